@@ -1,0 +1,192 @@
+// Package cache stores results by content. It knows nothing of graphs.
+//
+// Large payloads are files named by their hash. Everything else is a record
+// in a journal that one process appends to and no other ever changes. Badger
+// indexes the journals and can always be rebuilt from them, so any number of
+// processes may share a folder and any of them may be killed at any moment.
+package cache
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/gofrs/flock"
+)
+
+// formatVersion covers the folder's layout and the journals' records.
+const formatVersion = 1
+
+// Options adjusts how a cache is opened. The zero value is ready to use.
+type Options struct {
+	// Warn receives notice of damage that the cache works around.
+	Warn func(message string)
+	// Now replaces the clock.
+	Now func() time.Time
+	// NoIndex reads the journals alone and takes no lock, for cluster
+	// workers on file systems where locks and Badger cannot be relied on.
+	NoIndex bool
+}
+
+// Cache is an open cache folder. It is safe for concurrent use.
+type Cache struct {
+	dir   string
+	opts  Options
+	inUse *flock.Flock // shared by all users; Collect takes it alone
+
+	mu       sync.RWMutex
+	recent   map[recordID]record // what the index does not hold yet
+	consumed map[string]int64    // bytes read of each journal
+	index    *index              // nil when another process has it
+	journal  journalWriter
+
+	verified sync.Map // of Hash: payload files known to be whole
+}
+
+// Open opens the cache in dir, creating it if need be.
+func Open(dir string, opts Options) (*Cache, error) {
+	c, err := prepare(dir, opts)
+	if err != nil {
+		return nil, err
+	}
+	if !opts.NoIndex {
+		// Without locks (a read-only folder, some network file systems) we
+		// go on: a payload that is collected under us is computed again.
+		if locked, err := c.inUse.TryRLock(); err == nil && !locked {
+			c.opts.Warn("waiting for `gyrus cache gc` to finish")
+			_ = c.inUse.RLock()
+		}
+		c.index, c.consumed = openIndex(c.dir)
+	}
+	if err := c.Refresh(); err != nil {
+		return nil, errors.Join(err, c.Close())
+	}
+	return c, nil
+}
+
+func prepare(dir string, opts Options) (*Cache, error) {
+	if opts.Now == nil {
+		opts.Now = time.Now
+	}
+	if opts.Warn == nil {
+		opts.Warn = func(string) {}
+	}
+	dir, err := filepath.Abs(dir)
+	if err != nil {
+		return nil, err
+	}
+	c := &Cache{
+		dir: dir, opts: opts,
+		inUse:    flock.New(filepath.Join(dir, "use.lock"), flock.SetPermissions(0o666)),
+		recent:   map[recordID]record{},
+		consumed: map[string]int64{},
+		journal:  journalWriter{dir: filepath.Join(dir, journalDir)},
+	}
+	return c, c.checkFormat()
+}
+
+func (c *Cache) checkFormat() error {
+	path := filepath.Join(c.dir, "FORMAT")
+	text, err := os.ReadFile(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return c.writeError(c.writeFile(path, fmt.Appendf(nil, "gyrus cache %d\n", formatVersion)))
+	}
+	if err != nil {
+		return c.writeError(err)
+	}
+	var version int
+	if _, err := fmt.Sscanf(string(text), "gyrus cache %d", &version); err != nil {
+		return fmt.Errorf("%s holds %q, which names no cache format; if the folder is a Gyrus cache, delete that one file, else choose another folder with --cache",
+			path, strings.TrimSpace(string(text[:min(len(text), 40)])))
+	}
+	if version > formatVersion {
+		return fmt.Errorf("the cache %s has format %d and this Gyrus reads up to format %d; upgrade Gyrus or choose another folder with --cache",
+			c.dir, version, formatVersion)
+	}
+	return nil
+}
+
+func (c *Cache) writeError(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("cannot write to the cache %s: %w; make room (`gyrus cache gc`), check its permissions, or choose another folder with --cache", c.dir, err)
+}
+
+// Dir returns the cache's folder as an absolute path.
+func (c *Cache) Dir() string { return c.dir }
+
+// Close brings the index up to date, if this process has it, and releases the
+// locks. Results do not depend on it: they are safe once Put returns.
+func (c *Cache) Close() error {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.index != nil {
+		c.index.close(c.recent, c.consumed)
+		c.index = nil
+	}
+	return errors.Join(c.journal.close(), c.inUse.Unlock())
+}
+
+// Refresh takes in what other processes have finished since Open.
+func (c *Cache) Refresh() error {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	_, err := c.readJournals()
+	return err
+}
+
+// find returns the newest record of an id.
+func (c *Cache) find(id recordID) (record, bool) {
+	c.mu.RLock()
+	defer c.mu.RUnlock()
+	rec, found := c.recent[id]
+	if c.index == nil || found && id.kind == payloadRecord {
+		return rec, found
+	}
+	if indexed, ok := c.index.get(id); ok && (!found || indexed.time > rec.time) {
+		return indexed, true
+	}
+	return rec, found
+}
+
+// append makes a record durable against the death of this process.
+func (c *Cache) append(id recordID, body []byte) error {
+	rec := record{id: id, time: c.opts.Now().UnixNano(), body: body}
+	// Clocks differ between machines; a replacement must still be the newer.
+	if old, ok := c.find(id); ok {
+		rec.time = max(rec.time, old.time+1)
+	}
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if err := c.journal.write(rec); err != nil {
+		return c.writeError(err)
+	}
+	c.consumed[c.journal.name] = c.journal.size
+	c.recent[id] = rec
+	return nil
+}
+
+// SetNote remembers a small value under a name. Notes are hints: they are
+// dropped when they cannot be written, and when they grow old.
+func (c *Cache) SetNote(name string, value []byte) {
+	if old, ok := c.Note(name); !ok || string(old) != string(value) {
+		_ = c.append(recordID{noteRecord, Sum([]byte(name))}, value)
+	}
+}
+
+// Note returns the value last given to SetNote.
+func (c *Cache) Note(name string) ([]byte, bool) {
+	rec, ok := c.find(recordID{noteRecord, Sum([]byte(name))})
+	return rec.body, ok
+}
+
+// WorkDir names a folder for the unfinished work of a computation, such as
+// checkpoints. The caller creates it; it outlives the process until Put
+// stores the result or Collect finds it abandoned.
+func (c *Cache) WorkDir(key Key) string { return filepath.Join(c.dir, workDir, key.String()) }

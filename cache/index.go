@@ -1,0 +1,185 @@
+package cache
+
+import (
+	"encoding/json"
+	"errors"
+	"maps"
+	"os"
+	"path/filepath"
+	"runtime"
+	"strings"
+
+	"github.com/dgraph-io/badger/v4"
+	"github.com/dgraph-io/badger/v4/options"
+	"github.com/gofrs/flock"
+)
+
+const (
+	indexDir = "index"
+	sealName = "SEAL"
+	// Badger writes through sparse mappings and dies of SIGBUS on a full
+	// disk, so the index is only updated when this much room is to spare.
+	indexHeadroom = 256 << 20
+)
+
+// index is the Badger database over the journals. It only saves time, so its
+// failures are not errors: they leave it unsealed, and it is built again.
+type index struct {
+	dir  string
+	lock *flock.Flock
+	db   *badger.DB // nil while the index is empty
+}
+
+// seal is written after Badger has closed cleanly. Badger can panic on a
+// damaged table, beyond the reach of recover, so it only ever sees files that
+// match their seal.
+type seal struct {
+	Files    map[string]Hash  `json:"files"`
+	Journals map[string]int64 `json:"journals"` // bytes indexed
+}
+
+// Badger has no read-only mode on Windows.
+const canOpenReadOnly = runtime.GOOS != "windows"
+
+// openIndex returns the index, or nil if another process has it, and how much
+// of each journal it covers.
+func openIndex(cacheDir string) (*index, map[string]int64) {
+	ix := &index{
+		dir:  filepath.Join(cacheDir, indexDir),
+		lock: flock.New(filepath.Join(cacheDir, "index.lock"), flock.SetPermissions(0o666)),
+	}
+	if locked, err := ix.lock.TryLock(); err != nil || !locked {
+		return nil, map[string]int64{}
+	}
+	if sealed, ok := ix.readSeal(); ok {
+		if db, err := badger.Open(ix.options().WithReadOnly(canOpenReadOnly)); err == nil {
+			ix.db = db
+			return ix, sealed.Journals
+		}
+	}
+	return ix, map[string]int64{}
+}
+
+func (ix *index) options() badger.Options {
+	return badger.DefaultOptions(ix.dir).
+		WithLogger(nil).WithMetricsEnabled(false).WithDetectConflicts(false).
+		WithMemTableSize(8 << 20).WithNumMemtables(2).WithNumCompactors(2).
+		WithValueThreshold(1 << 20).WithValueLogFileSize(16 << 20).
+		WithCompression(options.None).WithBlockCacheSize(0)
+}
+
+func (ix *index) readSeal() (sealed seal, ok bool) {
+	frame, err := os.ReadFile(filepath.Join(ix.dir, sealName))
+	if err != nil {
+		return sealed, false
+	}
+	rec, _, err := parseFrame(frame)
+	if err != nil || json.Unmarshal(rec.body, &sealed) != nil || sealed.Journals == nil {
+		return sealed, false
+	}
+	files, err := ix.hashFiles()
+	return sealed, err == nil && maps.Equal(files, sealed.Files)
+}
+
+func (ix *index) hashFiles() (map[string]Hash, error) {
+	entries, err := os.ReadDir(ix.dir)
+	if err != nil {
+		return nil, err
+	}
+	files := map[string]Hash{}
+	for _, entry := range entries {
+		if entry.Name() == sealName {
+			continue
+		}
+		if files[entry.Name()], err = hashContent(filepath.Join(ix.dir, entry.Name())); err != nil {
+			return nil, err
+		}
+	}
+	return files, nil
+}
+
+func indexKey(id recordID) []byte { return append([]byte{byte(id.kind)}, id.hash[:]...) }
+
+func (ix *index) get(id recordID) (rec record, found bool) {
+	if ix.db == nil {
+		return rec, false
+	}
+	err := ix.db.View(func(txn *badger.Txn) error {
+		item, err := txn.Get(indexKey(id))
+		if err != nil {
+			return err
+		}
+		frame, err := item.ValueCopy(nil)
+		if err == nil {
+			rec, _, err = parseFrame(frame)
+		}
+		return err
+	})
+	return rec, err == nil && rec.id == id
+}
+
+// close adds the records that the index lacks, seals it and unlocks it.
+func (ix *index) close(recent map[recordID]record, consumed map[string]int64) {
+	defer func() { _ = ix.lock.Unlock() }()
+	var newer []record
+	var size int64
+	for id, rec := range recent {
+		if old, ok := ix.get(id); !ok || old.time < rec.time {
+			newer = append(newer, rec)
+			size += int64(frameHeader + len(rec.body))
+		}
+	}
+	existed := ix.db != nil
+	if existed && ix.db.Close() != nil {
+		return
+	}
+	if len(recent) == 0 && canOpenReadOnly || freeSpace(filepath.Dir(ix.dir)) < indexHeadroom+4*size {
+		return
+	}
+	if !existed && removeIndex(ix.dir) != nil {
+		return
+	}
+	_ = ix.update(newer, consumed)
+}
+
+func (ix *index) update(records []record, consumed map[string]int64) error {
+	// Each update leaves one more table; merge them before reads slow down.
+	tables, _ := filepath.Glob(filepath.Join(ix.dir, "*.sst"))
+	db, err := badger.Open(ix.options().WithCompactL0OnClose(len(tables) >= 8))
+	if err != nil {
+		return err
+	}
+	batch := db.NewWriteBatch()
+	for _, rec := range records {
+		if err = batch.Set(indexKey(rec.id), rec.frame()); err != nil {
+			break
+		}
+	}
+	if err := errors.Join(err, batch.Flush(), db.Close()); err != nil {
+		return err
+	}
+	files, err := ix.hashFiles()
+	if err != nil {
+		return err
+	}
+	body, err := json.Marshal(seal{files, consumed})
+	if err != nil {
+		return err
+	}
+	return os.WriteFile(filepath.Join(ix.dir, sealName), record{body: body}.frame(), 0o666)
+}
+
+// removeIndex deletes Badger's files by name, and so spares a user's own
+// should --cache point at a folder that already had an "index".
+func removeIndex(dir string) error {
+	entries, _ := os.ReadDir(dir)
+	for _, entry := range entries {
+		switch name := entry.Name(); strings.TrimLeft(name, "0123456789") {
+		case ".sst", ".vlog", ".mem", "MANIFEST", "MANIFEST-REWRITE", "KEYREGISTRY", "REWRITE-KEYREGISTRY", "DISCARD", "LOCK", sealName:
+			if err := os.Remove(filepath.Join(dir, name)); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}

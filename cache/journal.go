@@ -1,0 +1,196 @@
+package cache
+
+import (
+	"bytes"
+	"crypto/rand"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+)
+
+const (
+	journalDir    = "journals"
+	journalSuffix = ".journal"
+)
+
+type recordKind byte
+
+const (
+	resultRecord  recordKind = 'r'
+	payloadRecord recordKind = 'p'
+	useRecord     recordKind = 'u'
+	fileRecord    recordKind = 'f'
+	noteRecord    recordKind = 'n'
+)
+
+type recordID struct {
+	kind recordKind
+	hash Hash
+}
+
+type record struct {
+	id   recordID
+	time int64 // Unix nanoseconds; the newest record of an id wins
+	body []byte
+}
+
+// A frame is: magic, body length, kind, hash, time, the checksum of all that,
+// the body and its checksum. The header has a checksum of its own so that a
+// damaged length cannot pass for a frame that is still being written.
+const (
+	frameMagic  = "GyJ1"
+	frameHeader = 4 + 4 + 1 + 32 + 8 + 4
+)
+
+var (
+	castagnoli    = crc32.MakeTable(crc32.Castagnoli)
+	errShortFrame = errors.New("incomplete frame")
+	errBadFrame   = errors.New("damaged frame")
+)
+
+func (r record) frame() []byte {
+	le := binary.LittleEndian
+	buf := append(make([]byte, 0, frameHeader+len(r.body)+4), frameMagic...)
+	buf = le.AppendUint32(buf, uint32(len(r.body)))
+	buf = append(append(buf, byte(r.id.kind)), r.id.hash[:]...)
+	buf = le.AppendUint64(buf, uint64(r.time))
+	buf = le.AppendUint32(buf, crc32.Checksum(buf, castagnoli))
+	return le.AppendUint32(append(buf, r.body...), crc32.Checksum(r.body, castagnoli))
+}
+
+func parseFrame(buf []byte) (rec record, size int, err error) {
+	le := binary.LittleEndian
+	if len(buf) < frameHeader {
+		return rec, 0, errShortFrame
+	}
+	if le.Uint32(buf[frameHeader-4:]) != crc32.Checksum(buf[:frameHeader-4], castagnoli) {
+		return rec, 0, errBadFrame
+	}
+	end := frameHeader + int(le.Uint32(buf[4:]))
+	if len(buf) < end+4 {
+		return rec, 0, errShortFrame
+	}
+	body := buf[frameHeader:end:end]
+	if le.Uint32(buf[end:]) != crc32.Checksum(body, castagnoli) {
+		return rec, 0, errBadFrame
+	}
+	return record{recordID{recordKind(buf[8]), Hash(buf[9:41])}, int64(le.Uint64(buf[41:])), body}, end + 4, nil
+}
+
+// scanFrames visits the whole frames of buf and steps over damaged ones. It
+// stops before an incomplete last frame, which its writer may yet finish.
+func scanFrames(buf []byte, visit func(record)) (used, damaged int) {
+	for used < len(buf) {
+		rec, size, err := parseFrame(buf[used:])
+		switch {
+		case err == nil:
+			visit(rec)
+			used += size
+		case errors.Is(err, errShortFrame):
+			return used, damaged
+		default:
+			damaged++
+			next := bytes.Index(buf[used+1:], []byte(frameMagic))
+			if next < 0 {
+				return len(buf), damaged
+			}
+			used += 1 + next
+		}
+	}
+	return used, damaged
+}
+
+// readJournals moves the unread tail of every journal into c.recent.
+func (c *Cache) readJournals() (damaged int, err error) {
+	entries, err := os.ReadDir(c.journal.dir)
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return 0, fmt.Errorf("cannot read the cache: %w", err)
+	}
+	for _, entry := range entries {
+		name := entry.Name()
+		if !strings.HasSuffix(name, journalSuffix) {
+			continue
+		}
+		path := filepath.Join(c.journal.dir, name)
+		tail, err := readFrom(path, c.consumed[name])
+		if err != nil {
+			c.opts.Warn(fmt.Sprintf("cannot read a cache journal, so its results will be computed again: %v", err))
+			continue
+		}
+		used, bad := scanFrames(tail, func(rec record) {
+			if old, ok := c.recent[rec.id]; !ok || rec.time >= old.time {
+				c.recent[rec.id] = rec
+			}
+		})
+		c.consumed[name] += int64(used)
+		if bad > 0 {
+			damaged += bad
+			c.opts.Warn(fmt.Sprintf("skipped %d damaged records in %s; their results will be computed again", bad, path))
+		}
+	}
+	return damaged, nil
+}
+
+func readFrom(path string, offset int64) ([]byte, error) {
+	// Opening, unlike a bare stat, makes NFS fetch the file's current size.
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	info, err := file.Stat()
+	if err != nil || info.Size() <= offset {
+		return nil, err
+	}
+	tail := make([]byte, info.Size()-offset)
+	n, err := file.ReadAt(tail, offset)
+	if errors.Is(err, io.EOF) {
+		err = nil
+	}
+	return tail[:n], err
+}
+
+// journalWriter appends to a journal that it creates on first use.
+type journalWriter struct {
+	dir  string
+	name string
+	size int64
+	file *os.File
+}
+
+func newJournalName() string { return rand.Text() + journalSuffix }
+
+func (w *journalWriter) write(rec record) error {
+	if w.file == nil {
+		if err := os.MkdirAll(w.dir, 0o777); err != nil {
+			return err
+		}
+		name := newJournalName()
+		file, err := os.OpenFile(filepath.Join(w.dir, name), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+		if err != nil {
+			return err
+		}
+		w.file, w.name, w.size = file, name, 0
+	}
+	n, err := w.file.Write(rec.frame())
+	if err != nil {
+		// Readers stop at the torn frame, so later records need a new file.
+		return errors.Join(err, w.close())
+	}
+	w.size += int64(n)
+	return nil
+}
+
+func (w *journalWriter) close() error {
+	file := w.file
+	if w.file = nil; file == nil {
+		return nil
+	}
+	return file.Close()
+}

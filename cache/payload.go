@@ -1,0 +1,165 @@
+package cache
+
+import (
+	"bufio"
+	"bytes"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"sync/atomic"
+)
+
+const (
+	payloadDir = "payloads"
+	tempDir    = "incoming"
+	workDir    = "unfinished"
+	// smallPayload is the most that is kept in a journal and not in a file.
+	smallPayload = 8 << 10
+	// maxMappings stays well below the kernel's limit (65,530 on Linux),
+	// which the Go runtime needs a share of.
+	maxMappings = 20_000
+)
+
+// ErrDamaged reports a payload that is missing or does not match its hash.
+var ErrDamaged = errors.New("damaged cache payload")
+
+var liveMappings atomic.Int64
+
+// Ref names a payload.
+type Ref struct {
+	Hash Hash  `json:"hash"`
+	Size int64 `json:"size"`
+}
+
+func (r Ref) small() bool { return r.Size <= smallPayload }
+
+func (c *Cache) payloadPath(hash Hash) string {
+	name := hash.String()
+	return filepath.Join(c.dir, payloadDir, name[:2], name)
+}
+
+func (c *Cache) has(ref Ref) bool {
+	if ref.small() {
+		_, ok := c.find(recordID{payloadRecord, ref.Hash})
+		return ok
+	}
+	info, err := os.Stat(c.payloadPath(ref.Hash))
+	return err == nil && info.Size() == ref.Size
+}
+
+// Write stores the concatenated parts as one payload.
+func (c *Cache) Write(parts ...[]byte) (Ref, error) {
+	ref := Ref{Hash: Sum(parts...)}
+	for _, part := range parts {
+		ref.Size += int64(len(part))
+	}
+	if ref.small() {
+		if c.has(ref) {
+			return ref, nil
+		}
+		return ref, c.append(recordID{payloadRecord, ref.Hash}, bytes.Join(parts, nil))
+	}
+	// A file that we have not checked may be damaged, so it is replaced.
+	if _, whole := c.verified.Load(ref.Hash); whole && c.has(ref) {
+		return ref, nil
+	}
+	if err := c.writeFile(c.payloadPath(ref.Hash), parts...); err != nil && !c.has(ref) {
+		return ref, c.writeError(err)
+	} else if err == nil {
+		c.verified.Store(ref.Hash, true)
+	}
+	return ref, nil
+}
+
+// writeFile makes path appear whole or not at all.
+func (c *Cache) writeFile(path string, parts ...[]byte) error {
+	temp := filepath.Join(c.dir, tempDir, rand.Text()+".tmp")
+	if err := errors.Join(os.MkdirAll(filepath.Dir(temp), 0o777), os.MkdirAll(filepath.Dir(path), 0o777)); err != nil {
+		return firstOf(err)
+	}
+	file, err := os.OpenFile(temp, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if err != nil {
+		return err
+	}
+	out := bufio.NewWriterSize(file, 64<<10)
+	for _, part := range parts {
+		_, _ = out.Write(part) // Flush reports the error
+	}
+	if err = firstOf(errors.Join(out.Flush(), file.Close())); err == nil {
+		err = os.Rename(temp, path)
+	}
+	if err != nil {
+		_ = os.Remove(temp)
+	}
+	return err
+}
+
+// firstOf keeps the first of joined errors; the rest follow from it.
+func firstOf(err error) error {
+	var joined interface{ Unwrap() []error }
+	if errors.As(err, &joined) {
+		return joined.Unwrap()[0]
+	}
+	return err
+}
+
+// Payload is stored content, open for reading.
+type Payload struct {
+	// Bytes is aligned for any numeric type and valid until Close.
+	Bytes []byte
+	// Mapped is true when writing to Bytes faults; otherwise it is a copy.
+	Mapped bool
+}
+
+// Close releases the payload's memory.
+func (p *Payload) Close() {
+	if p.Mapped {
+		unmap(p.Bytes)
+		liveMappings.Add(-1)
+	}
+	*p = Payload{}
+}
+
+// Read opens a payload. A file is checked against its hash the first time
+// this process reads it; a damaged one is removed and gives ErrDamaged.
+func (c *Cache) Read(ref Ref) (*Payload, error) {
+	damaged := func() error { return fmt.Errorf("%w %.12s", ErrDamaged, ref.Hash) }
+	if ref.small() {
+		rec, ok := c.find(recordID{payloadRecord, ref.Hash})
+		if !ok {
+			return nil, damaged()
+		}
+		// Go aligns allocations of 16 bytes and more to at least 8.
+		return &Payload{Bytes: append(make([]byte, 0, max(16, len(rec.body))), rec.body...)}, nil
+	}
+	path := c.payloadPath(ref.Hash)
+	payload, err := openPayload(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, damaged()
+	} else if err != nil {
+		return nil, fmt.Errorf("cannot read the cache: %w", err)
+	}
+	_, whole := c.verified.Load(ref.Hash)
+	if int64(len(payload.Bytes)) != ref.Size || !whole && Sum(payload.Bytes) != ref.Hash {
+		payload.Close()
+		c.verified.Delete(ref.Hash)
+		_ = os.Remove(path) // if it stays, Write replaces it
+		return nil, damaged()
+	}
+	c.verified.Store(ref.Hash, true)
+	return payload, nil
+}
+
+func openPayload(path string) (*Payload, error) {
+	if liveMappings.Load() < maxMappings {
+		if mapped, err := mapFile(path); err == nil {
+			liveMappings.Add(1)
+			return &Payload{Bytes: mapped, Mapped: true}, nil
+		}
+	}
+	content, err := os.ReadFile(path)
+	return &Payload{Bytes: content}, err
+}

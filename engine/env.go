@@ -1,0 +1,179 @@
+package engine
+
+import (
+	"context"
+	"encoding/hex"
+	"fmt"
+	"os"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"github.com/gyrus/gyrus/cache"
+)
+
+// Env is what a running instance may ask of the engine.
+type Env struct {
+	ctx   context.Context
+	cores chan struct{}
+	node  *Node
+	inst  *Instance
+	opts  Options
+	flags []string
+
+	mu     sync.Mutex
+	notes  []Note
+	raised []string
+}
+
+// NewEnv makes an Env for calling a kind's Run outside a graph, as tests and
+// benchmarks do. The flags are those of its inputs; Leaky also permits leaks.
+func NewEnv(ctx context.Context, jobs int, flags ...string) *Env {
+	env := &Env{ctx: ctx, cores: make(chan struct{}, max(1, jobs)), node: &Node{}, inst: &Instance{}, opts: Options{Observer: silence{}}, flags: flags}
+	if slices.Contains(flags, Leaky) {
+		env.node.AllowLeakage = "permitted by the caller"
+	}
+	env.cores <- struct{}{}
+	return env
+}
+
+// Workers is the most goroutines that Parallel uses.
+func (e *Env) Workers() int { return cap(e.cores) }
+
+// Parallel calls body for i from 0 to n-1, on this core and on any that are
+// or fall idle. Worker is below Workers and selects scratch space; results
+// must not depend on it. Parallel stops at an error or an interruption, and
+// returns the error with the lowest i.
+func (e *Env) Parallel(n int, body func(worker, i int) error) error {
+	l := &loop{env: e, n: n, body: body, failedAt: n}
+	l.work(0)
+	l.helpers.Wait()
+	return l.err
+}
+
+type loop struct {
+	env     *Env
+	n       int
+	body    func(worker, i int) error
+	next    atomic.Int64
+	helpers sync.WaitGroup
+
+	mu       sync.Mutex
+	failedAt int
+	err      error
+}
+
+func (l *loop) work(worker int) {
+	i, hired := 0, 1
+	err := guard(func() error {
+		for i = int(l.next.Add(1)) - 1; i < l.n; i = int(l.next.Add(1)) - 1 {
+			for worker == 0 && hired < min(l.env.Workers(), l.n-i) && l.hire(hired) {
+				hired++
+			}
+			if err := l.env.ctx.Err(); err != nil {
+				return err
+			}
+			if err := l.body(worker, i); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		l.next.Store(int64(l.n))
+		l.mu.Lock()
+		defer l.mu.Unlock()
+		if i < l.failedAt {
+			l.failedAt, l.err = i, err
+		}
+	}
+}
+
+// hire starts a helper if a core is idle.
+func (l *loop) hire(worker int) bool {
+	select {
+	case l.env.cores <- struct{}{}:
+		l.helpers.Go(func() {
+			defer func() { <-l.env.cores }()
+			l.work(worker)
+		})
+		return true
+	default:
+		return false
+	}
+}
+
+// Note stores a remark with the result, for the report. Like the result it
+// must depend on content alone, so it names no node and no folder.
+func (e *Env) Note(topic, format string, args ...any) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	if note := (Note{topic, fmt.Sprintf(format, args...)}); !slices.Contains(e.notes, note) {
+		e.notes = append(e.notes, note)
+	}
+}
+
+// Warn stores a Note that is shown on this run and on every cached one.
+func (e *Env) Warn(format string, args ...any) { e.Note(Warning, format, args...) }
+
+// Notes returns the notes stored so far.
+func (e *Env) Notes() []Note {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	return slices.Clone(e.notes)
+}
+
+// Progress tells the user what a long computation is doing.
+func (e *Env) Progress(format string, args ...any) {
+	e.opts.Observer.Progress(e.inst, fmt.Sprintf(format, args...))
+}
+
+// Raise sets a flag on this result and on all results below it.
+func (e *Env) Raise(flag string) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	e.raised = union(e.raised, flag)
+}
+
+// Flagged reports whether a flag was raised above this instance.
+func (e *Env) Flagged(flag string) bool { return slices.Contains(e.flags, flag) }
+
+// LeakageAllowed reports whether this node has AllowLeakage.
+func (e *Env) LeakageAllowed() bool { return e.node.AllowLeakage != "" }
+
+// Upstream names the nearest node of a kind above this one, or else the kind.
+// It is for error messages: a result must not depend on a name.
+func (e *Env) Upstream(kind string) string {
+	for _, node := range e.node.Ancestors() {
+		if node.Kind.Name == kind {
+			return node.Name
+		}
+	}
+	return kind
+}
+
+// SourceID identifies the data that enter the graph here: by the content of
+// the instance's files, or by its key if it reads none.
+func (e *Env) SourceID() string {
+	id := cache.Hash(e.inst.Key)
+	for i, file := range e.inst.Files {
+		if i == 0 {
+			id = file.Hash
+		} else {
+			id = cache.Sum(id[:], file.Hash[:])
+		}
+	}
+	return hex.EncodeToString(id[:8])
+}
+
+// WorkDir returns a folder for checkpoints, which a later run of the same
+// computation finds again and which goes once the result is stored. Another
+// process may share it, so write under a temporary name and rename. It is
+// empty outside a run.
+func (e *Env) WorkDir() (string, error) {
+	if e.opts.Cache == nil {
+		return "", nil
+	}
+	dir := e.opts.Cache.WorkDir(e.inst.Key)
+	return dir, os.MkdirAll(dir, 0o777)
+}

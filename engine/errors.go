@@ -1,0 +1,145 @@
+package engine
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"runtime/debug"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/agext/levenshtein"
+)
+
+// Error is a mistake that the user can mend.
+type Error struct {
+	// Arg is the argument at fault, or empty for the whole node. Within
+	// nested blocks it is a path of the fields' tags: "model.layer[2].units".
+	Arg     string
+	Message string
+	Remedy  string
+}
+
+func (e *Error) Error() string { return e.Message }
+
+// Errorf reports a mistake in a node as a whole.
+func Errorf(format string, args ...any) *Error { return BadArg("", format, args...) }
+
+// BadArg reports a mistake that is shown at the line of an argument.
+func BadArg(arg, format string, args ...any) *Error {
+	return &Error{Arg: arg, Message: fmt.Sprintf(format, args...)}
+}
+
+// Fix adds the remedy, in whole sentences.
+func (e *Error) Fix(format string, args ...any) *Error {
+	e.Remedy = strings.TrimSpace(fmt.Sprintf(format, args...))
+	return e
+}
+
+// Within places errors inside a nested block, or at an argument.
+func Within(place string, err error) error {
+	var placed []error
+	for _, each := range flatten(err) {
+		inner, ok := errors.AsType[*Error](each)
+		if !ok {
+			inner = &Error{}
+		}
+		placed = append(placed, &Error{strings.TrimSuffix(place+"."+inner.Arg, "."), each.Error(), inner.Remedy})
+	}
+	return errors.Join(placed...)
+}
+
+func flatten(err error) (errs []error) {
+	if joined, ok := err.(interface{ Unwrap() []error }); ok { //nolint:errorlint // only a bare join is split
+		for _, each := range joined.Unwrap() {
+			errs = append(errs, flatten(each)...)
+		}
+	} else if err != nil {
+		errs = append(errs, err)
+	}
+	return errs
+}
+
+// Problem is an Error, with the node and the instances that it arose in.
+type Problem struct {
+	Error
+	Node      *Node
+	Instances []Coords
+}
+
+// problemList merges the problems that differ only in their instance.
+type problemList struct {
+	list  []Problem
+	index map[problemKey]int
+}
+
+type problemKey struct {
+	node *Node
+	Error
+}
+
+func (p *problemList) add(node *Node, coords Coords, err error) {
+	for _, each := range flatten(err) {
+		key := problemKey{node, Error{Message: each.Error()}}
+		if known, ok := errors.AsType[*Error](each); ok {
+			key.Arg, key.Remedy = known.Arg, known.Remedy
+		}
+		i, seen := p.index[key]
+		if !seen {
+			if p.index == nil {
+				p.index = map[problemKey]int{}
+			}
+			i, p.index[key] = len(p.list), len(p.list)
+			p.list = append(p.list, Problem{Error: key.Error, Node: node})
+		}
+		if len(coords) > 0 {
+			p.list[i].Instances = append(p.list[i].Instances, coords)
+		}
+	}
+}
+
+// guard turns a panic, or a write to mapped input, into an error.
+func guard(work func() error) (err error) {
+	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
+	defer func() {
+		if cause := recover(); cause != nil {
+			remedy := "This is a fault in Gyrus, not in your workflow. Run again with GYRUS_DEBUG=1 and report what it prints."
+			if os.Getenv("GYRUS_DEBUG") != "" {
+				remedy = string(debug.Stack())
+			}
+			err = Errorf("internal error: %v", cause).Fix("%s", remedy)
+		}
+	}()
+	return work()
+}
+
+// Suggest words a remedy for a name that is not among the known ones.
+func Suggest(name string, known []string) string {
+	best, least := "", max(2, min(4, len(name)/2+1))
+	for _, candidate := range known {
+		if distance := levenshtein.Distance(strings.ToLower(name), strings.ToLower(candidate), nil); distance < least {
+			best, least = candidate, distance
+		}
+	}
+	switch {
+	case best != "":
+		return fmt.Sprintf("Did you mean %q?", best)
+	case len(known) == 0:
+		return "There are none to choose from."
+	}
+	return "Choose from " + QuoteAll(known) + "."
+}
+
+// QuoteAll lists names for a message, cutting a long list short.
+func QuoteAll(names []string) string {
+	const most = 24
+	quoted := slices.Clone(names[:min(len(names), most)])
+	for i, name := range quoted {
+		quoted[i] = strconv.Quote(name)
+	}
+	if len(names) > most {
+		return fmt.Sprintf("%s and %d more", strings.Join(quoted, ", "), len(names)-most)
+	}
+	return strings.Join(quoted, ", ")
+}

@@ -1,0 +1,168 @@
+package engine
+
+import (
+	"errors"
+	"slices"
+)
+
+// Node is one use of a kind. It runs once for each combination of its
+// dimensions.
+type Node struct {
+	// Name is unique, and shown in messages. It never enters a key.
+	Name   string
+	Kind   *Kind
+	Inputs []Input
+	// Body gives the arguments for an instance. An argument that needs a
+	// dimension missing from each is Unknown.
+	Body func(each Coords) (Body, error)
+	// Uses lists the dimensions that Body reads.
+	Uses []Use
+	// Dir is the folder that relative paths start from.
+	Dir   string
+	Sweep []Sweep
+	// Where, if set, keeps some instances. It reads the dimensions WhereUses.
+	Where     func(each Coords) (bool, error)
+	WhereUses []string
+	// Over lists the dimensions that gathered inputs lose.
+	Over []string
+	// AllowMissing lets a gather go on without its failed members.
+	AllowMissing bool
+	// AllowLeakage is the reason to accept a leak here, or empty. It raises
+	// the flag Leaky.
+	AllowLeakage string
+	// Invalid marks a node whose mistakes were already reported. Its
+	// arguments are still checked, but neither it nor those below expand.
+	Invalid bool
+}
+
+// Input connects an argument to another node's port.
+type Input struct {
+	Arg string
+	// Branch names this input among those of a Branch argument.
+	Branch string
+	From   Source
+}
+
+// Source is a port of a node.
+type Source struct {
+	Node *Node
+	Port int // index in the kind's Ports
+}
+
+func (s Source) String() string {
+	if s.Port == 0 {
+		return s.Node.Name
+	}
+	return s.Node.Name + "." + s.Node.Kind.Ports[s.Port].Name
+}
+
+// Use says that an argument reads a dimension.
+type Use struct{ Dimension, Arg string }
+
+// Sweep is a dimension whose values are given in the workflow.
+type Sweep struct {
+	Name   string
+	Values []string
+}
+
+// Graph is a set of nodes without cycles, and the results that are wanted.
+type Graph struct {
+	// ID tells workflows apart when plan looks for an earlier run.
+	ID      string
+	Targets []*Node
+}
+
+// Needed lists the targets and all that they depend on, inputs first.
+func (g *Graph) Needed() []*Node {
+	var order []*Node
+	seen := map[*Node]bool{}
+	var visit func(*Node)
+	visit = func(node *Node) {
+		if seen[node] {
+			return
+		}
+		seen[node] = true
+		for _, input := range node.Inputs {
+			visit(input.From.Node)
+		}
+		order = append(order, node)
+	}
+	for _, target := range g.Targets {
+		visit(target)
+	}
+	return order
+}
+
+// Feeders lists the nodes that are wired to an argument.
+func (n *Node) Feeders(arg string) (nodes []*Node) {
+	for _, input := range n.Inputs {
+		if input.Arg == arg {
+			nodes = append(nodes, input.From.Node)
+		}
+	}
+	return nodes
+}
+
+// Ancestors lists all nodes that this one depends on, the nearest first.
+func (n *Node) Ancestors() []*Node {
+	nodes := (&Graph{Targets: []*Node{n}}).Needed()
+	slices.Reverse(nodes)
+	return nodes[1:]
+}
+
+// Arguments returns the kind's struct as far as it is the same for all
+// instances, and without inputs. It serves Spec.CheckGraph.
+func (n *Node) Arguments() any {
+	args, _, _ := n.bind(nil)
+	return args
+}
+
+// bind makes the kind's struct for an instance. It is partial if some
+// argument needs a dimension that each lacks.
+func (n *Node) bind(each Coords) (args any, partial bool, err error) {
+	var body Body
+	if n.Body != nil {
+		body, err = n.Body(each)
+	}
+	d := decoding{dir: n.Dir, errs: flatten(err)}
+	args = d.body(n.Kind.Schema, body, "").Interface()
+	return args, d.partial, errors.Join(d.errs...)
+}
+
+// CheckWiring reports inputs whose type cannot fit, and marks their nodes
+// Invalid. The nodes must include their inputs, inputs first.
+func CheckWiring(nodes []*Node) []Problem {
+	var problems problemList
+	carries := map[Source]Types{}
+	for _, node := range nodes {
+		var like Types
+		var likeArg *Arg
+		for _, input := range node.Inputs {
+			arg, given := node.Kind.Arg(input.Arg), carries[input.From]
+			fitting := given.assignableTo(arg.goType)
+			if len(fitting) == 0 {
+				node.Invalid = true
+				problems.add(node, nil, wrongType(arg, input.From, given))
+			} else if arg.Name == "input" || arg.Branches {
+				like, likeArg = append(like, fitting...), arg
+			}
+		}
+		for i, port := range node.Kind.Ports {
+			carries[Source{node, i}] = port.Types
+			if likeArg != nil && likeArg.goType == port.goType && !node.Invalid {
+				carries[Source{node, i}] = slices.DeleteFunc(slices.Clone(port.Types), like.lacks)
+			}
+		}
+	}
+	return problems.list
+}
+
+func wrongType(arg *Arg, from Source, given Types) error {
+	err := BadArg(arg.Name, "%s needs %s, but %s gives %s", arg.Name, arg.Accepts, from, given)
+	for i, port := range from.Node.Kind.Ports {
+		if i != from.Port && len(port.Types.assignableTo(arg.goType)) > 0 {
+			return err.Fix("Use %s.", Source{from.Node, i})
+		}
+	}
+	return err.Fix("Connect a node that gives %s; `gyrus nodes` lists what each kind gives.", arg.Accepts)
+}

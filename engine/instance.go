@@ -1,0 +1,109 @@
+package engine
+
+import (
+	"slices"
+	"sync"
+
+	"github.com/gyrus/gyrus/cache"
+	"github.com/gyrus/gyrus/engine/internal/codec"
+)
+
+// Status says what became of an instance.
+type Status string
+
+// The statuses. Pending is for instances that a plan would run.
+const (
+	Ran     Status = "ran"
+	Cached  Status = "cached"
+	Failed  Status = "failed"
+	Skipped Status = "skipped"
+	Pending Status = "pending"
+)
+
+// Done reports whether the instance has a result.
+func (s Status) Done() bool { return s == Ran || s == Cached }
+
+// Leaky is the flag of every result at or below a node with AllowLeakage.
+const Leaky = "leaky"
+
+// Warning is the topic of notes that the user must be shown.
+const Warning = "warning"
+
+// Note is a remark that is stored with a result.
+type Note struct {
+	Topic string `json:"topic"`
+	Text  string `json:"text"`
+}
+
+// Instance is one run of a node.
+type Instance struct {
+	Node *Node
+	// Coords lacks the late dimensions of an instance that stands in for
+	// several which never became known.
+	Coords Coords
+	Status Status
+	Key    cache.Key
+	// Arguments maps each argument's path to its value as JSON.
+	Arguments map[string]string
+	Files     []cache.File
+	Notes     []Note
+	Flags     []string
+	// Excluded names the members that a gather went on without.
+	Excluded []string
+	// Seconds is how long the result took when it was computed.
+	Seconds float64
+	// Reason says why a pending instance would run.
+	Reason string
+	Err    error
+
+	group      *groupRun
+	inputs     [][]*Result // parallel to Node.Inputs
+	parts      []part
+	waiting    int
+	dependents []*Instance
+	settled    bool // under the scheduler's lock, unlike Status
+	repair     sync.Mutex
+}
+
+func (i *Instance) String() string { return i.Node.Name + i.Coords.String() }
+
+// Result is what an instance gives, or one of its Parts.
+type Result struct {
+	Coords   Coords
+	Instance *Instance
+	part     int
+}
+
+func (r *Result) place() Coords { return r.Coords }
+
+func (r *Result) stored(port int) codec.Stored { return r.Instance.parts[r.part].Ports[port] }
+
+// Hash identifies the content of a port. The instance must be done.
+func (r *Result) Hash(port int) cache.Hash { return r.stored(port).Root.Hash }
+
+// record is how a result is described in the cache.
+type record struct {
+	ingredients
+	Parts   []part   `json:"parts"`
+	Notes   []Note   `json:"notes,omitempty"`
+	Raised  []string `json:"raised,omitempty"`
+	Seconds float64  `json:"seconds"`
+}
+
+type part struct {
+	Name  string         `json:"name,omitempty"`
+	Ports []codec.Stored `json:"ports"`
+}
+
+func sameParts(a, b []part) bool {
+	return slices.EqualFunc(a, b, func(x, y part) bool { return x.Name == y.Name && slices.Equal(x.Ports, y.Ports) })
+}
+
+func union(a []string, b ...string) []string {
+	for _, each := range b {
+		if at, found := slices.BinarySearch(a, each); !found {
+			a = slices.Insert(slices.Clip(a), at, each)
+		}
+	}
+	return a
+}

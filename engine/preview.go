@@ -1,0 +1,55 @@
+package engine
+
+import (
+	"context"
+	"reflect"
+
+	"github.com/gyrus/gyrus/cache"
+)
+
+// Preview passes sketches without samples through the kinds that implement
+// Previewer, and reports the mistakes that show: those that need a file's
+// header, such as a band above half its rate.
+func (l *Layout) Preview(ctx context.Context) []Problem {
+	var problems problemList
+	sketches := map[*group]any{}
+	for _, s := range l.steps {
+		for _, g := range s.groups {
+			if ctx.Err() != nil {
+				return problems.list
+			}
+			problems.add(s.node, g.coords, guard(func() (err error) {
+				sketches[g], err = g.preview(ctx, sketches)
+				return err
+			}))
+		}
+	}
+	return problems.list
+}
+
+func (g *group) preview(ctx context.Context, sketches map[*group]any) (any, error) {
+	node := g.step.node
+	args, partial, bindErr := g.bind(g.coords)
+	previewer, ok := args.(Previewer)
+	if !ok || partial || bindErr != nil {
+		return nil, nil //nolint:nilerr // Expand has reported it
+	}
+	for i, sources := range g.sources {
+		for _, source := range sources {
+			if sketches[source] == nil || node.Inputs[i].From.Port != 0 {
+				return nil, nil
+			}
+			if err := setInput(node, args, node.Inputs[i], source.coords, sketches[source]); err != nil {
+				return nil, err
+			}
+		}
+	}
+	env := NewEnv(ctx, 1)
+	// No file is hashed, so the place has to tell one source from another.
+	env.node, env.inst.Key = node, cache.Key(cache.Sum([]byte(node.Name+g.coords.String())))
+	sketch, err := previewer.Preview(ctx, env)
+	if v := reflect.ValueOf(sketch); v.Kind() == reflect.Pointer && v.IsNil() {
+		sketch = nil
+	}
+	return sketch, err
+}

@@ -1,0 +1,284 @@
+package engine
+
+import (
+	"context"
+	"errors"
+	"runtime"
+	"slices"
+	"sync"
+
+	"golang.org/x/sync/semaphore"
+
+	"github.com/gyrus/gyrus/cache"
+)
+
+// Options controls a run.
+type Options struct {
+	Cache *cache.Cache
+	// Jobs is the number of cores to use; 0 means all.
+	Jobs int
+	// Memory bounds the estimated bytes of running instances; 0 means no bound.
+	Memory int64
+	// FailFast stops at the first failure.
+	FailFast bool
+	// Plan looks results up and executes nothing.
+	Plan bool
+	// Observer, if set, is told of progress from several goroutines.
+	Observer Observer
+}
+
+// Observer follows a run.
+type Observer interface {
+	// Added announces new instances of a node.
+	Added(node *Node, count int)
+	// Progress says what a running instance is doing; first with no text.
+	Progress(inst *Instance, text string)
+	// Finished is called once the instance's result, if any, is in the cache.
+	Finished(inst *Instance)
+}
+
+type silence struct{}
+
+func (silence) Added(*Node, int)           {}
+func (silence) Progress(*Instance, string) {}
+func (silence) Finished(*Instance)         {}
+
+// groupRun is the state of a group within one run.
+type groupRun struct {
+	*group
+	dependents []*groupRun
+	waiting    int // source groups whose results are not listed yet
+	instances  []*Instance
+	unsettled  int
+	results    []*Result
+	// lost is the instance that keeps the results from ever being listed.
+	lost *Instance
+}
+
+type run struct {
+	layout *Layout
+	opts   Options
+	cancel context.CancelFunc
+	cores  chan struct{} // holds a token for each busy core
+	memory *semaphore.Weighted
+	claims sync.Map // cache.Key -> *sync.Mutex, so that equal work is done once
+
+	mu     sync.Mutex
+	wake   *sync.Cond
+	groups map[*group]*groupRun
+	ready  []*Instance // a stack, which makes the walk depth first
+	active int
+	total  int
+}
+
+// Run executes what the cache lacks. A failure skips only what depends on it.
+// Cancelling ctx skips the rest, and keeps all that has finished.
+func (l *Layout) Run(ctx context.Context, opts Options) *Outcome {
+	if opts.Jobs <= 0 {
+		opts.Jobs = runtime.GOMAXPROCS(0)
+	}
+	if opts.Memory <= 0 {
+		opts.Memory = 1 << 62
+	}
+	if opts.Observer == nil {
+		opts.Observer = silence{}
+	}
+	r := &run{
+		layout: l, opts: opts, groups: make(map[*group]*groupRun, l.size),
+		cores: make(chan struct{}, opts.Jobs), memory: semaphore.NewWeighted(opts.Memory),
+	}
+	ctx, r.cancel = context.WithCancel(ctx)
+	defer r.cancel()
+	r.wake = sync.NewCond(&r.mu)
+	r.start()
+	var workers sync.WaitGroup
+	for range opts.Jobs {
+		workers.Go(func() {
+			for inst := r.next(nil); inst != nil; inst = r.next(inst) {
+				r.resolve(ctx, inst)
+				opts.Observer.Finished(inst)
+			}
+		})
+	}
+	workers.Wait()
+	return &Outcome{r}
+}
+
+func (r *run) start() {
+	var roots []*groupRun
+	for _, s := range r.layout.steps {
+		for _, g := range s.groups {
+			state := &groupRun{group: g}
+			r.groups[g] = state
+			for _, source := range slices.Concat(g.sources...) {
+				state.waiting++
+				r.groups[source].dependents = append(r.groups[source].dependents, state)
+			}
+			if state.waiting == 0 {
+				roots = append(roots, state)
+			}
+		}
+	}
+	// All that one subject loads comes before the next subject.
+	first := func(g *groupRun) string {
+		if len(g.coords) == 0 {
+			return ""
+		}
+		return g.coords[0].Name + "\x00" + g.coords[0].Value
+	}
+	slices.SortStableFunc(roots, func(a, b *groupRun) int { return CompareNatural(first(a), first(b)) })
+	for _, root := range roots {
+		r.unfold(root)
+	}
+	slices.Reverse(r.ready)
+}
+
+// next settles the instance that a worker has finished and hands it another,
+// or nil when the run is over.
+func (r *run) next(finished *Instance) *Instance {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if finished != nil {
+		r.active--
+		before := len(r.ready)
+		r.settle(finished)
+		slices.Reverse(r.ready[before:])
+		r.wake.Broadcast()
+	}
+	for len(r.ready) == 0 {
+		if r.active == 0 {
+			return nil
+		}
+		r.wake.Wait()
+	}
+	inst := r.ready[len(r.ready)-1]
+	r.ready, r.active = r.ready[:len(r.ready)-1], r.active+1
+	return inst
+}
+
+func (r *run) settle(inst *Instance) {
+	inst.settled = true
+	if inst.Status == Failed && r.opts.FailFast {
+		r.cancel()
+	}
+	for _, dependent := range inst.dependents {
+		if dependent.waiting--; dependent.waiting == 0 {
+			r.ready = append(r.ready, dependent)
+		}
+	}
+	inst.dependents = nil
+	g := inst.group
+	if g.unsettled--; g.unsettled == 0 && g.step.node.Kind.Emits && g.lost == nil {
+		g.listParts()
+		r.publish(g)
+	}
+}
+
+// listParts turns the Parts that a group has given into results.
+func (g *groupRun) listParts() {
+	for _, inst := range g.instances {
+		if !inst.Status.Done() {
+			g.lost = inst
+			return
+		}
+		for i, p := range inst.parts {
+			coords := inst.Coords.with(Coord{g.step.added, p.Name})
+			if keep, err := g.step.node.keeps(coords); err != nil {
+				inst.Status, inst.Err, g.lost = Failed, err, inst
+				return
+			} else if keep {
+				g.results = append(g.results, &Result{coords, inst, i})
+			}
+		}
+	}
+}
+
+// publish tells the groups below that g's results are listed.
+func (r *run) publish(g *groupRun) {
+	for _, dependent := range g.dependents {
+		if dependent.waiting--; dependent.waiting == 0 {
+			r.unfold(dependent)
+		}
+	}
+}
+
+// unfold makes the instances of a group whose sources have listed their results.
+func (r *run) unfold(g *groupRun) {
+	node := g.step.node
+	matches, excluded, standIn := r.matchResults(g)
+	if r.total += len(matches); standIn == nil && r.total > MaxInstances {
+		standIn = &Instance{Status: Failed, Err: tooManyInstances("")}
+	}
+	if standIn != nil {
+		standIn.Node, standIn.Coords, standIn.group = node, g.coords, g
+		g.lost, g.instances, r.ready = standIn, []*Instance{standIn}, append(r.ready, standIn)
+		matches = nil
+	}
+	for _, m := range matches {
+		inst := &Instance{Node: node, Coords: m.coords, Excluded: excluded, group: g, inputs: m.items}
+		for _, results := range m.items {
+			for _, result := range results {
+				if producer := result.Instance; !producer.settled {
+					inst.waiting++
+					producer.dependents = append(producer.dependents, inst)
+				}
+			}
+		}
+		if g.instances = append(g.instances, inst); inst.waiting == 0 {
+			r.ready = append(r.ready, inst)
+		}
+		if !node.Kind.Emits {
+			g.results = append(g.results, &Result{Coords: inst.Coords, Instance: inst})
+		}
+	}
+	g.unsettled = len(g.instances)
+	r.opts.Observer.Added(node, len(g.instances))
+	if !node.Kind.Emits || len(matches) == 0 {
+		r.publish(g)
+	}
+}
+
+// matchResults joins the results of a group's sources. If they cannot be
+// known, it returns one instance that stands in for all and says why.
+func (r *run) matchResults(g *groupRun) (matches []match[*Result], excluded []string, standIn *Instance) {
+	node := g.step.node
+	inputs := make([][]*Result, len(g.sources))
+	for i, sources := range g.sources {
+		for _, source := range sources {
+			switch lost := r.groups[source].lost; {
+			case lost == nil:
+				for _, result := range r.groups[source].results {
+					if result.Coords.agrees(g.coords) {
+						inputs[i] = append(inputs[i], result)
+					}
+				}
+			case lost.Status == Pending:
+				return nil, nil, &Instance{Status: Pending, Reason: "after " + lost.Node.Name}
+			case node.mayLose(i):
+				excluded = append(excluded, lost.String())
+			default:
+				return nil, nil, &Instance{Status: Skipped}
+			}
+		}
+		if len(inputs[i]) == 0 && len(excluded) > 0 {
+			return nil, nil, &Instance{Status: Skipped}
+		}
+		slices.SortStableFunc(inputs[i], func(a, b *Result) int { return g.step.inputs[i].dims.compare(a.Coords, b.Coords) })
+	}
+	all, err := join(node, inputs)
+	names := g.step.dims.names()
+	for _, m := range all {
+		m.coords = g.coords.with(m.coords...).only(names)
+		keep, whereErr := node.keeps(m.coords)
+		if err = errors.Join(err, whereErr); keep {
+			matches = append(matches, m)
+		}
+	}
+	if err != nil {
+		return nil, nil, &Instance{Status: Failed, Err: err}
+	}
+	return matches, excluded, nil
+}
+
+// mayLose reports whether input i can do without some of its members.
+func (n *Node) mayLose(i int) bool { return n.AllowMissing && n.Kind.Arg(n.Inputs[i].Arg).Gathers }

@@ -1,0 +1,128 @@
+package dsl
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/hashicorp/hcl/v2"
+	"github.com/hashicorp/hcl/v2/hclsyntax"
+	"github.com/zclconf/go-cty/cty"
+
+	"github.com/gyrus/gyrus/engine"
+)
+
+// preparedBody holds a block's arguments, evaluated unless they read `each`.
+type preparedBody struct {
+	blockType string
+	args      []preparedArg
+	blocks    []preparedBody
+}
+
+type preparedArg struct {
+	name, path string
+	at         hcl.Range
+	expr       *expression // nil if value and err hold for all instances
+	value      any
+	err        error
+}
+
+func (b *nodeBlock) prepareBody(block *hclsyntax.Block, schema *engine.Schema, prefix string, meta []string) preparedBody {
+	var args, blockTypes []string
+	for _, arg := range schema.Args {
+		args = append(args, arg.Name)
+	}
+	for _, place := range schema.Blocks {
+		for _, option := range place.Options {
+			blockTypes = append(blockTypes, option.Name)
+		}
+	}
+	body := preparedBody{blockType: block.Type}
+	misspelt := !b.module.w.allowOnly(block, blockTypes, slices.Concat(args, meta)...)
+	b.node.Invalid = b.node.Invalid || misspelt
+	for _, arg := range schema.Args {
+		prepared := preparedArg{name: arg.Name, path: prefix + arg.Name}
+		switch attr := block.Body.Attributes[arg.Name]; {
+		case arg.IsInput() || attr == nil && !misspelt:
+			continue
+		case attr == nil:
+			prepared.value = engine.Unknown{} // it may be the one that was meant
+		default:
+			prepared.at, prepared.expr = attr.SrcRange, b.module.prepare(attr.Expr)
+			for _, dimension := range prepared.expr.each {
+				b.node.Uses = append(b.node.Uses, engine.Use{Dimension: dimension, Arg: prepared.path})
+			}
+			if len(prepared.expr.each) == 0 {
+				prepared.value, prepared.err = prepared.evaluate(nil)
+				prepared.expr = nil
+				b.node.Invalid = b.node.Invalid || prepared.value == engine.Unknown{}
+			}
+		}
+		body.args = append(body.args, prepared)
+	}
+	counts := map[*engine.Block]int{}
+	for _, inner := range block.Body.Blocks {
+		if place, innerSchema := schema.Block(inner.Type); place != nil {
+			body.blocks = append(body.blocks, b.prepareBody(inner, innerSchema, fmt.Sprintf("%s%s[%d].", prefix, place.Name, counts[place]), nil))
+			counts[place]++
+		}
+	}
+	return body
+}
+
+func (a preparedArg) evaluate(each map[string]cty.Value) (any, error) {
+	value, diags := a.expr.valueFor(each)
+	if !value.IsKnown() {
+		return engine.Unknown{}, asError(a.path, a.at, diags)
+	}
+	plainValue, err := plain(value)
+	if err != nil {
+		return engine.Unknown{}, engine.BadArg(a.path, "%s: %v", a.name, err).Fix("Only inputs take nodes; `gyrus nodes KIND` lists them.")
+	}
+	return plainValue, nil
+}
+
+func (p preparedBody) evaluate(b *nodeBlock, each engine.Coords) (engine.Body, error) {
+	body := engine.Body{Type: p.blockType, Args: make(map[string]any, len(p.args))}
+	var errs []error
+	for _, arg := range p.args {
+		value, err := arg.value, arg.err
+		if arg.expr != nil {
+			value, err = arg.evaluate(b.each(each, arg.expr.each))
+		}
+		body.Args[arg.name], errs = value, append(errs, err)
+	}
+	for _, inner := range p.blocks {
+		block, err := inner.evaluate(b, each)
+		body.Blocks, errs = append(body.Blocks, block), append(errs, err)
+	}
+	return body, errors.Join(errs...)
+}
+
+// locate finds the place of an engine.Error's Arg, or as near as it can get.
+func (b *nodeBlock) locate(path string) hcl.Range {
+	block, schema := b.block, b.node.Kind.Schema
+	for step := range strings.SplitSeq(path, ".") {
+		if attr := block.Body.Attributes[step]; attr != nil {
+			return attr.Expr.Range()
+		}
+		name, position, _ := strings.Cut(strings.TrimSuffix(step, "]"), "[")
+		skip, _ := strconv.Atoi(position) // without one, the first
+		i := slices.IndexFunc(block.Body.Blocks, func(inner *hclsyntax.Block) bool {
+			if place, _ := schema.Block(inner.Type); place != nil && (place.Name == name || inner.Type == name) {
+				skip--
+			}
+			return skip < 0
+		})
+		if i < 0 {
+			break
+		}
+		block = block.Body.Blocks[i]
+		if _, schema = schema.Block(block.Type); schema == nil {
+			break
+		}
+	}
+	return block.DefRange()
+}

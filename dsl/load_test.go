@@ -1,0 +1,77 @@
+package dsl
+
+import (
+	"context"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/gyrus/gyrus/engine"
+)
+
+type thing struct{}
+
+func init() { engine.RegisterType[*thing]("thing") }
+
+type step struct {
+	Input engine.Gathered[*thing] `arg:"input,optional"`
+	Size  []int                   `arg:"size" default:"1" min:"1"`
+	Inner []struct {
+		Mode string `arg:"mode" choices:"a,b"`
+	} `block:"inner"`
+}
+
+// check loads and expands a workflow, and returns what a user would read.
+func check(t *testing.T, text string, vars ...string) string {
+	path := filepath.Join(t.TempDir(), "main.hcl")
+	if err := os.WriteFile(path, []byte(text), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	kind := engine.NewKind(engine.Spec{Name: "step"}, func(*step, context.Context, *engine.Env) (*thing, error) { return nil, io.EOF })
+	workflow, diags := Load(path, Options{Kinds: []*engine.Kind{kind}, Vars: vars, Version: "1.0.0"})
+	graph, _, more := workflow.Select(nil)
+	_, problems := engine.Expand(t.Context(), graph)
+	var out strings.Builder
+	workflow.Print(&out, diags.Extend(more).Extend(workflow.Diagnose(problems)), false)
+	return out.String()
+}
+
+var mistakes = map[string]string{
+	"step \"a\" {\n inner { mode = \"a\" }\n inner { mode = \"c\" }\n}":      `line 3`,
+	"step \"a\" {\n sweep = { n = [1, 0] }\n size = each.n\n}":               `step.a[n=0]: size: 0 is not at least 1`,
+	"step \"a\" {\n sweep = { n = [1] }\n where = each.n == 2\n}":            `where keeps none`,
+	"step \"a\" {}\nstep \"b\" {\n input = step.a\n over = [\"run\"]\n}":     `no dimension "run"`,
+	"locals {\n a = local.b\n b = local.a\n}\nstep \"a\" { size = local.a }": `depends on itself`,
+	"step \"a\" {}\nstep \"a\" {}":                                           `declared twice`,
+	`step "a" { input = "step.b" }`:                                          `needs a node`,
+	`step "a" { size = 1.5 }`:                                                `expected whole number`,
+	`step "a" { allow_leakage = true }`:                                      `must give a reason`,
+	`step "a" { sweep = { n = [1, 1] } }`:                                    `repeated`,
+	`step "../a" {}`:                                                         `needs one name`,
+	`variable "a" { type = number }`:                                         `--var a=VALUE`,
+	`module "a" { source = "." }`:                                            `nested more than 16 deep`,
+	`workflow { required_version = ">= 2" }`:                                 `needs Gyrus >= 2`,
+	`output "a" { value = 1 }`:                                               `must be a node`,
+	"a = " + strings.Repeat("(", 5000):                                       `levels deep`,
+}
+
+func TestMistakesAreNamed(t *testing.T) {
+	for text, want := range mistakes {
+		if got := check(t, text); !strings.Contains(got, want) {
+			t.Errorf("%.80s\nwant %q in:\n%.400s", text, want, got)
+		}
+	}
+}
+
+func FuzzLoad(f *testing.F) {
+	for text := range mistakes {
+		f.Add(text, "a=1")
+	}
+	f.Fuzz(func(t *testing.T, text, setting string) {
+		if got := check(t, text, setting); strings.Contains(got, "Error: step.a: internal error") {
+			t.Error(got)
+		}
+	})
+}

@@ -1,0 +1,228 @@
+package dsl
+
+import (
+	"fmt"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/hashicorp/go-version"
+	"github.com/hashicorp/hcl/v2"
+	"github.com/hashicorp/hcl/v2/hclsyntax"
+
+	"github.com/gyrus/gyrus/engine"
+)
+
+const (
+	maxModuleDepth = 16
+	maxModules     = 1000
+)
+
+// module is the root workflow, or one use of a module.
+type module struct {
+	w      *Workflow
+	dir    string // absolute
+	shown  string // the same folder as the user would write it
+	prefix string // of its nodes' names
+	parent *module
+	call   *hclsyntax.Block // in the parent
+
+	blocks      []*hclsyntax.Block
+	declared    map[string]hcl.Range
+	variables   map[string]*variable
+	locals      map[string]*hclsyntax.Attribute
+	children    map[string]*module
+	nodes       map[string]map[string]*nodeBlock // by kind, then name
+	outputs     map[string]*hclsyntax.Block
+	outputOrder []string
+	values      map[string]*symbol
+}
+
+var reservedBlocks = []string{"workflow", "variable", "locals", "module", "output"}
+
+func (w *Workflow) loadModule(path string, parent *module, call *hclsyntax.Block) *module {
+	m := &module{
+		w: w, shown: path, parent: parent, call: call,
+		declared: map[string]hcl.Range{}, variables: map[string]*variable{}, locals: map[string]*hclsyntax.Attribute{},
+		children: map[string]*module{}, nodes: map[string]map[string]*nodeBlock{}, outputs: map[string]*hclsyntax.Block{}, values: map[string]*symbol{},
+	}
+	var from *hcl.Range
+	if call != nil {
+		from, m.prefix = call.Body.Attributes["source"].Expr.Range().Ptr(), parent.prefix+"module."+call.Labels[0]+"."
+	}
+	files, err := Files(path, false)
+	if err == nil && len(files) == 0 {
+		err = fmt.Errorf("%s holds no .hcl file", path)
+	}
+	if err != nil {
+		w.diags = append(w.diags, problem(from, "cannot read the workflow: "+err.Error(), "Give a .hcl file or a folder of them; `gyrus init` writes an example."))
+		return nil
+	}
+	if info, err := os.Stat(path); err == nil && !info.IsDir() {
+		m.shown = filepath.Dir(path)
+	}
+	m.dir, _ = filepath.Abs(m.shown) // reading has just worked
+	w.modules = append(w.modules, m)
+	for _, file := range files {
+		if body := w.parse(file, from); body != nil {
+			for _, attr := range attributesOf(body) {
+				w.errorf(attr.NameRange, fmt.Sprintf("%q stands outside any block", attr.Name),
+					"Put it in a locals block, or, if it sets a variable, in a file named *.vars.hcl that you pass with --var-file.")
+			}
+			for _, block := range body.Blocks {
+				m.declare(block)
+			}
+		}
+	}
+	return m
+}
+
+func (m *module) declare(block *hclsyntax.Block) {
+	w := m.w
+	switch block.Type {
+	case "workflow":
+		m.readWorkflowBlock(block)
+		return
+	case "locals":
+		w.allowOnly(block, nil, slices.Collect(maps.Keys(block.Body.Attributes))...)
+		for _, attr := range attributesOf(block.Body) {
+			if m.claim("local."+attr.Name, attr.NameRange) {
+				m.locals[attr.Name] = attr
+			}
+		}
+		m.blocks = append(m.blocks, block)
+		return
+	}
+	if w.kinds[block.Type] == nil && !slices.Contains(reservedBlocks, block.Type) {
+		known := append(slices.Sorted(maps.Keys(w.kinds)), reservedBlocks...)
+		w.errorf(block.TypeRange, fmt.Sprintf("there is no kind of node called %q", block.Type), engine.Suggest(block.Type, known)+" `gyrus nodes` lists the kinds.")
+		// Remembered, so that references to it are not reported as well.
+		if len(block.Labels) > 0 {
+			m.declared["unknown."+block.Labels[0]] = block.TypeRange
+		}
+		return
+	}
+	if len(block.Labels) != 1 || !hclsyntax.ValidIdentifier(block.Labels[0]) {
+		w.errorf(block.DefRange(), fmt.Sprintf("a %s block needs one name, of letters, digits, _ and -", block.Type), fmt.Sprintf(`Write %s "my_name" { }.`, block.Type))
+		return
+	}
+	name := block.Labels[0]
+	if !m.claim(block.Type+"."+name, block.DefRange()) {
+		return
+	}
+	m.blocks = append(m.blocks, block)
+	switch block.Type {
+	case "variable":
+		m.variables[name] = m.readVariable(block)
+	case "module":
+		m.children[name] = m.loadChild(block)
+	case "output":
+		if w.allowOnly(block, nil, "value", "description", "format"); w.require(block, "value") {
+			m.outputs[name], m.outputOrder = block, append(m.outputOrder, name)
+		}
+	default:
+		m.declareNode(block)
+	}
+}
+
+func (m *module) claim(name string, at hcl.Range) bool {
+	first, taken := m.declared[name]
+	if taken {
+		m.w.errorf(at, name+" is declared twice", fmt.Sprintf("Rename this one or the one in %s on line %d.", first.Filename, first.Start.Line))
+	} else {
+		m.declared[name] = at
+	}
+	return !taken
+}
+
+func (m *module) readWorkflowBlock(block *hclsyntax.Block) {
+	w := m.w
+	if w.allowOnly(block, nil, "title", "description", "required_version"); !m.claim("workflow", block.DefRange()) {
+		return
+	}
+	if m.parent == nil {
+		if title := strings.TrimSpace(w.literal(block.Body, "title") + " " + strings.Join(block.Labels, " ")); title != "" {
+			w.Title = title
+		}
+		w.Description = strings.TrimSpace(w.literal(block.Body, "description"))
+	}
+	required := w.literal(block.Body, "required_version")
+	if required == "" {
+		return
+	}
+	at := block.Body.Attributes["required_version"].Expr.Range()
+	if constraints, err := version.NewConstraint(required); err != nil {
+		w.errorf(at, fmt.Sprintf("%q is not a version requirement", required), `Write it like ">= 0.1".`)
+	} else if current, err := version.NewVersion(w.opts.Version); err == nil && !constraints.Check(current.Core()) {
+		w.errorf(at, fmt.Sprintf("this workflow needs Gyrus %s, and this is %s", required, w.opts.Version), "Install a version that fits.")
+		w.parsed = false // what else looks wrong may be right in that version
+	}
+}
+
+func (m *module) loadChild(call *hclsyntax.Block) *module {
+	w := m.w
+	source := w.literal(call.Body, "source")
+	if !w.require(call, "source") {
+		return nil
+	}
+	if strings.Count(m.prefix, "module.") >= maxModuleDepth || len(w.modules) >= maxModules {
+		if w.parsed {
+			w.errorf(call.DefRange(), fmt.Sprintf("modules are nested more than %d deep, or used more than %d times", maxModuleDepth, maxModules), "Check that no module uses itself.")
+		}
+		w.parsed = false
+		return nil
+	}
+	if !filepath.IsAbs(source) {
+		source = filepath.Join(m.shown, source)
+	}
+	child := w.loadModule(source, m, call)
+	if child != nil {
+		w.allowOnly(call, nil, append(slices.Sorted(maps.Keys(child.variables)), "source")...)
+		for _, name := range slices.Sorted(maps.Keys(child.variables)) {
+			if child.variables[name].block.Body.Attributes["default"] == nil {
+				w.require(call, name)
+			}
+		}
+	}
+	return child
+}
+
+// attributesOf lists a body's arguments in the order they are written in.
+func attributesOf(body *hclsyntax.Body) []*hclsyntax.Attribute {
+	return slices.SortedFunc(maps.Values(body.Attributes), func(a, b *hclsyntax.Attribute) int { return a.SrcRange.Start.Byte - b.SrcRange.Start.Byte })
+}
+
+// allowOnly reports the arguments and nested blocks that are not listed.
+func (w *Workflow) allowOnly(block *hclsyntax.Block, blockTypes []string, args ...string) (ok bool) {
+	before := len(w.diags)
+	for _, attr := range attributesOf(block.Body) {
+		if slices.Contains(args, attr.Name) {
+			continue
+		}
+		remedy := engine.Suggest(attr.Name, args)
+		if slices.Contains(blockTypes, attr.Name) {
+			remedy = fmt.Sprintf("It is a block: write %s { } without the equals sign.", attr.Name)
+		}
+		w.errorf(attr.NameRange, fmt.Sprintf("%s has no argument %q", block.Type, attr.Name), remedy)
+	}
+	for _, inner := range block.Body.Blocks {
+		switch {
+		case slices.Contains(args, inner.Type) && !slices.Contains(blockTypes, inner.Type):
+			w.errorf(inner.TypeRange, fmt.Sprintf("%s is an argument, not a block", inner.Type), fmt.Sprintf("Write %s = { }.", inner.Type))
+		case !slices.Contains(blockTypes, inner.Type):
+			w.errorf(inner.TypeRange, fmt.Sprintf("%s takes no block %q", block.Type, inner.Type), engine.Suggest(inner.Type, blockTypes))
+		case len(inner.Labels) > 0:
+			w.errorf(inner.LabelRanges[0], fmt.Sprintf("a nested %s block takes no name", inner.Type), fmt.Sprintf("Write %s { }.", inner.Type))
+		}
+	}
+	return len(w.diags) == before
+}
+
+func (w *Workflow) require(block *hclsyntax.Block, arg string) bool {
+	if block.Body.Attributes[arg] == nil {
+		w.errorf(block.DefRange(), fmt.Sprintf("%s needs the argument %q", strings.Join(append([]string{block.Type}, block.Labels...), "."), arg), fmt.Sprintf("Add a line %s = ...", arg))
+	}
+	return block.Body.Attributes[arg] != nil
+}

@@ -1,0 +1,236 @@
+package dsl
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/hashicorp/hcl/v2"
+	"github.com/hashicorp/hcl/v2/hclsyntax"
+	"github.com/zclconf/go-cty/cty"
+
+	"github.com/gyrus/gyrus/engine"
+)
+
+// metaArguments are the engine's; the last two are for kinds that gather.
+var metaArguments = []string{"sweep", "where", "allow_leakage", "over", "allow_missing"}
+
+// nodeBlock is a node with the block that declares it.
+type nodeBlock struct {
+	node   *engine.Node
+	module *module
+	block  *hclsyntax.Block
+	value  cty.Value
+	// swept holds the value behind each label of a sweep, here or above.
+	swept map[engine.Coord]cty.Value
+	// ifNeeded holds the errors that count only if an output needs the node.
+	ifNeeded hcl.Diagnostics
+	// optional is true if some expression may choose the node or not.
+	optional bool
+}
+
+func (m *module) declareNode(block *hclsyntax.Block) {
+	node := &engine.Node{Name: m.prefix + block.Type + "." + block.Labels[0], Kind: m.w.kinds[block.Type], Dir: m.dir}
+	b := &nodeBlock{node: node, module: m, block: block, value: nodeValue(node), swept: map[engine.Coord]cty.Value{}}
+	if m.nodes[block.Type] == nil {
+		m.nodes[block.Type] = map[string]*nodeBlock{}
+	}
+	m.nodes[block.Type][block.Labels[0]], m.w.blocks[node], m.w.nodes = b, b, append(m.w.nodes, b)
+}
+
+func (b *nodeBlock) build() {
+	node, meta := b.node, metaArguments
+	if !node.Kind.Gathers() {
+		meta = meta[:3]
+	}
+	body := b.prepareBody(b.block, node.Kind.Schema, "", meta)
+	node.Body = func(each engine.Coords) (engine.Body, error) { return body.evaluate(b, each) }
+	for _, arg := range node.Kind.Args {
+		if arg.IsInput() {
+			b.wire(arg)
+		}
+	}
+	node.Over = decodeConstant[[]string](b, "over", "a list of dimensions, such as [\"run\"]")
+	node.AllowMissing = decodeConstant[bool](b, "allow_missing", "true or false")
+	if reason, ok := b.constant("allow_leakage"); ok && reason.Type() != cty.String {
+		b.fail("allow_leakage", "allow_leakage must give a reason", `Write allow_leakage = "why this is acceptable"; the report prints it.`)
+	} else if ok {
+		node.AllowLeakage = strings.TrimSpace(reason.AsString())
+	}
+	b.readSweep()
+	b.readWhere()
+}
+
+func (b *nodeBlock) fail(arg, summary, remedy string) {
+	b.node.Invalid = true
+	b.ifNeeded = append(b.ifNeeded, problem(b.locate(arg).Ptr(), b.node.Name+": "+summary, remedy))
+}
+
+// constant evaluates an argument that is the same for all instances. It is
+// not ok if the argument is absent, null or wrong.
+func (b *nodeBlock) constant(name string) (value cty.Value, ok bool) {
+	attr := b.block.Body.Attributes[name]
+	if attr == nil {
+		return cty.NilVal, false
+	}
+	value, diags := b.module.evaluate(attr.Expr)
+	b.ifNeeded, b.node.Invalid = append(b.ifNeeded, diags...), b.node.Invalid || !value.IsKnown()
+	return value, value.IsKnown() && !value.IsNull()
+}
+
+func decodeConstant[T any](b *nodeBlock, name, wanted string) (decoded T) {
+	value, ok := b.constant(name)
+	if !ok {
+		return decoded
+	}
+	plainValue, err := plain(value)
+	if err == nil {
+		decoded, err = engine.DecodeValue[T](plainValue)
+	}
+	if err != nil {
+		b.fail(name, fmt.Sprintf("%s: %v", name, err), "It takes "+wanted+".")
+	}
+	return decoded
+}
+
+func (b *nodeBlock) wire(arg *engine.Arg) {
+	if arg.Required && !b.module.w.require(b.block, arg.Name) {
+		b.node.Invalid = true
+		return
+	}
+	value, ok := b.constant(arg.Name)
+	connect := func(branch string, value cty.Value) {
+		if from, isNode := sourceOf(value); isNode {
+			b.node.Inputs = append(b.node.Inputs, engine.Input{Arg: arg.Name, Branch: branch, From: from})
+		} else {
+			b.fail(arg.Name, fmt.Sprintf("%s needs a node, not %s", arg.Name, show(value)), "Write KIND.name without quotes, such as filter.mu_beta.")
+		}
+	}
+	switch _, isNode := sourceOf(value); {
+	case !ok && (!arg.Required || b.node.Invalid):
+	case !arg.Branches:
+		connect("", value)
+	case !ok || isNode || !value.Type().IsObjectType() && !value.Type().IsMapType():
+		b.fail(arg.Name, arg.Name+" needs a name for each node", "Write "+arg.Name+" = { first = KIND.a, second = KIND.b }.")
+	default:
+		branches := value.AsValueMap()
+		for _, name := range b.writtenOrder(arg.Name, branches) {
+			if !branches[name].IsNull() {
+				connect(name, branches[name])
+			}
+		}
+		if len(b.node.Inputs) == 0 && !b.node.Invalid {
+			b.fail(arg.Name, arg.Name+" names no node", "Give at least one.")
+		}
+	}
+}
+
+// writtenOrder lists a map's keys as the argument spells them out, if it
+// does; cty has sorted them. Tables and figures then follow the analyst's order.
+func (b *nodeBlock) writtenOrder(arg string, entries map[string]cty.Value) []string {
+	position := map[string]int{}
+	_ = hclsyntax.VisitAll(b.block.Body.Attributes[arg].Expr, func(node hclsyntax.Node) hcl.Diagnostics {
+		if key, ok := node.(*hclsyntax.ObjectConsKeyExpr); ok {
+			if name, diags := key.Value(nil); !diags.HasErrors() && name.Type() == cty.String && position[name.AsString()] == 0 {
+				position[name.AsString()] = len(position) + 1
+			}
+		}
+		return nil
+	})
+	keys := slices.SortedFunc(maps.Keys(entries), engine.CompareNatural)
+	slices.SortStableFunc(keys, func(x, y string) int { return position[x] - position[y] })
+	return keys
+}
+
+func (b *nodeBlock) readSweep() {
+	const remedy = "Write sweep = { order = [2, 4] }, or name the values: sweep = { band = { mu = [8, 13], beta = [14, 30] } }."
+	value, ok := b.constant("sweep")
+	if !ok {
+		return
+	}
+	if !value.Type().IsObjectType() && !value.Type().IsMapType() {
+		b.fail("sweep", "sweep must name its dimensions", remedy)
+		return
+	}
+	dimensions := value.AsValueMap()
+	for _, name := range b.writtenOrder("sweep", dimensions) {
+		values, sweep := dimensions[name], engine.Sweep{Name: name}
+		if !hclsyntax.ValidIdentifier(name) || values.IsNull() || !values.CanIterateElements() || values.LengthInt() == 0 {
+			b.fail("sweep", fmt.Sprintf("the sweep %q needs a plain name and a list of values", name), remedy)
+			return
+		}
+		var items []cty.Value
+		if values.Type().IsObjectType() || values.Type().IsMapType() {
+			named := values.AsValueMap()
+			sweep.Values = b.writtenOrder("sweep", named)
+			for _, label := range sweep.Values {
+				items = append(items, named[label])
+			}
+		} else {
+			items = values.AsValueSlice()
+			for _, item := range items {
+				sweep.Values = append(sweep.Values, labelOf(item))
+			}
+		}
+		for i, label := range sweep.Values {
+			coord := engine.Coord{Name: name, Value: label}
+			if _, repeated := b.swept[coord]; repeated || label == "" {
+				b.fail("sweep", fmt.Sprintf("value %d of the sweep %q is repeated, or has no short name", i+1, name), remedy)
+				return
+			}
+			b.swept[coord] = items[i]
+		}
+		b.node.Sweep = append(b.node.Sweep, sweep)
+	}
+}
+
+// inheritSweeps lets `each` give a swept number as a number below the sweep.
+func (b *nodeBlock) inheritSweeps() {
+	if len(b.node.Uses)+len(b.node.WhereUses) == 0 {
+		return
+	}
+	for _, ancestor := range b.node.Ancestors() {
+		for coord, value := range b.module.w.blocks[ancestor].swept {
+			if _, nearer := b.swept[coord]; !nearer {
+				b.swept[coord] = value
+			}
+		}
+	}
+}
+
+// each gives the named dimensions as values, or nil if some are missing.
+func (b *nodeBlock) each(coords engine.Coords, names []string) map[string]cty.Value {
+	values := map[string]cty.Value{}
+	for _, name := range names {
+		label, ok := coords.Get(name)
+		if !ok {
+			return nil
+		}
+		if values[name], ok = b.swept[engine.Coord{Name: name, Value: label}]; !ok {
+			values[name] = cty.StringVal(label)
+		}
+	}
+	return values
+}
+
+func (b *nodeBlock) readWhere() {
+	attr := b.block.Body.Attributes["where"]
+	if attr == nil {
+		return
+	}
+	expr := b.module.prepare(attr.Expr)
+	b.node.WhereUses = expr.each
+	b.node.Where = func(coords engine.Coords) (bool, error) {
+		value, diags := expr.valueFor(b.each(coords, expr.each))
+		switch {
+		case diags.HasErrors():
+			return false, asError("where", attr.SrcRange, diags)
+		case !value.IsKnown() || value.IsNull():
+			return true, nil
+		case value.Type() != cty.Bool:
+			return false, engine.BadArg("where", "where must be true or false, not %s", show(value)).Fix(`Write a test, such as each.run == "06".`)
+		}
+		return value.True(), nil
+	}
+}

@@ -1,0 +1,210 @@
+// Package dsl reads HCL workflows into checked engine graphs.
+package dsl
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/hashicorp/hcl/v2"
+
+	"github.com/gyrus/gyrus/engine"
+)
+
+// Options says how to read a workflow.
+type Options struct {
+	Kinds []*engine.Kind
+	// Vars are NAME=VALUE settings. They win over VarFiles, and of two
+	// settings of one variable the later wins.
+	Vars     []string
+	VarFiles []string
+	// Version is what required_version is checked against.
+	Version string
+}
+
+// Workflow is a loaded workflow with its modules.
+type Workflow struct {
+	// Path is the file or folder, made absolute, and Dir its folder.
+	Path, Dir          string
+	Title, Description string
+	Variables          []Variable
+	Outputs            []Output
+
+	opts    Options
+	kinds   map[string]*engine.Kind
+	files   map[string]*hcl.File
+	modules []*module
+	nodes   []*nodeBlock
+	blocks  map[*engine.Node]*nodeBlock
+	diags   hcl.Diagnostics
+	// parsed is false if a syntax error makes further checks mere noise.
+	parsed bool
+}
+
+// Variable is a variable of the root workflow, with its plain value.
+type Variable struct {
+	Name, Description string
+	Value             any
+}
+
+// Output is a result that is written to files.
+type Output struct {
+	Name, Description string
+	// Format is empty for the usual format of the value's type.
+	Format string
+	From   engine.Source
+
+	formatRange hcl.Range
+}
+
+// Load reads a workflow file or folder. The workflow is never nil, so that it
+// can print the diagnostics.
+func Load(path string, opts Options) (*Workflow, hcl.Diagnostics) {
+	w := &Workflow{opts: opts, kinds: map[string]*engine.Kind{}, files: map[string]*hcl.File{}, blocks: map[*engine.Node]*nodeBlock{}}
+	for _, kind := range opts.Kinds {
+		w.kinds[kind.Name] = kind
+	}
+	w.Path, _ = filepath.Abs(path) // it fails only without a working folder, and then so does reading
+	w.Title, w.Dir = filepath.Base(w.Path), w.Path
+	if info, err := os.Stat(path); err == nil && !info.IsDir() {
+		w.Title, w.Dir = strings.TrimSuffix(w.Title, filepath.Ext(w.Title)), filepath.Dir(w.Path)
+	}
+	w.parsed = true
+	root := w.loadModule(path, nil, nil)
+	if w.parsed = w.parsed && root != nil; !w.parsed {
+		return w, w.diags
+	}
+	w.setVariables(root)
+	for _, m := range w.modules {
+		m.checkReferences()
+	}
+	for _, block := range w.nodes {
+		block.build()
+	}
+	w.breakCycles()
+	for _, block := range w.nodes {
+		block.inheritSweeps()
+	}
+	w.diags = append(w.diags, w.Diagnose(engine.CheckWiring((&engine.Graph{Targets: w.Nodes()}).Needed()))...)
+	w.collectOutputs(root)
+	return w, w.diags
+}
+
+// Nodes lists all nodes, needed or not, in the order they are written in.
+func (w *Workflow) Nodes() []*engine.Node {
+	nodes := make([]*engine.Node, len(w.nodes))
+	for i, block := range w.nodes {
+		nodes[i] = block.node
+	}
+	return nodes
+}
+
+// Select returns the graph for the named nodes or outputs, or without names
+// for all outputs, and the outputs that it can give.
+func (w *Workflow) Select(targets []string) (*engine.Graph, []Output, hcl.Diagnostics) {
+	graph := &engine.Graph{ID: w.Path}
+	if !w.parsed {
+		return graph, nil, nil
+	}
+	var diags hcl.Diagnostics
+	byName, names := map[string]*engine.Node{}, []string{}
+	for _, node := range w.Nodes() {
+		byName[node.Name], names = node, append(names, node.Name)
+	}
+	for _, output := range w.Outputs {
+		byName["output."+output.Name], byName[output.Name] = output.From.Node, output.From.Node
+		if len(targets) == 0 {
+			graph.Targets = append(graph.Targets, output.From.Node)
+		}
+	}
+	for _, name := range targets {
+		if node := byName[name]; node != nil {
+			graph.Targets = append(graph.Targets, node)
+		} else {
+			diags = append(diags, problem(nil, fmt.Sprintf("--target %s: there is no such node", name), engine.Suggest(name, names)))
+		}
+	}
+	// A mistake may hide what the outputs need, so check all that they might.
+	if w.diags.HasErrors() || len(graph.Targets) == 0 {
+		graph.Targets = append(graph.Targets, w.unconditionalNodes()...)
+	}
+	needed := graph.Needed()
+	for _, node := range needed {
+		diags = append(diags, w.blocks[node].ifNeeded...)
+	}
+	outputs := slices.DeleteFunc(slices.Clone(w.Outputs), func(o Output) bool { return !slices.Contains(needed, o.From.Node) })
+	return graph, outputs, diags
+}
+
+// unconditionalNodes leaves out the nodes that a conditional may pass over.
+func (w *Workflow) unconditionalNodes() []*engine.Node {
+	var chosen engine.Graph
+	for _, block := range w.nodes {
+		if block.optional {
+			chosen.Targets = append(chosen.Targets, block.node)
+		}
+	}
+	optional := chosen.Needed()
+	return slices.DeleteFunc(w.Nodes(), func(node *engine.Node) bool { return slices.Contains(optional, node) })
+}
+
+func (w *Workflow) collectOutputs(root *module) {
+	seen := map[string]string{}
+	for _, name := range root.outputOrder {
+		block := root.outputs[name]
+		// Outputs name files, and some file systems ignore case.
+		if other, clash := seen[strings.ToLower(name)]; clash {
+			w.errorf(block.DefRange(), fmt.Sprintf("the outputs %q and %q differ only in case", other, name), "Rename one.")
+		} else if strings.EqualFold(name, "run") {
+			w.errorf(block.DefRange(), `an output cannot be called "run"`, "That name is taken by run.json; choose another.")
+		}
+		seen[strings.ToLower(name)] = name
+		value, diags := root.output(name)
+		if w.diags = append(w.diags, diags...); !value.IsKnown() || value.IsNull() {
+			continue
+		}
+		from, ok := sourceOf(value)
+		if !ok {
+			w.errorf(block.Body.Attributes["value"].Expr.Range(), "the value of an output must be a node", "Write value = KIND.name, or null to leave the output out.")
+			continue
+		}
+		output := Output{Name: name, From: from, Description: root.text(block.Body, "description"), Format: strings.ToLower(root.text(block.Body, "format"))}
+		if output.formatRange = block.DefRange(); output.Format != "" {
+			output.formatRange = block.Body.Attributes["format"].Expr.Range()
+		}
+		w.Outputs = append(w.Outputs, output)
+	}
+}
+
+// breakCycles reports each cycle and cuts it, so that checking can go on.
+func (w *Workflow) breakCycles() {
+	done := map[*engine.Node]bool{}
+	var visit func(node *engine.Node, path []*engine.Node)
+	visit = func(node *engine.Node, path []*engine.Node) {
+		if done[node] {
+			return
+		}
+		path = append(path, node)
+		node.Inputs = slices.DeleteFunc(node.Inputs, func(input engine.Input) bool {
+			start := slices.Index(path, input.From.Node)
+			if start < 0 {
+				visit(input.From.Node, path)
+				return false
+			}
+			names := []string{node.Name}
+			for _, each := range path[start:] {
+				names = append(names, each.Name)
+			}
+			node.Invalid = true
+			w.errorf(w.blocks[node].locate(input.Arg), "these nodes form a cycle: "+strings.Join(names, " needs "),
+				"A node cannot depend on its own result; connect one of them to an earlier node.")
+			return true
+		})
+		done[node] = true
+	}
+	for _, node := range w.Nodes() {
+		visit(node, nil)
+	}
+}

@@ -1,0 +1,116 @@
+// Package cli is the gyrus command. A lab's own binary calls [Main] with the
+// kinds that it adds.
+package cli
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"github.com/gyrus/gyrus/engine"
+	"github.com/gyrus/gyrus/nodes"
+)
+
+// version is replaced by the linker in a release build.
+var version = "0.1.0"
+
+// exitStatus is an error whose message has been printed already.
+type exitStatus int
+
+const (
+	exitFailed      exitStatus = 1
+	exitBadInput    exitStatus = 2
+	exitInterrupted exitStatus = 130
+)
+
+func (s exitStatus) Error() string { return fmt.Sprintf("exit status %d", int(s)) }
+
+type app struct {
+	kinds          []*engine.Kind
+	stdout, stderr io.Writer
+	// terminal is true if standard error is one that can redraw a line.
+	terminal, color bool
+}
+
+// Main runs the command line with the built-in kinds and any extra ones, and
+// returns the exit status.
+func Main(extra ...*engine.Kind) int {
+	a := &app{kinds: append(nodes.Catalogue(), extra...), stdout: os.Stdout, stderr: os.Stderr}
+	a.terminal = term.IsTerminal(int(os.Stderr.Fd())) && os.Getenv("TERM") != "dumb"
+	a.color = a.terminal && os.Getenv("NO_COLOR") == ""
+
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the process at once
+
+	command, err := a.rootCommand().ExecuteContextC(ctx)
+	status, reported := errors.AsType[exitStatus](err)
+	if err != nil && !reported {
+		a.sayf("Error: %v\nRun `%s --help` for usage.", err, command.CommandPath())
+		status = exitBadInput
+	}
+	return int(status)
+}
+
+func (a *app) rootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:           "gyrus",
+		Short:         "Run EEG and MEG studies that are written as HCL workflows",
+		Example:       "  gyrus init motor-imagery\n  gyrus run motor-imagery",
+		Version:       version,
+		SilenceErrors: true, SilenceUsage: true,
+	}
+	root.AddCommand(
+		a.runCommand(),
+		a.checkCommand(),
+		a.planCommand(),
+		a.graphCommand(),
+		a.fmtCommand(),
+		a.nodesCommand(),
+		a.initCommand(),
+		a.inspectCommand(),
+		a.cacheCommand(),
+		&cobra.Command{Use: "version", Short: "Print the version", Args: cobra.NoArgs, Run: func(*cobra.Command, []string) { a.printf("gyrus %s\n", version) }},
+	)
+	return root
+}
+
+// printf writes a result. A closed pipe ends the process by its signal.
+func (a *app) printf(format string, args ...any) { _, _ = fmt.Fprintf(a.stdout, format, args...) }
+
+// sayf writes a line of progress or a message.
+func (a *app) sayf(format string, args ...any) { _, _ = fmt.Fprintf(a.stderr, format+"\n", args...) }
+
+func (a *app) fail(status exitStatus, err error) error {
+	a.sayf("Error: %v", err)
+	return status
+}
+
+func (a *app) printJSON(value any) error {
+	if err := writeJSON(a.stdout, value); err != nil {
+		return a.fail(exitFailed, err)
+	}
+	return nil
+}
+
+func writeJSON(out io.Writer, value any) error {
+	encoder := json.NewEncoder(out)
+	encoder.SetEscapeHTML(false)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(value)
+}
+
+func plural(count int, noun string) string {
+	if count == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", count, noun)
+}

@@ -1,0 +1,96 @@
+package cli
+
+import (
+	"context"
+	"slices"
+
+	"github.com/hashicorp/hcl/v2"
+	"github.com/spf13/cobra"
+
+	"github.com/gyrus/gyrus/dsl"
+	"github.com/gyrus/gyrus/engine"
+	"github.com/gyrus/gyrus/nodes/export"
+)
+
+// studyFlags are shared by the commands that read a workflow.
+type studyFlags struct {
+	vars, varFiles, targets []string
+}
+
+func (f *studyFlags) register(command *cobra.Command) {
+	command.Args = cobra.MaximumNArgs(1)
+	command.Flags().StringArrayVar(&f.vars, "var", nil, "set a variable, as `NAME=VALUE`")
+	command.Flags().StringArrayVar(&f.varFiles, "var-file", nil, "set variables from a *.vars.hcl `FILE`")
+	command.Flags().StringSliceVar(&f.targets, "target", nil, "take only this `NODE` or output, and what it needs")
+}
+
+// study is a workflow that is ready to run.
+type study struct {
+	workflow *dsl.Workflow
+	graph    *engine.Graph
+	layout   *engine.Layout
+	outputs  []dsl.Output
+}
+
+// thoroughness says how far open goes.
+type thoroughness int
+
+const (
+	wiringOnly  thoroughness = iota
+	withFiles                // also finds the instances
+	withHeaders              // also opens the recordings
+)
+
+// open loads and checks a workflow, and prints all that is wrong with it.
+func (a *app) open(ctx context.Context, args []string, flags studyFlags, depth thoroughness) (*study, error) {
+	path := "."
+	if len(args) > 0 {
+		path = args[0]
+	}
+	workflow, diags := dsl.Load(path, dsl.Options{Kinds: a.kinds, Vars: flags.vars, VarFiles: flags.varFiles, Version: version})
+	graph, outputs, more := workflow.Select(flags.targets)
+	s, diags := &study{workflow: workflow, graph: graph, outputs: outputs}, append(diags, more...)
+	for _, output := range outputs {
+		if err := export.CheckFormat(output.Format); err != nil {
+			diags = append(diags, output.Diagnose(err))
+		}
+	}
+	if len(workflow.Outputs)+len(flags.targets) == 0 && !diags.HasErrors() {
+		missing := &hcl.Diagnostic{Severity: hcl.DiagWarning, Summary: "the workflow has no output, so there is nothing to run", Detail: `Add output "NAME" { value = KIND.name }, or name a node with --target.`}
+		if depth == withFiles {
+			missing.Severity = hcl.DiagError
+		}
+		diags = append(diags, missing)
+	}
+	if depth >= withFiles {
+		var problems []engine.Problem
+		if s.layout, problems = engine.Expand(ctx, graph); depth == withHeaders {
+			problems = slices.Concat(problems, s.layout.Preview(ctx))
+		}
+		diags = append(diags, workflow.Diagnose(problems)...)
+	}
+	workflow.Print(a.stderr, diags, a.color)
+	switch {
+	case ctx.Err() != nil:
+		return nil, exitInterrupted
+	case diags.HasErrors():
+		return nil, exitBadInput
+	}
+	return s, nil
+}
+
+func (a *app) checkCommand() *cobra.Command {
+	var flags studyFlags
+	command := &cobra.Command{
+		Use: "check WORKFLOW", Short: "Report every problem that shows without reading samples",
+		RunE: func(command *cobra.Command, args []string) error {
+			s, err := a.open(command.Context(), args, flags, withHeaders)
+			if err == nil {
+				a.sayf("No problems found in %s and %s.", plural(len(s.graph.Needed()), "node"), plural(len(s.outputs), "output"))
+			}
+			return err
+		},
+	}
+	flags.register(command)
+	return command
+}

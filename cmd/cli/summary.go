@@ -1,0 +1,117 @@
+package cli
+
+import (
+	"encoding/csv"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"text/tabwriter"
+	"unicode"
+
+	"github.com/gyrus/gyrus/engine"
+	"github.com/gyrus/gyrus/engine/manifest"
+	"github.com/gyrus/gyrus/nodes/data"
+)
+
+// The most that the end of a run prints.
+const (
+	smallTableRows     = 20
+	smallTableColumns  = 14
+	warningsOfEachNode = 5
+)
+
+func (a *app) warn(message string) { a.sayf("Warning: %s", printable(message)) }
+
+// printable keeps text from files from steering the terminal.
+func printable(text string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) {
+			return ' '
+		}
+		return r
+	}, text)
+}
+
+func (a *app) printWarnings(record *manifest.Run) {
+	shown := map[string]int{}
+	for _, remark := range record.Remarks(engine.Warning) {
+		switch shown[remark.Node]++; {
+		case shown[remark.Node] <= warningsOfEachNode:
+			a.warn(remark.Who() + ": " + remark.Text)
+		case shown[remark.Node] == warningsOfEachNode+1:
+			a.warn(remark.Node + " has more warnings; " + manifest.FileName + " lists them all")
+		}
+	}
+	for _, node := range record.Nodes {
+		if node.AllowLeakage != "" {
+			a.warn(node.Name + " allows leakage, so the scores below it are marked leaky: " + node.AllowLeakage)
+		}
+	}
+}
+
+// printTables reads the written files, so that a cached run loads no result.
+func (a *app) printTables(record *manifest.Run, dir string) {
+	for _, output := range record.Outputs {
+		if len(output.Files) != 1 || filepath.Ext(output.Files[0].Path) != ".csv" {
+			continue
+		}
+		rows := readSmallTable(filepath.Join(dir, output.Files[0].Path))
+		if rows == nil {
+			continue
+		}
+		a.printf("\n%s\n", output.Name)
+		aligned := tabwriter.NewWriter(a.stdout, 0, 0, 2, ' ', 0)
+		for _, row := range rows {
+			for i, cell := range row {
+				if value, err := strconv.ParseFloat(cell, 64); err == nil && len(cell) > 8 && strings.Contains(cell, ".") {
+					cell = strconv.FormatFloat(value, 'g', 4, 64)
+				}
+				row[i] = printable(cell)
+			}
+			_, _ = aligned.Write([]byte("  " + strings.Join(row, "\t") + "\n"))
+		}
+		_ = aligned.Flush() // as in printf
+	}
+}
+
+func readSmallTable(path string) (rows [][]string) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil
+	}
+	defer file.Close()
+	for reader := csv.NewReader(file); len(rows) <= smallTableRows+1; {
+		row, err := reader.Read()
+		if err != nil || len(row) > smallTableColumns {
+			return rows
+		}
+		rows = append(rows, row)
+	}
+	return nil
+}
+
+func (a *app) printSummary(record *manifest.Run, dir string) {
+	a.sayf("\n%d ran, %d cached, %d failed, %d skipped, in %.3g s.", record.Ran, record.Cached, record.Failed, record.Skipped, record.Seconds)
+	if record.Interrupted {
+		a.sayf("Interrupted. Finished work is kept: run the same command to go on.")
+	}
+	if slices.ContainsFunc(record.Nodes, func(n manifest.Node) bool { return slices.Contains(n.Flags, data.Simulated) }) {
+		a.sayf("These results rest on simulated data.")
+	}
+	for _, output := range record.Outputs {
+		line := output.Name + ": not written"
+		switch files := output.Files; {
+		case len(files) > 0 && strings.Contains(files[0].Path, "/"):
+			line = filepath.Join(dir, output.Name) + string(filepath.Separator) + " (" + plural(len(files), "file") + ")"
+		case len(files) > 0:
+			line = filepath.Join(dir, files[0].Path)
+		}
+		if output.Missing > 0 {
+			line += " (" + plural(output.Missing, "instance") + " missing)"
+		}
+		a.sayf("  %s", line)
+	}
+	a.sayf("  %s", filepath.Join(dir, manifest.FileName))
+}

@@ -1,0 +1,24 @@
+// Package nodes lists the kinds of node that Gyrus comes with.
+package nodes
+
+import (
+	"slices"
+
+	"github.com/gyrus/gyrus/engine"
+	"github.com/gyrus/gyrus/nodes/clean"
+	"github.com/gyrus/gyrus/nodes/features"
+	"github.com/gyrus/gyrus/nodes/learn"
+	"github.com/gyrus/gyrus/nodes/source"
+	"github.com/gyrus/gyrus/nodes/trials"
+)
+
+// Catalogue returns every built-in kind, in the order of a typical study.
+func Catalogue() []*engine.Kind {
+	return slices.Concat(
+		source.Kinds(),
+		clean.Kinds(),
+		trials.Kinds(),
+		features.Kinds(),
+		learn.Kinds(),
+	)
+}

@@ -1,0 +1,15 @@
+// Package clean holds the kinds that clean signals and epochs.
+package clean
+
+import "github.com/gyrus/gyrus/engine"
+
+const area = "cleaning"
+
+// Kinds lists the package's kinds.
+func Kinds() []*engine.Kind {
+	return []*engine.Kind{
+		pickKind(),
+		filterKind(),
+		standardizeKind(),
+	}
+}

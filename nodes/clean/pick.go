@@ -1,0 +1,59 @@
+package clean
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/gyrus/gyrus/engine"
+	"github.com/gyrus/gyrus/nodes/data"
+)
+
+func pickKind() *engine.Kind {
+	return engine.NewKind(engine.Spec{Name: "pick", Version: 1, Area: area, Doc: `Keeps some channels.
+
+Names match regardless of case, dots, a type prefix and a reference: "C3" finds "C3.." and "EEG C3-Ref".`}, (*pick).Run)
+}
+
+type pick struct {
+	Input    data.Series `arg:"input"`
+	Channels []string    `arg:"channels,optional" doc:"Channels to keep, in this order; all by default."`
+	Types    []string    `arg:"types,optional" doc:"Keep only these types, such as \"eeg\", \"mag\" and \"grad\"."`
+	Exclude  []string    `arg:"exclude,optional" doc:"Channels to leave out."`
+	DropBad  bool        `arg:"drop_bad" default:"false" doc:"Leave out the channels that are marked bad."`
+}
+
+func (p *pick) Preview(ctx context.Context, env *engine.Env) (any, error) { return p.Run(ctx, env) }
+
+func (p *pick) Run(_ context.Context, env *engine.Env) (data.Series, error) {
+	info := p.Input.Sensors()
+	kept, keepErr := data.FindChannels(info, "channels", p.Channels)
+	excluded, excludeErr := data.FindChannels(info, "exclude", p.Exclude)
+	if err := errors.Join(keepErr, excludeErr); err != nil {
+		return nil, err
+	}
+	if len(p.Channels) == 0 {
+		kept = info.Where(func(data.Channel) bool { return true })
+	}
+	var present []string
+	for _, channel := range info.Channels {
+		if !slices.Contains(present, channel.Type) {
+			present = append(present, channel.Type)
+		}
+	}
+	kept = slices.DeleteFunc(kept, func(i int) bool {
+		channel := info.Channels[i]
+		wanted := len(p.Types) == 0 || slices.ContainsFunc(p.Types, func(t string) bool { return strings.EqualFold(t, channel.Type) })
+		return !wanted || slices.Contains(excluded, i) || p.DropBad && channel.Bad
+	})
+	if len(kept) == 0 {
+		return nil, engine.BadArg("types", "no channel is left").Fix("The input has %d channels, of the types %s.", len(info.Channels), engine.QuoteAll(present))
+	}
+	for _, wanted := range p.Types {
+		if !slices.Contains(present, strings.ToLower(wanted)) {
+			env.Warn("no channel has the type %q; the types are %s", wanted, engine.QuoteAll(present))
+		}
+	}
+	return p.Input.Pick(env, kept)
+}

@@ -1,0 +1,40 @@
+package data
+
+import "github.com/gyrus/gyrus/engine"
+
+// CheckInterval checks the arguments from and to.
+func CheckInterval(from, to float64) error {
+	if from >= to {
+		return engine.BadArg("to", "to (%g s) is not after from (%g s)", to, from).Fix("Times are in seconds, and from comes first.")
+	}
+	return nil
+}
+
+// CheckBand checks the arguments low and high, either of which may be nil,
+// against each other and, unless it is 0, against a sampling rate.
+func CheckBand(low, high *float64, rate float64) error {
+	if low != nil && high != nil && *low >= *high {
+		return engine.BadArg("low", "low (%g Hz) is not below high (%g Hz)", *low, *high).Fix("Swap them, or change one.")
+	}
+	arg, edge := "high", high
+	if high == nil {
+		arg, edge = "low", low
+	}
+	if edge != nil && rate > 0 && *edge >= rate/2 {
+		return engine.BadArg(arg, "%g Hz is not below half the sampling rate (%g Hz)", *edge, rate/2).
+			Fix("Choose a frequency below the Nyquist frequency of %g Hz.", rate/2)
+	}
+	return nil
+}
+
+// Window gives the positions, half open, of the interval from..to on a time
+// axis, or an error at arg if it is empty or reaches outside.
+func Window(time Axis, rate, from, to float64, arg string) (start, end int, err error) {
+	first := Sample(time.Values[0], rate)
+	start, end = Sample(from, rate)-first, Sample(to, rate)-first
+	if start < 0 || end > time.Len() || start >= end {
+		return 0, 0, engine.BadArg(arg, "%g to %g s is not a stretch of the epochs, which run from %g to %g s", from, to, time.Values[0], float64(first+time.Len())/rate).
+			Fix("Choose times within them, the earlier first, or cut longer epochs.")
+	}
+	return start, end, nil
+}

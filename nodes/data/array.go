@@ -1,0 +1,109 @@
+package data
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// Axis is one axis of an array. It has either Values or Labels.
+type Axis struct {
+	Name   string
+	Unit   string
+	Values []float64
+	Labels []string
+}
+
+// Len is the number of positions along the axis.
+func (a Axis) Len() int { return max(len(a.Values), len(a.Labels)) }
+
+// Equal reports whether two axes have the same name and positions.
+func (a Axis) Equal(b Axis) bool {
+	return a.Name == b.Name && slices.Equal(a.Values, b.Values) && slices.Equal(a.Labels, b.Labels)
+}
+
+// ChannelAxis is the axis "channel", which runs along an Info's Channels.
+func ChannelAxis(channels []Channel) Axis {
+	return Axis{Name: "channel", Labels: (&Info{Channels: channels}).Names()}
+}
+
+// TimeAxis is the axis "time" for n samples from the sample first on.
+func TimeAxis(first, n int, rate float64) Axis {
+	axis := Axis{Name: "time", Unit: "s", Values: make([]float64, n)}
+	for i := range axis.Values {
+		axis.Values[i] = float64(first+i) / rate
+	}
+	return axis
+}
+
+// CountAxis labels n positions 0, 1, 2 and so on.
+func CountAxis(name string, n int) Axis {
+	axis := Axis{Name: name, Labels: make([]string, n)}
+	for i := range axis.Labels {
+		axis.Labels[i] = strconv.Itoa(i)
+	}
+	return axis
+}
+
+// Size is the number of values in an array with these axes.
+func Size(axes []Axis) int {
+	size := 1
+	for _, axis := range axes {
+		size *= axis.Len()
+	}
+	return size
+}
+
+// Array holds values that do not belong to single trials: averages, spectra, maps.
+type Array struct {
+	// Info describes the axis "channel", if there is one.
+	Info
+	Axes []Axis
+	// Data is stored with the last axis running fastest.
+	Data []float32
+	// Quantity names the values, and is their column in a table.
+	Quantity string
+	// Unit is empty if it is the channels' own.
+	Unit string
+}
+
+// Table gives one row per value.
+func (a *Array) Table() *Table {
+	table, repeat := &Table{}, len(a.Data)
+	for _, axis := range a.Axes {
+		repeat /= max(1, axis.Len())
+		positions := make([]int, len(a.Data))
+		for i := range positions {
+			positions[i] = i / repeat % axis.Len()
+		}
+		column := Column{Name: axis.Name, Unit: axis.Unit, Text: axis.Labels}
+		if axis.Labels == nil {
+			column.Type, column.Numbers = Number, axis.Values
+		}
+		table.Columns = append(table.Columns, column.Take(positions))
+	}
+	values := Column{Name: a.Quantity, Unit: a.Unit, Type: Number, Numbers: make([]float64, len(a.Data))}
+	if values.Name == "" {
+		values.Name = "value"
+	}
+	if values.Unit == "" && len(a.Channels) > 0 && !slices.ContainsFunc(a.Channels, func(c Channel) bool { return c.Unit != a.Channels[0].Unit }) {
+		values.Unit = a.Channels[0].Unit
+	}
+	var digits []byte
+	for i, value := range a.Data {
+		// Through text, so that 0.1 does not become 0.10000000149.
+		digits = strconv.AppendFloat(digits[:0], float64(value), 'g', -1, 32)
+		values.Numbers[i], _ = strconv.ParseFloat(string(digits), 64)
+	}
+	table.Columns = append(table.Columns, values)
+	return table
+}
+
+// DescribeAxes words a shape, such as "channel (64) x time (480)".
+func DescribeAxes(axes []Axis) string {
+	parts := make([]string, len(axes))
+	for i, axis := range axes {
+		parts[i] = axis.Name + " (" + strconv.Itoa(axis.Len()) + ")"
+	}
+	return strings.Join(parts, " x ")
+}

@@ -1,0 +1,112 @@
+package data
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/gyrus/gyrus/engine"
+)
+
+// Traits of kinds that the leakage checks look for.
+const (
+	// FitsLabels marks a kind whose result depends on its input's labels.
+	FitsLabels = "fits labels"
+	// Splits marks a kind that gives trials their roles.
+	Splits = "splits"
+)
+
+// sidesMixed flags what lies below a split that was allowed to leak, so that
+// the one leak need not be allowed again at every later step.
+const sidesMixed = "sides-mixed"
+
+// Fit records a step that has seen the labels of some trials.
+type Fit struct {
+	Kind string
+	Seen []Span
+	// Tuning is true if the labels only guided a choice, which is what
+	// validation trials are for.
+	Tuning bool
+	// Allowed is true if the step had allow_leakage.
+	Allowed bool
+}
+
+// Lineage lists the label-driven steps that a value rests on.
+type Lineage []Fit
+
+// NewFit records that the running node has seen the labels of some trials.
+func NewFit(env *engine.Env, kind string, trials []Trial) Fit {
+	return Fit{Kind: kind, Seen: Spans(trials), Allowed: env.LeakageAllowed()}
+}
+
+// With adds the fits that are not listed yet.
+func (l Lineage) With(fits ...Fit) Lineage {
+	for _, fit := range fits {
+		if !slices.ContainsFunc(l, func(f Fit) bool {
+			return f.Kind == fit.Kind && f.Tuning == fit.Tuning && f.Allowed == fit.Allowed && slices.Equal(f.Seen, fit.Seen)
+		}) {
+			l = append(slices.Clip(l), fit)
+		}
+	}
+	return l
+}
+
+// CheckUnseen refuses trials that are about to be held out or scored in a
+// role, if some fit has seen them.
+func (l Lineage) CheckUnseen(env *engine.Env, trials []Trial, role Role) error {
+	for _, fit := range l {
+		overlaps := Overlaps(trials, fit.Seen)
+		if len(overlaps) == 0 || fit.Tuning && role == Validation {
+			continue
+		}
+		what := fmt.Sprintf("has seen the labels of %d of the %d %s trials, such as %s", len(overlaps), len(trials), role, overlaps[0].Trial)
+		if fit.Allowed || env.LeakageAllowed() || !fit.Tuning && env.Flagged(sidesMixed) {
+			env.Note(TopicLeakage, "%s %s", fit.Kind, what)
+			continue
+		}
+		remedy := "Put a split above " + env.Upstream(fit.Kind) + ", so that it is fitted on train trials only."
+		if fit.Tuning {
+			remedy = "Choose on validation trials: split each fold again, evaluate with role = \"validation\", and do not gather the outer folds."
+		}
+		return Refuse(env, remedy, "%s %s", env.Upstream(fit.Kind), what)
+	}
+	return nil
+}
+
+// Refuse reports a leak, unless the running node has allow_leakage; then it
+// leaves a note for the report and returns nil.
+func Refuse(env *engine.Env, remedy, format string, args ...any) error {
+	if env.LeakageAllowed() {
+		env.Note(TopicLeakage, format, args...)
+		return nil
+	}
+	return Leak("input", remedy, format, args...)
+}
+
+// Leak words a refusal at an argument.
+func Leak(arg, remedy, format string, args ...any) error {
+	return engine.BadArg(arg, "leakage: "+format, args...).
+		Fix("%s To reproduce a published protocol as it is, add allow_leakage = \"the reason\" to this node; its scores are then marked leaky.", remedy)
+}
+
+// CheckRoles refuses epochs in which trials of different roles share an event
+// or samples, or in which a fit has seen trials that are held out.
+func (e *Epochs) CheckRoles(env *engine.Env) error {
+	for _, role := range []Role{Test, Validation} {
+		held := e.Only(role).Trials
+		others := e.Keep(func(i int) bool { return e.Role(i) < role }).Trials
+		if env.LeakageAllowed() && slices.ContainsFunc(e.Lineage.With(Fit{Seen: Spans(others)}), func(f Fit) bool { return len(Overlaps(held, f.Seen)) > 0 }) {
+			env.Raise(sidesMixed)
+		}
+		if overlaps := Overlaps(held, Spans(others)); len(overlaps) > 0 && !env.Flagged(sidesMixed) {
+			other := others[slices.IndexFunc(others, func(t Trial) bool { return t.ID() == overlaps[0].Seen.ID() })]
+			if err := Refuse(env, "Split by run or by another group, or cut epochs that do not overlap.",
+				"%d %s trials share samples with trials on the other side of the split, such as %s with %s", len(overlaps), role, overlaps[0].Trial, other); err != nil {
+				return err
+			}
+		}
+		if err := e.Lineage.CheckUnseen(env, held, role); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,115 @@
+package data
+
+import (
+	"slices"
+
+	"github.com/gyrus/gyrus/engine"
+)
+
+// Classifier is a fitted model that predicts classes. Its type must be
+// registered with engine.RegisterPart.
+type Classifier interface {
+	// Probabilities gives a row for each trial and a column for each class.
+	Probabilities(env *engine.Env, trials *Epochs) ([][]float64, error)
+}
+
+// Transformer is a fitted step from one trial's values to others. Its type
+// must be registered with engine.RegisterPart.
+type Transformer interface {
+	// Axes gives the shape of the result from that of a trial.
+	Axes(input []Axis) []Axis
+	// Transform may be called concurrently.
+	Transform(dst, trial []float32) error
+}
+
+// Model is a fitted Classifier or Transformer, and what it was fitted to.
+type Model struct {
+	// Method names the model block or the kind.
+	Method      string
+	Classifier  Classifier
+	Transformer Transformer
+	Classes     []string
+	// Info, Axes and Rate are those of the trials that it takes.
+	Info
+	Axes    []Axis
+	Rate    float64
+	Lineage Lineage
+}
+
+// NewModel describes the input of a model that is fitted to some trials.
+func NewModel(method string, trials *Epochs) *Model {
+	return &Model{Method: method, Info: trials.Info, Axes: trials.Axes, Rate: trials.Rate, Lineage: trials.Lineage}
+}
+
+// Accepts is an error unless the trials are like those the model was fitted to.
+func (m *Model) Accepts(trials *Epochs) error {
+	const remedy = "Prepare both with the same steps; `pick` sets the channels and their order."
+	if m.Rate != trials.Rate {
+		return engine.BadArg("input", "the model was fitted at %g Hz, and the input is at %g Hz", m.Rate, trials.Rate).Fix(remedy)
+	}
+	if err := SameAxes(m.Axes, trials.Axes, "the model", "the input"); err != nil {
+		return engine.BadArg("input", "%v", err).Fix(remedy)
+	}
+	return nil
+}
+
+// Apply passes trials through the model's Transformer.
+func (m *Model) Apply(env *engine.Env, trials *Epochs) (*Epochs, error) {
+	if err := m.Accepts(trials); err != nil {
+		return nil, err
+	}
+	out, err := trials.Map(env, m.Transformer.Axes(trials.Axes), m.Transformer.Transform)
+	out.Lineage = out.Lineage.With(m.Lineage...)
+	return out, err
+}
+
+// LabelUse says whether a fit needs labels.
+type LabelUse bool
+
+// The uses of labels.
+const (
+	WithLabels    LabelUse = true
+	WithoutLabels LabelUse = false
+)
+
+// FitTransform fits a step on the train trials and applies it to all. The fit
+// is shown no other trial, and the Transformer no label, which is what keeps
+// a kind from leaking. A kind that fits WithLabels has the trait FitsLabels.
+func FitTransform(env *engine.Env, kind string, input *Epochs, use LabelUse, fit func(train *Epochs) (Transformer, error)) (*Epochs, *Model, error) {
+	train, model := input.Only(Train), NewModel(kind, input)
+	if use == WithLabels {
+		model.Lineage = model.Lineage.With(NewFit(env, kind, train.Trials))
+	} else if train = train.Unlabelled(); input.Roles == nil {
+		env.Note(TopicLabelFree, "fitted on all its trials before any split, without their labels")
+	}
+	var err error
+	if model.Transformer, err = fit(train); err != nil {
+		return nil, nil, err
+	}
+	out, err := model.Apply(env, input)
+	return out, model, err
+}
+
+// SameAxes names the first difference between the shapes of two things.
+func SameAxes(a, b []Axis, nameA, nameB string) error {
+	if !slices.EqualFunc(a, b, func(x, y Axis) bool { return x.Name == y.Name }) {
+		return engine.Errorf("%s has %s, and %s has %s", nameA, DescribeAxes(a), nameB, DescribeAxes(b))
+	}
+	for i, x := range a {
+		y := b[i]
+		if x.Equal(y) {
+			continue
+		}
+		if x.Labels == nil && len(x.Values) > 0 && len(y.Values) > 0 {
+			return engine.Errorf("%s has %d %s points from %g %s, and %s has %d from %g %s", nameA, x.Len(), x.Name, x.Values[0], x.Unit, nameB, y.Len(), y.Values[0], y.Unit)
+		}
+		if at := slices.IndexFunc(x.Labels, func(label string) bool { return !slices.Contains(y.Labels, label) }); at >= 0 {
+			return engine.Errorf("%s has the %s %q, which %s lacks", nameA, x.Name, x.Labels[at], nameB)
+		}
+		if at := slices.IndexFunc(y.Labels, func(label string) bool { return !slices.Contains(x.Labels, label) }); at >= 0 {
+			return engine.Errorf("%s has the %s %q, which %s lacks", nameB, y.Name, y.Labels[at], nameA)
+		}
+		return engine.Errorf("%s and %s have their %ss in different orders", nameA, nameB, x.Name)
+	}
+	return nil
+}

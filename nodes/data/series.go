@@ -1,0 +1,152 @@
+package data
+
+import (
+	"errors"
+	"iter"
+	"slices"
+
+	"github.com/gyrus/gyrus/engine"
+	"github.com/gyrus/gyrus/nodes/internal/recording"
+)
+
+// Series is a Signal or Epochs, for the kinds that work on either.
+type Series interface {
+	// Sensors returns the description of the channels.
+	Sensors() *Info
+	// SampleRate is 0 for features without a time axis.
+	SampleRate() float64
+	// WithSensors returns a view with another description of the same channels.
+	WithSensors(info Info) Series
+	// Stretches yields the channels' rows for each trial, or for each of a
+	// signal's Segments.
+	Stretches() iter.Seq[[][]float32]
+	// Rewrite returns a copy in which edit has set the given channels of each
+	// stretch. Edit sees only those channels, and may be called concurrently.
+	// The input must be channels x time.
+	Rewrite(env *engine.Env, channels []int, edit func(dst, src [][]float32) error) (Series, error)
+	// Pick keeps some channels, in the given order.
+	Pick(env *engine.Env, channels []int) (Series, error)
+}
+
+// FindChannels gives the indices of named channels, or an error at arg.
+func FindChannels(info *Info, arg string, names []string) ([]int, error) {
+	indices, err := recording.Find(info.Names(), names)
+	return indices, ChannelError(arg, err)
+}
+
+// ChannelError places an error from matching channel names at arg, with a
+// suggestion.
+func ChannelError(arg string, err error) error {
+	if missing, ok := errors.AsType[*recording.NoChannelError](err); ok {
+		return engine.BadArg(arg, "%v", err).Fix("%s", engine.Suggest(missing.Name, missing.Known))
+	}
+	return engine.Within(arg, err)
+}
+
+// Sensors implements Series.
+func (s *Signal) Sensors() *Info { return &s.Info }
+
+// SampleRate implements Series.
+func (s *Signal) SampleRate() float64 { return s.Rate }
+
+// WithSensors implements Series.
+func (s *Signal) WithSensors(info Info) Series {
+	out := *s
+	out.Info = info
+	return &out
+}
+
+func cut(rows [][]float32, segment [2]int) [][]float32 {
+	parts := make([][]float32, len(rows))
+	for i, row := range rows {
+		parts[i] = row[segment[0]:segment[1]]
+	}
+	return parts
+}
+
+// Stretches implements Series.
+func (s *Signal) Stretches() iter.Seq[[][]float32] {
+	return func(yield func([][]float32) bool) {
+		for _, segment := range s.Segments() {
+			if !yield(cut(s.Data, segment)) {
+				return
+			}
+		}
+	}
+}
+
+// Rewrite implements Series. Missing stretches keep their samples.
+func (s *Signal) Rewrite(env *engine.Env, channels []int, edit func(dst, src [][]float32) error) (Series, error) {
+	out := *s
+	out.Data = slices.Clone(s.Data)
+	src, dst, segments := take(s.Data, channels), recording.NewRows(len(channels), s.Length), s.Segments()
+	for i, channel := range channels {
+		if out.Data[channel] = dst[i]; len(s.Missing) > 0 {
+			copy(dst[i], src[i])
+		}
+	}
+	return &out, env.Parallel(len(segments), func(_, i int) error { return edit(cut(dst, segments[i]), cut(src, segments[i])) })
+}
+
+// Pick implements Series.
+func (s *Signal) Pick(_ *engine.Env, channels []int) (Series, error) {
+	out := *s
+	out.Channels, out.Data = take(s.Channels, channels), take(s.Data, channels)
+	return &out, nil
+}
+
+// Sensors implements Series.
+func (e *Epochs) Sensors() *Info { return &e.Info }
+
+// SampleRate implements Series.
+func (e *Epochs) SampleRate() float64 { return e.Rate }
+
+// WithSensors implements Series.
+func (e *Epochs) WithSensors(info Info) Series {
+	out := *e
+	if out.Info = info; e.Axes[0].Name == "channel" {
+		out.Axes = append([]Axis{ChannelAxis(info.Channels)}, e.Axes[1:]...)
+	}
+	return &out
+}
+
+// Stretches implements Series.
+func (e *Epochs) Stretches() iter.Seq[[][]float32] {
+	return func(yield func([][]float32) bool) {
+		for i := range e.Trials {
+			if !yield(e.Rows(i)) {
+				return
+			}
+		}
+	}
+}
+
+// Rewrite implements Series.
+func (e *Epochs) Rewrite(env *engine.Env, channels []int, edit func(dst, src [][]float32) error) (Series, error) {
+	if err := e.NeedTimeSeries("input"); err != nil {
+		return nil, err
+	}
+	rows := len(e.Channels)
+	return e.Map(env, e.Axes, func(dst, trial []float32) error {
+		copy(dst, trial)
+		return edit(take(recording.Rows(dst, rows), channels), take(recording.Rows(trial, rows), channels))
+	})
+}
+
+// Pick implements Series.
+func (e *Epochs) Pick(env *engine.Env, channels []int) (Series, error) {
+	info := e.Info
+	info.Channels = take(e.Channels, channels)
+	out := e.WithSensors(info).(*Epochs)
+	if e.Stored == nil {
+		return out, nil
+	}
+	picked, err := e.Map(env, out.Axes, func(dst, trial []float32) error {
+		for i, row := range take(recording.Rows(trial, len(e.Channels)), channels) {
+			copy(dst[i*len(row):], row)
+		}
+		return nil
+	})
+	picked.Info = info
+	return picked, err
+}

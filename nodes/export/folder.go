@@ -1,0 +1,144 @@
+// Package export writes a run's outputs as files.
+package export
+
+import (
+	"bufio"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"runtime"
+	"strings"
+
+	"github.com/gofrs/flock"
+
+	"github.com/gyrus/gyrus/cache"
+	"github.com/gyrus/gyrus/engine/manifest"
+)
+
+const tempPrefix = ".gyrus-partial-"
+
+// Folder is an output folder.
+type Folder struct {
+	dir    string
+	cache  *cache.Cache
+	before map[string]manifest.Output // what the last run wrote here
+}
+
+// Open creates the folder if need be, and makes sure that it can be written
+// to, so that a long run does not fail at its end.
+func Open(dir string, store *cache.Cache) (*Folder, error) {
+	f := &Folder{dir: dir, cache: store, before: map[string]manifest.Output{}}
+	// An unreadable record only means that every output is written again.
+	last, err := manifest.Read(filepath.Join(dir, manifest.FileName))
+	if _, newer := errors.AsType[*manifest.NewerError](err); newer {
+		return nil, err
+	} else if err == nil {
+		for _, output := range last.Outputs {
+			f.before[output.Name] = output
+		}
+	}
+	if err := os.MkdirAll(dir, 0o777); err != nil {
+		return nil, f.writeError(err)
+	}
+	f.removeAbandoned()
+	probe, err := os.CreateTemp(dir, tempPrefix)
+	if err != nil {
+		return nil, f.writeError(err)
+	}
+	_, _ = probe.Close(), os.Remove(probe.Name()) // another run may have tidied it away
+	return f, nil
+}
+
+func (f *Folder) writeError(err error) error {
+	return fmt.Errorf("cannot write to the output folder %s: %w; make room, check its permissions, or choose another with --out", f.dir, err)
+}
+
+// removeAbandoned removes the partial files of killed runs; a live one holds a lock.
+func (f *Folder) removeAbandoned() {
+	entries, _ := os.ReadDir(f.dir)
+	for _, entry := range entries {
+		if path := filepath.Join(f.dir, entry.Name()); strings.HasPrefix(entry.Name(), tempPrefix) {
+			lock := flock.New(path, flock.SetFlag(os.O_RDONLY))
+			if free, _ := lock.TryLock(); free {
+				_, _ = os.Remove(path), lock.Unlock()
+			}
+		}
+	}
+}
+
+// Create makes a file appear whole or not at all. Name has forward slashes.
+func (f *Folder) Create(name string, write func(io.Writer) error) error {
+	if !filepath.IsLocal(filepath.FromSlash(name)) {
+		return fmt.Errorf("%q is not a name within the output folder", name)
+	}
+	// The root keeps a link in a cloned folder from leading the file elsewhere.
+	root, err := os.OpenRoot(f.dir)
+	if err != nil {
+		return f.writeError(err)
+	}
+	defer root.Close()
+	temp := tempPrefix + rand.Text()
+	defer lockWhileWriting(filepath.Join(f.dir, temp))()
+	defer func() { _ = root.Remove(temp) }() // gone already if all went well
+	file, err := root.OpenFile(temp, os.O_WRONLY|os.O_CREATE, 0o666)
+	if err != nil {
+		return f.writeError(err)
+	}
+	out := bufio.NewWriterSize(file, 64<<10)
+	writeErr := write(out)
+	if err := errors.Join(out.Flush(), file.Close()); err != nil {
+		return f.writeError(err)
+	} else if writeErr != nil {
+		return writeErr
+	}
+	if err = root.MkdirAll(filepath.Dir(name), 0o777); err == nil {
+		err = root.Rename(temp, name)
+	}
+	if err != nil {
+		return f.writeError(err)
+	}
+	return nil
+}
+
+// lockWhileWriting does nothing on Windows, where an open file cannot be
+// removed anyway and a lock would keep us from writing to it.
+func lockWhileWriting(path string) (unlock func()) {
+	if runtime.GOOS == "windows" {
+		return func() {}
+	}
+	lock := flock.New(path, flock.SetPermissions(0o666))
+	_, _ = lock.TryLock()
+	return func() { _ = lock.Unlock() }
+}
+
+// intact reports whether a file is still as Gyrus wrote it.
+func (f *Folder) intact(file manifest.File) bool {
+	if !filepath.IsLocal(filepath.FromSlash(file.Path)) {
+		return false
+	}
+	now, err := f.cache.HashFile(filepath.Join(f.dir, file.Path))
+	return err == nil && now.Hash == file.Hash
+}
+
+// removeStale removes what an output had last time and has no longer, so that
+// no old result passes for a new one. A file that was edited since stays.
+func (f *Folder) removeStale(output manifest.Output) {
+	root, err := os.OpenRoot(f.dir)
+	if err != nil {
+		return
+	}
+	defer root.Close()
+	current := map[string]bool{}
+	for _, file := range output.Files {
+		current[strings.ToLower(file.Path)] = true
+	}
+	for _, file := range f.before[output.Name].Files {
+		own := strings.HasPrefix(file.Path, output.Name+".") || strings.HasPrefix(file.Path, output.Name+"/")
+		if own && !strings.Contains(file.Path, "/../") && !current[strings.ToLower(file.Path)] && f.intact(file) {
+			_ = root.Remove(file.Path)
+		}
+	}
+}

@@ -1,0 +1,101 @@
+package export
+
+import (
+	"encoding/binary"
+	"encoding/json"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/gyrus/gyrus/nodes/data"
+)
+
+func hasSamples(value any) bool { return is[data.Series](value) || is[*data.Array](value) }
+
+// sidecar is NAME.json.
+type sidecar struct {
+	Axes     []sidecarAxis    `json:"axes"`
+	Quantity string           `json:"quantity,omitempty"`
+	Unit     string           `json:"unit,omitempty"`
+	Rate     float64          `json:"sfreq,omitempty"`
+	Channels []data.Channel   `json:"channels,omitempty"`
+	Events   []data.Event     `json:"events,omitzero"`
+	Breaks   []float64        `json:"breaks,omitempty"`
+	Trials   []map[string]any `json:"trials,omitempty"`
+}
+
+type sidecarAxis struct {
+	Name        string `json:"name"`
+	Unit        string `json:"unit,omitempty"`
+	Coordinates any    `json:"coordinates"`
+}
+
+// samples is a value as an array, in pieces.
+type samples struct {
+	sidecar
+	axes   []data.Axis
+	pieces int
+	piece  func(i int) []float32
+}
+
+func samplesOf(value any) (s samples) {
+	switch v := value.(type) {
+	case *data.Signal:
+		s.sidecar = sidecar{Rate: v.Rate, Channels: v.Channels, Events: append([]data.Event{}, v.Events...), Breaks: v.Breaks}
+		s.axes, s.pieces, s.piece = []data.Axis{data.ChannelAxis(v.Channels), data.TimeAxis(0, v.Length, v.Rate)}, len(v.Data), func(i int) []float32 { return v.Data[i] }
+	case *data.Array:
+		s.sidecar = sidecar{Quantity: v.Quantity, Unit: v.Unit, Channels: v.Channels}
+		s.axes, s.pieces, s.piece = v.Axes, 1, func(int) []float32 { return v.Data }
+	case *data.Epochs:
+		s.sidecar = sidecar{Quantity: v.Quantity, Unit: v.Unit, Rate: v.Rate, Channels: v.Channels}
+		numbers := data.Axis{Name: "trial"}
+		for i, trial := range v.Trials {
+			row := map[string]any{"trial": trial.Number, "label": trial.Label, "recording": trial.Recording, "from": trial.From, "to": trial.To}
+			for _, field := range trial.Columns {
+				if row[field.Name] == nil {
+					row[field.Name] = field.Value
+				}
+			}
+			if v.Roles != nil {
+				row["role"] = v.Roles[i].String()
+			}
+			s.Trials, s.Events = append(s.Trials, row), append(s.Events, data.Event{Onset: trial.Onset, Label: trial.Label})
+			numbers.Values = append(numbers.Values, float64(trial.Number))
+		}
+		s.axes, s.pieces, s.piece = append([]data.Axis{numbers}, v.Axes...), len(v.Trials), func(i int) []float32 { return v.At(i, nil) }
+	}
+	for _, axis := range s.axes {
+		described := sidecarAxis{axis.Name, axis.Unit, axis.Labels}
+		if axis.Labels == nil {
+			described.Coordinates = axis.Values
+		}
+		s.Axes = append(s.Axes, described)
+	}
+	return s
+}
+
+func writeNumPy(to target, value any) error {
+	s := samplesOf(value)
+	if err := to.create(".npy", s.writeArray); err != nil {
+		return err
+	}
+	return to.create(".json", func(out io.Writer) error { return json.NewEncoder(out).Encode(s.sidecar) })
+}
+
+// writeArray streams the pieces, which no library's writer does.
+func (s samples) writeArray(out io.Writer) error {
+	shape := ""
+	for _, axis := range s.axes {
+		shape += fmt.Sprintf("%d, ", axis.Len())
+	}
+	if len(s.axes) > 1 {
+		shape = strings.TrimSuffix(shape, ", ")
+	}
+	header := fmt.Sprintf("{'descr': '<f4', 'fortran_order': False, 'shape': (%s), }", strings.TrimSpace(shape))
+	header += strings.Repeat(" ", 63-(10+len(header))%64) + "\n"
+	_, err := out.Write(append(binary.LittleEndian.AppendUint16([]byte("\x93NUMPY\x01\x00"), uint16(len(header))), header...))
+	for i := 0; err == nil && i < s.pieces; i++ {
+		err = binary.Write(out, binary.LittleEndian, s.piece(i))
+	}
+	return err
+}

@@ -1,0 +1,125 @@
+package features
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/gyrus/gyrus/engine"
+	"github.com/gyrus/gyrus/nodes/data"
+	"github.com/gyrus/gyrus/nodes/internal/linalg"
+	"github.com/gyrus/gyrus/nodes/internal/recording"
+	"github.com/gyrus/gyrus/nodes/internal/spatial"
+)
+
+func cspKind() *engine.Kind {
+	return engine.NewKind(engine.Spec{Name: "csp", Version: 1, Area: area, Traits: []string{data.FitsLabels},
+		Doc: `Computes the log power of common spatial patterns.
+
+The filters are fitted on train trials. For two classes this is MNE's CSP; with more, each class in turn gives its best filter against the rest. Data of reduced rank need no special care.`}, (*csp).Run)
+}
+
+func init() { engine.RegisterPart[*logPower]("spatial log power") }
+
+type csp struct {
+	Input      *data.Epochs `arg:"input"`
+	Components int          `arg:"components" default:"4" min:"1" doc:"Number of spatial filters."`
+	Shrinkage  float64      `arg:"shrinkage" default:"0" min:"0" max:"1" doc:"How far each class's covariance is moved toward a multiple of the identity."`
+}
+
+type cspResult struct {
+	Features *data.Epochs `port:"features"`
+	Patterns *data.Array  `port:"patterns" doc:"How each component shows at the channels."`
+	Model    *data.Model  `port:"model" doc:"The fitted filters, for apply."`
+}
+
+func (c *csp) Preview(context.Context, *engine.Env) (any, error) {
+	out, err := c.Input.Reshaped([]data.Axis{data.CountAxis("component", min(c.Components, len(c.Input.Channels)))}), c.Input.NeedTimeSeries("input")
+	if err == nil && c.Components > len(c.Input.Channels) {
+		err = rankError(&spatial.RankError{Wanted: c.Components, Rank: len(c.Input.Channels)})
+	}
+	return out, err
+}
+
+func rankError(err error) error {
+	if rank, ok := errors.AsType[*spatial.RankError](err); ok {
+		return engine.BadArg("components", "%v", err).Fix("Ask for at most %d.", rank.Rank)
+	}
+	return err
+}
+
+func (c *csp) Run(_ context.Context, env *engine.Env) (*cspResult, error) {
+	if err := c.Input.NeedTimeSeries("input"); err != nil {
+		return nil, err
+	}
+	patterns := &data.Array{Info: c.Input.Info, Quantity: "pattern"}
+	features, model, err := data.FitTransform(env, "csp", c.Input, data.WithLabels, func(train *data.Epochs) (data.Transformer, error) {
+		covariances, err := c.classCovariances(env, train)
+		if err != nil {
+			return nil, err
+		}
+		filters, mixing, err := spatial.CSP(covariances, c.Components)
+		if err != nil {
+			return nil, rankError(err)
+		}
+		for _, value := range mixing.RawMatrix().Data {
+			patterns.Data = append(patterns.Data, float32(value))
+		}
+		return &logPower{c.Components, filters.RawMatrix().Data}, nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	features.Quantity, features.Unit, patterns.Axes = "log_power", "", []data.Axis{features.Axes[0], c.Input.Axes[0]}
+	return &cspResult{features, patterns, model}, nil
+}
+
+func (c *csp) classCovariances(env *engine.Env, train *data.Epochs) ([]*mat.Dense, error) {
+	classes, labels, err := train.TrainingClasses(env)
+	if err != nil {
+		return nil, err
+	}
+	covariances := make([]*mat.Dense, len(classes))
+	return covariances, env.Parallel(len(classes), func(_, class int) error {
+		sum, samples := mat.NewDense(len(train.Channels), len(train.Channels), nil), 0
+		for i, label := range labels {
+			if label == class {
+				linalg.AddScatter(sum, train.Rows(i))
+				samples += train.Axes[1].Len()
+			}
+		}
+		sum.Scale(1/float64(samples), sum)
+		linalg.Shrink(sum, c.Shrinkage)
+		covariances[class] = sum
+		return nil
+	})
+}
+
+// logPower gives the log of the mean power behind each spatial filter.
+type logPower struct {
+	Components int
+	Filters    []float64
+}
+
+func (p *logPower) Axes([]data.Axis) []data.Axis {
+	return []data.Axis{data.CountAxis("component", p.Components)}
+}
+
+func (p *logPower) Transform(dst, trial []float32) error {
+	rows := recording.Rows(trial, len(p.Filters)/p.Components)
+	sources := recording.NewRows(p.Components, len(rows[0]))
+	linalg.Mix(sources, p.Filters, rows)
+	for i, source := range sources {
+		power := 0.0
+		for _, value := range source {
+			power += float64(value) * float64(value)
+		}
+		if !(power > 0) || math.IsInf(power, 0) {
+			return engine.BadArg("input", "a trial is flat, or holds NaN or infinite values").Fix("Drop it with reject.")
+		}
+		dst[i] = float32(math.Log(power / float64(len(source))))
+	}
+	return nil
+}

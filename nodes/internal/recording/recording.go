@@ -1,0 +1,140 @@
+// Package recording holds what all readers of recordings have in common.
+// Its types are stored in caches, so their fields keep their names.
+package recording
+
+// Channel types. Readers may use others, in lower case.
+const (
+	EEG  = "eeg"
+	Mag  = "mag"
+	Grad = "grad"
+	EOG  = "eog"
+	ECG  = "ecg"
+	EMG  = "emg"
+	Stim = "stim"
+	Misc = "misc"
+)
+
+// Channel describes one row of samples.
+type Channel struct {
+	Name string `json:"name"`
+	Type string `json:"type"`
+	// Unit is SI ("V", "T", "T/m") if the file's unit is known.
+	Unit string `json:"unit"`
+	Bad  bool   `json:"bad,omitempty"`
+	// Position is x (right), y (front), z (up) in metres, or empty: in head
+	// coordinates for an electrode, in device coordinates for an MEG sensor.
+	Position []float64 `json:"position,omitempty"`
+	// Frame holds an MEG sensor's unit vectors ex, ey and ez (its normal).
+	Frame []float64 `json:"-"`
+	// Coil is an MEG sensor's coil type, as numbered in FIF files.
+	Coil int `json:"-"`
+}
+
+// Projector is a signal-space projection.
+type Projector struct {
+	Name     string
+	Channels []string
+	// Vectors holds one direction to remove per row, over Channels.
+	Vectors [][]float64
+	// Applied is true if the samples have been through it.
+	Applied bool
+}
+
+// Point is a digitised point on the head, in head coordinates and metres.
+type Point struct {
+	// Kind is "nasion", "lpa", "rpa", "hpi", "eeg" or "shape".
+	Kind     string
+	Position [3]float64
+}
+
+// Info describes the sensors of a recording.
+type Info struct {
+	Channels   []Channel
+	Projectors []Projector
+	// DeviceToHead is a 4 x 4 transform by rows, or empty.
+	DeviceToHead []float64
+	Points       []Point
+	// Reference is empty as recorded, else "average" or the channels used.
+	Reference []string
+}
+
+// Names lists the channels' names.
+func (info *Info) Names() []string {
+	names := make([]string, len(info.Channels))
+	for i, channel := range info.Channels {
+		names[i] = channel.Name
+	}
+	return names
+}
+
+// Where lists the indices of the channels that pass a test.
+func (info *Info) Where(test func(Channel) bool) (indices []int) {
+	for i, channel := range info.Channels {
+		if test(channel) {
+			indices = append(indices, i)
+		}
+	}
+	return indices
+}
+
+// Measured is true of all channels but triggers, which hold codes.
+func Measured(c Channel) bool { return c.Type != Stim }
+
+// Field is a named value, such as a cell of a trial table.
+type Field struct{ Name, Value string }
+
+// Event is a marker. Times are seconds from the first sample, with the
+// stretches on either side of a break joined.
+type Event struct {
+	Onset    float64 `json:"onset"`
+	Duration float64 `json:"duration"`
+	Label    string  `json:"label"`
+	// Columns become columns of the trial table.
+	Columns []Field `json:"-"`
+}
+
+// Interval is a half-open stretch of time in seconds.
+type Interval struct{ From, To float64 }
+
+// Recording is a continuous recording.
+type Recording struct {
+	Info
+	Rate   float64
+	Length int
+	// Data has one row per channel. It is nil if only the header was read.
+	Data   [][]float32
+	Events []Event
+	// Breaks are the times at which the recording was paused.
+	Breaks []float64
+	// Missing lists the stretches that hold no valid samples.
+	Missing []Interval
+}
+
+// Options are the user's choices for reading a file.
+type Options struct {
+	// Channels names those to read; empty means all.
+	Channels []string
+	// Unit overrides the unit of the measured channels.
+	Unit string
+	// Encoding is that of the file's text, if it is not UTF-8 or Latin-1.
+	Encoding string
+	// TriggerMask selects the bits of a trigger channel; 0 means the low 16.
+	TriggerMask int
+	// HeaderOnly leaves Data nil. Events are still read.
+	HeaderOnly bool
+	// Warn must not be nil.
+	Warn func(format string, args ...any)
+}
+
+// NewRows allocates rows of samples in one piece.
+func NewRows(rows, length int) [][]float32 { return Rows(make([]float32, rows*length), rows) }
+
+// Rows cuts samples into rows of equal length, without copying.
+func Rows(samples []float32, rows int) [][]float32 {
+	cut := make([][]float32, rows)
+	for i := range cut {
+		length := len(samples) / rows
+		cut[i] = samples[i*length : (i+1)*length : (i+1)*length]
+	}
+	return cut
+}

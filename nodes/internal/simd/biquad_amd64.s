@@ -1,0 +1,124 @@
+#include "textflag.h"
+
+// Y8-Y12 hold B0, B1, B2, A1, A2. Four vectors in flight hide the latency of
+// the recursion.
+#define STEP(offset, z1, z2) \
+	VMOVUPD      offset(DI), Y13; \
+	VMOVAPD      z1, Y14;         \
+	VFMADD231PD  Y13, Y8, Y14;    \
+	VMOVAPD      z2, z1;          \
+	VFMADD231PD  Y13, Y9, z1;     \
+	VMULPD       Y13, Y10, z2;    \
+	VFNMADD231PD Y14, Y11, z1;    \
+	VFNMADD231PD Y14, Y12, z2;    \
+	VMOVUPD      Y14, offset(DI)
+
+// func biquad(first *Lanes, n, strideBytes int, s *Section, state *SectionState)
+TEXT ·biquad(SB), NOSPLIT, $0-40
+	MOVQ first+0(FP), DI
+	MOVQ n+8(FP), CX
+	MOVQ strideBytes+16(FP), DX
+	MOVQ s+24(FP), AX
+	MOVQ state+32(FP), BX
+	VBROADCASTSD 0(AX), Y8
+	VBROADCASTSD 8(AX), Y9
+	VBROADCASTSD 16(AX), Y10
+	VBROADCASTSD 24(AX), Y11
+	VBROADCASTSD 32(AX), Y12
+	VMOVUPD 0(BX), Y0
+	VMOVUPD 32(BX), Y1
+	VMOVUPD 64(BX), Y2
+	VMOVUPD 96(BX), Y3
+	VMOVUPD 128(BX), Y4
+	VMOVUPD 160(BX), Y5
+	VMOVUPD 192(BX), Y6
+	VMOVUPD 224(BX), Y7
+
+loop:
+	STEP(0, Y0, Y4)
+	STEP(32, Y1, Y5)
+	STEP(64, Y2, Y6)
+	STEP(96, Y3, Y7)
+	ADDQ DX, DI
+	DECQ CX
+	JNZ  loop
+
+	VMOVUPD Y0, 0(BX)
+	VMOVUPD Y1, 32(BX)
+	VMOVUPD Y2, 64(BX)
+	VMOVUPD Y3, 96(BX)
+	VMOVUPD Y4, 128(BX)
+	VMOVUPD Y5, 160(BX)
+	VMOVUPD Y6, 192(BX)
+	VMOVUPD Y7, 224(BX)
+	VZEROUPPER
+	RET
+
+#define TRANSPOSE \
+	VUNPCKLPS X1, X0, X4; \
+	VUNPCKHPS X1, X0, X5; \
+	VUNPCKLPS X3, X2, X6; \
+	VUNPCKHPS X3, X2, X7; \
+	VUNPCKLPD X6, X4, X0; \
+	VUNPCKHPD X6, X4, X1; \
+	VUNPCKLPD X7, X5, X2; \
+	VUNPCKHPD X7, X5, X3
+
+#define ROWS \
+	MOVQ 0(AX), R8;   \
+	MOVQ 8(AX), R9;   \
+	MOVQ 16(AX), R10; \
+	MOVQ 24(AX), R11; \
+	XORQ AX, AX
+
+// func interleave4(lanes *float64, rows *[4]*float32, n int)
+TEXT ·interleave4(SB), NOSPLIT, $0-24
+	MOVQ lanes+0(FP), DI
+	MOVQ rows+8(FP), AX
+	MOVQ n+16(FP), CX
+	ROWS
+
+loop:
+	VMOVUPS (R8)(AX*4), X0
+	VMOVUPS (R9)(AX*4), X1
+	VMOVUPS (R10)(AX*4), X2
+	VMOVUPS (R11)(AX*4), X3
+	TRANSPOSE
+	VCVTPS2PD X0, Y0
+	VCVTPS2PD X1, Y1
+	VCVTPS2PD X2, Y2
+	VCVTPS2PD X3, Y3
+	VMOVUPD Y0, 0(DI)
+	VMOVUPD Y1, 128(DI)
+	VMOVUPD Y2, 256(DI)
+	VMOVUPD Y3, 384(DI)
+	ADDQ $512, DI
+	ADDQ $4, AX
+	CMPQ AX, CX
+	JLT  loop
+	VZEROUPPER
+	RET
+
+// func deinterleave4(lanes *float64, rows *[4]*float32, n int)
+TEXT ·deinterleave4(SB), NOSPLIT, $0-24
+	MOVQ lanes+0(FP), DI
+	MOVQ rows+8(FP), AX
+	MOVQ n+16(FP), CX
+	ROWS
+
+loop:
+	VCVTPD2PSY 0(DI), X0
+	VCVTPD2PSY 128(DI), X1
+	VCVTPD2PSY 256(DI), X2
+	VCVTPD2PSY 384(DI), X3
+	TRANSPOSE
+	VMOVUPS X0, (R8)(AX*4)
+	VMOVUPS X1, (R9)(AX*4)
+	VMOVUPS X2, (R10)(AX*4)
+	VMOVUPS X3, (R11)(AX*4)
+	ADDQ $512, DI
+	ADDQ $4, AX
+	CMPQ AX, CX
+	JLT  loop
+	VZEROUPPER
+	RET

@@ -1,0 +1,6 @@
+package simd
+
+import "golang.org/x/sys/cpu"
+
+// accelerated is a variable so that tests can switch to the portable twins.
+var accelerated = cpu.X86.HasAVX2 && cpu.X86.HasFMA

@@ -1,0 +1,158 @@
+package learn
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/gyrus/gyrus/engine"
+	"github.com/gyrus/gyrus/nodes/data"
+	"github.com/gyrus/gyrus/nodes/internal/metrics"
+)
+
+func evaluateKind() *engine.Kind {
+	return engine.NewKind(engine.Spec{Name: "evaluate", Version: 1, Area: area, CheckGraph: checkSplitAbove, Doc: `Scores predictions, pooled over the dimensions in over.
+
+A trial's crops are averaged first. The columns are trials, correct, accuracy, balanced_accuracy, auc (one class against the rest, averaged), kappa, chance (the share of the commonest class), p_value (one-sided binomial against chance, counting each trial once) and leaky. Folds are not independent, so the p-value is a guide; shuffled labels give a stricter control.`}, (*evaluate).Run)
+}
+
+type evaluate struct {
+	Input engine.Gathered[*data.Predictions] `arg:"input"`
+	Role  string                             `arg:"role" default:"test" choices:"test,validation" doc:"Which trials to score."`
+	By    []string                           `arg:"by,optional" doc:"Columns of the trial table, or gathered dimensions, whose values each get a row."`
+}
+
+type evaluation struct {
+	Scores    *data.Table `port:"scores"`
+	Confusion *data.Table `port:"confusion" doc:"label, predicted, trials, and share of the label's trials."`
+	Classes   *data.Table `port:"classes" doc:"label, trials, recall, precision and f1."`
+}
+
+// sample is predictions that are scored together.
+type sample struct {
+	coords        engine.Coords
+	trials        []data.Trial
+	probabilities [][]float64
+}
+
+func (e *evaluate) Run(_ context.Context, env *engine.Env) (*evaluation, error) {
+	role := map[string]data.Role{"test": data.Test, "validation": data.Validation}[e.Role]
+	if role == data.Test {
+		env.Raise(data.TestScore)
+	}
+	classes := classesOf(e.Input)
+	var samples []*sample
+	var scored []data.Trial
+	byPlace := map[string]*sample{}
+	for _, member := range e.Input {
+		held, err := heldOut(env, member.Value, role)
+		if err != nil {
+			return nil, err
+		}
+		for i, trial := range held.Trials {
+			coords, err := e.place(member.Coords, trial)
+			if err != nil {
+				return nil, err
+			}
+			s := byPlace[coords.String()]
+			if s == nil {
+				s = &sample{coords: coords}
+				byPlace[coords.String()], samples = s, append(samples, s)
+			}
+			s.trials, s.probabilities = append(s.trials, trial), append(s.probabilities, spread(held.Probabilities[i], held.Classes, classes))
+		}
+		scored = append(scored, held.Trials...)
+	}
+	all := &evaluation{&data.Table{}, &data.Table{}, &data.Table{}}
+	for _, s := range samples {
+		one := s.score(classes, env.Flagged(engine.Leaky))
+		all.Scores.Append(s.coords, one.Scores)
+		all.Confusion.Append(s.coords, one.Confusion)
+		all.Classes.Append(s.coords, one.Classes)
+	}
+	all.Scores.Lineage = data.Lineage{{Kind: "evaluate", Seen: data.Spans(scored), Tuning: role == data.Validation}}
+	return all, nil
+}
+
+// heldOut returns one prediction per trial of a role, if no fit has seen them.
+func heldOut(env *engine.Env, all *data.Predictions, role data.Role) (*data.Predictions, error) {
+	held := all.Only(role)
+	if len(held.Trials) == 0 && role == data.Test {
+		held = all.Only(data.Train) // there was no split, which is refused below
+	}
+	if len(held.Trials) == 0 {
+		return nil, engine.BadArg("role", "the predictions have no %s trials", role).Fix("Set validation on the split, or split its folds again.")
+	}
+	return held.PerTrial(), all.Lineage.CheckUnseen(env, held.Trials, role)
+}
+
+func (e *evaluate) place(gathered engine.Coords, trial data.Trial) (coords engine.Coords, err error) {
+	for _, name := range e.By {
+		value, ok := gathered.Get(name)
+		if !ok {
+			if value, ok = trial.Column(name); !ok {
+				return nil, engine.BadArg("by", "the trials have no column %q", name).Fix("%s", engine.Suggest(name, append(data.ColumnNames([]data.Trial{trial}), "label")))
+			}
+		}
+		coords = append(coords, engine.Coord{Name: name, Value: value})
+	}
+	return coords, nil
+}
+
+// classesOf includes classes that some fold never saw in training.
+func classesOf(members engine.Gathered[*data.Predictions]) (classes []string) {
+	for _, member := range members {
+		classes = append(classes, member.Value.Classes...)
+		for _, trial := range member.Value.Trials {
+			classes = append(classes, trial.Label)
+		}
+	}
+	slices.SortFunc(classes, engine.CompareNatural)
+	return slices.Compact(classes)
+}
+
+func spread(probabilities []float64, own, all []string) []float64 {
+	wide := make([]float64, len(all))
+	for i, class := range own {
+		wide[slices.Index(all, class)] = probabilities[i]
+	}
+	return wide
+}
+
+func (s *sample) score(classes []string, leaky bool) evaluation {
+	labels, distinct := make([]int, len(s.trials)), map[data.TrialID]bool{}
+	for i, trial := range s.trials {
+		labels[i], distinct[trial.ID()] = slices.Index(classes, trial.Label), true
+	}
+	number := func(name string) data.Column { return data.NumberColumn(name, "") }
+	out := evaluation{
+		data.NewTable(number("trials"), number("correct"), number("accuracy"), number("balanced_accuracy"), number("auc"), number("kappa"), number("chance"), number("p_value"), data.BoolColumn("leaky")),
+		data.NewTable(data.TextColumn("label"), data.TextColumn("predicted"), number("trials"), number("share"), data.BoolColumn("leaky")),
+		data.NewTable(data.TextColumn("label"), number("trials"), number("recall"), number("precision"), number("f1"), data.BoolColumn("leaky")),
+	}
+	confusion := metrics.NewConfusion(labels, s.probabilities, len(classes))
+	sum := confusion.Summary()
+	// Repeats predict a trial several times, which is no new evidence.
+	n := float64(len(distinct))
+	pValue := metrics.AtLeast(math.Floor(sum.Correct*n/sum.Trials), n, sum.Chance)
+	out.Scores.AddRow(sum.Trials, sum.Correct, sum.Correct/sum.Trials, sum.BalancedAccuracy, metrics.AUC(labels, s.probabilities), sum.Kappa, sum.Chance, pValue, leaky)
+	for class, row := range confusion {
+		actual, predicted := confusion.Actual(class), confusion.Predicted(class)
+		out.Classes.AddRow(classes[class], actual, row[class]/actual, row[class]/predicted, 2*row[class]/(actual+predicted), leaky)
+		for other, count := range row {
+			out.Confusion.AddRow(classes[class], classes[other], count, count/actual, leaky)
+		}
+	}
+	return out
+}
+
+// checkSplitAbove refuses to score a model on the trials it was trained on.
+func checkSplitAbove(node *engine.Node) error {
+	for _, fit := range node.Feeders("input") {
+		splits := func(above *engine.Node) bool { return slices.Contains(above.Kind.Traits, data.Splits) || above.Invalid }
+		if fit.Kind.Name == "train" && !fit.Invalid && node.AllowLeakage+fit.AllowLeakage == "" && !slices.ContainsFunc(fit.Ancestors(), splits) {
+			return data.Leak("input", "Put a split above "+fit.Name+".", "%s is trained on all the trials that %s scores", fit.Name, node.Name)
+		}
+	}
+	return nil
+}

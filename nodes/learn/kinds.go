@@ -1,0 +1,17 @@
+// Package learn holds the kinds that train, apply and score models.
+package learn
+
+import "github.com/gyrus/gyrus/engine"
+
+const area = "learning"
+
+// Kinds lists the package's kinds.
+func Kinds() []*engine.Kind {
+	return []*engine.Kind{
+		trainKind(),
+		predictKind(),
+		applyKind(),
+		selectKind(),
+		evaluateKind(),
+	}
+}

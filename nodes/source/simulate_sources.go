@@ -1,0 +1,125 @@
+package source
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/gyrus/gyrus/engine"
+	"github.com/gyrus/gyrus/nodes/data"
+)
+
+// site is embedded by sources; it says where they show.
+type site struct {
+	Channels  []string `arg:"channels" doc:"Channels at which the source has its full amplitude."`
+	Spread    float64  `arg:"spread" default:"0.1" min:"0" doc:"Standard deviation of its weight at the other channels, drawn for each subject."`
+	Variation float64  `arg:"variation" default:"0" min:"0" doc:"Standard deviation of the logarithm of its amplitude between subjects."`
+}
+
+// project adds a source's wave to the channels. The wave is not computed for
+// a preview.
+func (p site) project(s *scene, index int, wave func() []float64) error {
+	own, err := data.FindChannels(&s.Info, "channels", p.Channels)
+	if err != nil || s.Data == nil {
+		return err
+	}
+	random, weights := s.subjectRandom("pattern", index), make([]float64, len(s.Channels))
+	gain := math.Exp(p.Variation * random.NormFloat64())
+	for i := range weights {
+		weights[i] = gain * p.Spread * random.NormFloat64()
+	}
+	for _, channel := range own {
+		weights[channel] = gain
+	}
+	samples := wave()
+	return s.env.Parallel(len(weights), func(_, channel int) error {
+		for t, value := range samples {
+			s.Data[channel][t] += float32(weights[channel] * value)
+		}
+		return nil
+	})
+}
+
+type rhythm struct {
+	site
+	Low       float64  `arg:"low" above:"0" unit:"Hz" doc:"Lower edge of the band."`
+	High      float64  `arg:"high" above:"0" unit:"Hz" doc:"Upper edge of the band."`
+	Amplitude float64  `arg:"amplitude" default:"1e-5" min:"0" doc:"Standard deviation at rest, in the channels' unit."`
+	Changes   []change `block:"change" doc:"A change of power after some events."`
+}
+
+type change struct {
+	Events []string `arg:"events,optional" doc:"Labels of the events; all by default."`
+	From   float64  `arg:"from" unit:"s" doc:"Start, from the event."`
+	To     float64  `arg:"to" unit:"s" doc:"End, from the event."`
+	Power  float64  `arg:"power" min:"0" doc:"Power as a multiple of that at rest: 0.5 is an ERD of 50 %, and 1 is no effect."`
+}
+
+func (c *change) Check() error { return data.CheckInterval(c.From, c.To) }
+
+func (r *rhythm) emit(s *scene, index int) error {
+	if err := data.CheckBand(&r.Low, &r.High, s.Rate); err != nil {
+		return err
+	}
+	events := make([][]data.Event, len(r.Changes))
+	for i, c := range r.Changes {
+		var err error
+		if events[i], err = s.eventsOf(c.Events); err != nil {
+			return engine.Within(fmt.Sprintf("change[%d]", i), err)
+		}
+	}
+	return r.project(s, index, func() []float64 {
+		wave := newSpectrum(s.Length, s.Rate, func(f float64) float64 {
+			if f < r.Low || f > r.High {
+				return 0
+			}
+			return 1
+		}).noise(s.runRandom("rhythm", index))
+		for i, c := range r.Changes {
+			for _, event := range events[i] {
+				c.apply(wave, event.Onset, s.Rate)
+			}
+		}
+		for t := range wave {
+			wave[t] *= r.Amplitude
+		}
+		return wave
+	})
+}
+
+// apply eases in and out, so that the edges add no power to other bands.
+func (c change) apply(wave []float64, onset, rate float64) {
+	from, to := data.Sample(onset+c.From, rate), data.Sample(onset+c.To, rate)
+	ramp := min(0.2*rate, float64(to-from)/4)
+	for t := max(from, 0); t < min(to, len(wave)); t++ {
+		depth := (1 - math.Cos(math.Pi*min(1, float64(min(t-from, to-t))/ramp))) / 2
+		wave[t] *= 1 + depth*(math.Sqrt(c.Power)-1)
+	}
+}
+
+type evoked struct {
+	site
+	Events    []string `arg:"events,optional" doc:"Labels of the events; all by default."`
+	Amplitude float64  `arg:"amplitude" doc:"Height of the peak, with its sign, in the channels' unit."`
+	Latency   float64  `arg:"latency" unit:"s" doc:"Time of the peak, from the event."`
+	Width     float64  `arg:"width" default:"0.03" above:"0" unit:"s" doc:"Standard deviation of its Gaussian envelope."`
+	Frequency float64  `arg:"frequency" default:"0" min:"0" unit:"Hz" doc:"Frequency of a phase-locked oscillation under the envelope; 0 gives one hump."`
+	Jitter    float64  `arg:"jitter" default:"0" min:"0" unit:"s" doc:"Most that is added at random to the latency in a trial."`
+}
+
+func (e *evoked) emit(s *scene, index int) error {
+	events, err := s.eventsOf(e.Events)
+	if err != nil {
+		return err
+	}
+	return e.project(s, index, func() []float64 {
+		wave, random := make([]float64, s.Length), s.runRandom("evoked", index)
+		for _, event := range events {
+			peak := event.Onset + e.Latency + e.Jitter*random.Float64()
+			for t := max(0, data.Sample(peak-5*e.Width, s.Rate)); t < min(s.Length, data.Sample(peak+5*e.Width, s.Rate)); t++ {
+				lag := float64(t)/s.Rate - peak
+				wave[t] += e.Amplitude * math.Exp(-lag*lag/(2*e.Width*e.Width)) * math.Cos(2*math.Pi*e.Frequency*lag)
+			}
+		}
+		return wave
+	})
+}

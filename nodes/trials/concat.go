@@ -1,0 +1,84 @@
+package trials
+
+import (
+	"context"
+	"slices"
+
+	"github.com/gyrus/gyrus/engine"
+	"github.com/gyrus/gyrus/nodes/data"
+)
+
+func concatKind() *engine.Kind {
+	return engine.NewKind(engine.Spec{Name: "concat", Version: 1, Area: area, Doc: `Puts the trials of several instances together.
+
+The dimensions in over become columns of the trial table. All instances need the same channels and times. It copies no samples.`}, (*concat).Run)
+}
+
+type concat struct {
+	Input engine.Gathered[*data.Epochs] `arg:"input"`
+}
+
+func (c *concat) Preview(ctx context.Context, env *engine.Env) (any, error) { return c.Run(ctx, env) }
+
+func (c *concat) Run(_ context.Context, env *engine.Env) (*data.Epochs, error) {
+	first := c.Input[0]
+	out := first.Value.Take(nil)
+	out.Channels = slices.Clone(out.Channels)
+	offset := 0
+	for _, member := range c.Input {
+		if err := checkAlike(first, member); err != nil {
+			return nil, err
+		}
+		epochs, next := member.Value, offset
+		for _, trial := range epochs.Trials {
+			trial.Number += offset
+			trial.Columns = withCoords(member.Coords, trial.Columns)
+			out.Trials, next = append(out.Trials, trial), max(next, trial.Number+1)
+		}
+		for i, channel := range epochs.Channels {
+			out.Channels[i].Bad = out.Channels[i].Bad || channel.Bad
+		}
+		if out.Crops != nil {
+			out.Crops.Pattern = append(out.Crops.Pattern, epochs.Crops.Pattern...)
+		}
+		offset, out.Roles, out.Stored = next, append(out.Roles, epochs.Roles...), append(out.Stored, epochs.Stored...)
+		out.Lineage = out.Lineage.With(epochs.Lineage...)
+	}
+	if out.Roles != nil {
+		return out, out.CheckRoles(env)
+	}
+	return out, nil
+}
+
+func withCoords(coords engine.Coords, columns []data.Field) (all []data.Field) {
+	for _, coord := range coords {
+		all = append(all, data.Field(coord))
+	}
+	for _, field := range columns {
+		if !coords.Has(field.Name) {
+			all = append(all, field)
+		}
+	}
+	return all
+}
+
+func checkAlike(first, other engine.Member[*data.Epochs]) error {
+	a, b, nameA, nameB := first.Value, other.Value, first.Coords.String(), other.Coords.String()
+	if a.Rate != b.Rate {
+		return engine.BadArg("input", "%s is at %g Hz, and %s at %g Hz", nameA, a.Rate, nameB, b.Rate).Fix("Resample them to one rate, or leave one out with `where`.")
+	}
+	if err := data.SameAxes(a.Axes, b.Axes, nameA, nameB); err != nil {
+		return engine.BadArg("input", "%v", err).Fix("Give them the same channels, in one order, with `pick`, and the same times.")
+	}
+	for i, channel := range a.Channels {
+		if unit := b.Channels[i].Unit; unit != channel.Unit {
+			return engine.BadArg("input", "channel %q has the unit %q in %s, and %q in %s", channel.Name, channel.Unit, nameA, unit, nameB).Fix("Set `unit` on load.")
+		}
+	}
+	sameCrops := (a.Crops == nil) == (b.Crops == nil) &&
+		(a.Crops == nil || a.Crops.Length == b.Crops.Length && slices.EqualFunc(a.Crops.Starts, b.Crops.Starts, slices.Equal))
+	if (a.Roles == nil) != (b.Roles == nil) || !sameCrops {
+		return engine.BadArg("input", "%s and %s were not split and cropped alike", nameA, nameB).Fix("Concatenate first, then split and crop.")
+	}
+	return nil
+}

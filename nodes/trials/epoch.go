@@ -1,0 +1,151 @@
+package trials
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/gyrus/gyrus/engine"
+	"github.com/gyrus/gyrus/nodes/data"
+	"github.com/gyrus/gyrus/nodes/internal/recording"
+)
+
+func epochKind() *engine.Kind {
+	return engine.NewKind(engine.Spec{Name: "epoch", Version: 1, Area: area, Doc: `Cuts a trial around each event.
+
+The sample at to is not included. An epoch that reaches past the recording, or into a pause or missing samples, is dropped with a warning. Trigger channels are left out, since they would give the label away.`}, (*epoch).Run)
+}
+
+type epoch struct {
+	Input    *data.Signal `arg:"input"`
+	Events   labelMap     `arg:"events,optional" doc:"The class of each wanted event label or code."`
+	Every    *float64     `arg:"every" above:"0" unit:"s" doc:"Instead of events: cut at this interval, with the label \"segment\"."`
+	From     float64      `arg:"from" unit:"s" doc:"Start, from the event."`
+	To       float64      `arg:"to" unit:"s" doc:"End, from the event."`
+	Baseline *[2]float64  `arg:"baseline" unit:"s" doc:"Subtract each channel's mean over [from, to] from the trial."`
+	onMissing
+}
+
+func (e *epoch) Check() error {
+	if (len(e.Events) == 0) == (e.Every == nil) {
+		return engine.BadArg("events", "epoch needs either events or every").Fix(`Write events = { left = "T1", right = "T2" }; ` + "`gyrus inspect FILE` lists the labels.")
+	}
+	if b := e.Baseline; b != nil && (b[0] < e.From || b[1] > e.To || b[0] >= b[1]) {
+		return engine.BadArg("baseline", "the baseline, %g to %g s, is not a stretch of the epoch, %g to %g s", b[0], b[1], e.From, e.To).Fix("Move it inside, or widen from and to.")
+	}
+	return data.CheckInterval(e.From, e.To)
+}
+
+func (e *epoch) wantedEvents(env *engine.Env) (events []data.Event, err error) {
+	if e.Every != nil {
+		step := max(*e.Every, 1/e.Input.Rate)
+		for i := math.Ceil(max(0, -e.From) / step); data.Sample(i*step, e.Input.Rate)+data.Sample(e.To, e.Input.Rate) <= e.Input.Length; i++ {
+			events = append(events, data.Event{Onset: i * step, Label: "segment"})
+		}
+		return events, nil
+	}
+	present := labelCounts{}
+	for _, event := range e.Input.Events {
+		present[event.Label]++
+	}
+	classOf, absent, err := e.Events.resolve("events", present)
+	for _, event := range e.Input.Events {
+		class, wanted := classOf[event.Label]
+		event.Label = class
+		// A marker that is stored twice, say as annotation and trigger, is one trial.
+		if last := len(events) - 1; wanted && (last < 0 || events[last].Label != class || math.Abs(events[last].Onset-event.Onset)*e.Input.Rate >= 0.5) {
+			events = append(events, event)
+		}
+	}
+	return events, errors.Join(err, e.report(env, "events", "event", absent, present))
+}
+
+// outline finds the trials, without their samples.
+func (e *epoch) outline(env *engine.Env) (*data.Epochs, error) {
+	signal := e.Input
+	first, end := data.Sample(e.From, signal.Rate), data.Sample(e.To, signal.Rate)
+	if first == end || end-first > signal.Length {
+		return nil, engine.BadArg("to", "an epoch would have %d samples, of the recording's %d", end-first, signal.Length).Fix("Times are in seconds, not milliseconds or samples.")
+	}
+	events, err := e.wantedEvents(env)
+	if err != nil {
+		return nil, err
+	}
+	out := &data.Epochs{Info: signal.Info, Rate: signal.Rate}
+	out.Channels = slices.DeleteFunc(slices.Clone(signal.Channels), func(c data.Channel) bool { return !recording.Measured(c) })
+	out.Axes = []data.Axis{data.ChannelAxis(out.Channels), data.TimeAxis(first, end-first, signal.Rate)}
+	segments := signal.Segments()
+	var outside, broken []string
+	for number, event := range events {
+		at := data.Sample(event.Onset, signal.Rate)
+		span := data.Span{Recording: signal.Recording, Onset: event.Onset, From: float64(at+first) / signal.Rate, To: float64(at+end) / signal.Rate}
+		trial := data.Trial{Span: span, Number: number, Label: event.Label, Columns: event.Columns}
+		switch {
+		case at+first < 0 || at+end > signal.Length:
+			outside = append(outside, trial.String())
+		case !slices.ContainsFunc(segments, func(s [2]int) bool { return s[0] <= at+first && at+end <= s[1] }):
+			broken = append(broken, trial.String())
+		default:
+			out.Trials = append(out.Trials, trial)
+		}
+	}
+	warnDropped(env, outside, len(events), "past the start or end of the recording")
+	warnDropped(env, broken, len(events), "into a pause or missing samples")
+	if len(out.Trials) == 0 || len(out.Channels) == 0 {
+		return nil, engine.BadArg("to", "no epoch is left of %d events and %d channels", len(events), len(out.Channels)).Fix("Check events, from and to; times are in seconds.")
+	}
+	return out, nil
+}
+
+func warnDropped(env *engine.Env, trials []string, total int, why string) {
+	if len(trials) == 0 {
+		return
+	}
+	listed := strings.Join(trials[:min(len(trials), 3)], ", ")
+	if len(trials) > 3 {
+		listed += fmt.Sprintf(" and %d more", len(trials)-3)
+	}
+	env.Warn("dropped %d of %d epochs that reach %s: %s", len(trials), total, why, listed)
+	env.Note(data.TopicDropped, "%d of %d epochs reach %s: %s", len(trials), total, why, listed)
+}
+
+func (e *epoch) Preview(_ context.Context, env *engine.Env) (any, error) { return e.outline(env) }
+
+func (e *epoch) Run(_ context.Context, env *engine.Env) (*data.Epochs, error) {
+	out, err := e.outline(env)
+	if err != nil {
+		return nil, err
+	}
+	var baseStart, baseEnd int
+	if e.Baseline != nil {
+		if baseStart, baseEnd, err = data.Window(out.Axes[1], out.Rate, e.Baseline[0], e.Baseline[1], "baseline"); err != nil {
+			return nil, err
+		}
+	}
+	channels := e.Input.Where(recording.Measured)
+	out.Stored = recording.NewRows(len(out.Trials), out.Size())
+	return out, env.Parallel(len(out.Trials), func(_, i int) error {
+		for row, samples := range out.Rows(i) {
+			copy(samples, e.Input.Data[channels[row]][data.Sample(out.Trials[i].From, out.Rate):])
+			subtractMean(samples, samples[baseStart:baseEnd])
+		}
+		return nil
+	})
+}
+
+func subtractMean(samples, baseline []float32) {
+	if len(baseline) == 0 {
+		return
+	}
+	mean := 0.0
+	for _, value := range baseline {
+		mean += float64(value)
+	}
+	mean /= float64(len(baseline))
+	for i, value := range samples {
+		samples[i] = float32(float64(value) - mean)
+	}
+}

@@ -1,0 +1,17 @@
+// Package trials holds the kinds that cut, label, gather and split trials.
+package trials
+
+import "github.com/gyrus/gyrus/engine"
+
+const area = "trials"
+
+// Kinds lists the package's kinds.
+func Kinds() []*engine.Kind {
+	return []*engine.Kind{
+		epochKind(),
+		relabelKind(),
+		concatKind(),
+		mergeKind(),
+		splitKind(),
+	}
+}

@@ -1,0 +1,102 @@
+package trials
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/gyrus/gyrus/engine"
+)
+
+// labelMap maps each new label to the old labels or codes that it stands for.
+type labelMap map[string][]string
+
+func (*labelMap) ArgType() string {
+	return `a map such as { left = "T1", right = [770, 771] }, or a list of labels to keep`
+}
+
+func (m *labelMap) DecodeArg(value any) (err error) {
+	if _, isMap := value.(map[string]any); isMap {
+		*m, err = engine.DecodeValue[map[string][]string](value)
+		return err
+	}
+	labels, err := engine.DecodeValue[[]string](value)
+	*m = labelMap{}
+	for _, label := range labels {
+		(*m)[label] = []string{label}
+	}
+	return err
+}
+
+// labelCounts counts the labels that are there.
+type labelCounts map[string]int
+
+func (c labelCounts) String() string {
+	const most = 30
+	if len(c) == 0 {
+		return "none"
+	}
+	labels := slices.SortedFunc(maps.Keys(c), engine.CompareNatural)
+	var parts []string
+	for _, label := range labels[:min(len(labels), most)] {
+		parts = append(parts, fmt.Sprintf("%q (%d)", label, c[label]))
+	}
+	if len(labels) > most {
+		parts = append(parts, fmt.Sprintf("and %d more", len(labels)-most))
+	}
+	return strings.Join(parts, ", ")
+}
+
+// matching lists the labels that a wanted one means: itself if it is there,
+// and else those that differ only in case, spaces or how a number is written.
+func (c labelCounts) matching(wanted string) []string {
+	if c[wanted] > 0 {
+		return []string{wanted}
+	}
+	loose := func(label string) string {
+		if code, err := strconv.ParseFloat(strings.TrimSpace(label), 64); err == nil {
+			return strconv.FormatFloat(code, 'f', -1, 64)
+		}
+		return strings.ToLower(strings.Join(strings.Fields(label), ""))
+	}
+	return slices.DeleteFunc(slices.Sorted(maps.Keys(c)), func(label string) bool { return loose(label) != loose(wanted) })
+}
+
+// resolve maps old labels to new ones, and lists the wanted labels that are absent.
+func (m labelMap) resolve(arg string, present labelCounts) (renamed map[string]string, absent []string, err error) {
+	renamed = map[string]string{}
+	for _, name := range slices.Sorted(maps.Keys(m)) {
+		for _, wanted := range m[name] {
+			found := present.matching(wanted)
+			if len(found) == 0 {
+				absent = append(absent, wanted)
+			}
+			for _, old := range found {
+				if other, taken := renamed[old]; taken && other != name {
+					return nil, nil, engine.BadArg(arg, "%q is listed under both %q and %q", old, other, name).Fix("Give each label one class.")
+				}
+				renamed[old] = name
+			}
+		}
+	}
+	return renamed, absent, nil
+}
+
+// onMissing is embedded by the kinds that look for labels.
+type onMissing struct {
+	OnMissing string `arg:"on_missing" default:"error" choices:"error,warn,ignore" doc:"What to do when a listed label does not occur."`
+}
+
+func (o onMissing) report(env *engine.Env, arg, things string, absent []string, present labelCounts) error {
+	switch {
+	case len(absent) == 0 || o.OnMissing == "ignore":
+	case o.OnMissing == "warn":
+		env.Warn("no %s has the label %s", things, engine.QuoteAll(absent))
+	default:
+		return engine.BadArg(arg, "no %s has the label %s", things, engine.QuoteAll(absent)).
+			Fix("The labels are: %s. Use one of those, or set on_missing = \"warn\" if some recordings lack it.", present)
+	}
+	return nil
+}

@@ -1,0 +1,94 @@
+workflow {
+  title       = "Motor imagery"
+  description = "Decodes imagined movements from EEG within each subject, leaving one run out."
+}
+
+variable "data" {
+  type        = path
+  default     = null
+  description = "Folder holding PhysioNet's S001, S002, ... Without it the recordings are simulated."
+}
+
+variable "runs" {
+  type        = list(string)
+  default     = ["06", "10", "14"]
+  description = "Runs to analyse. 06, 10 and 14 are fists against feet; 04, 08 and 12 are left against right."
+}
+
+variable "events" {
+  type        = map(string)
+  default     = { fists = "T1", feet = "T2" }
+  description = "The event label of each class."
+}
+
+variable "low" {
+  type        = number
+  default     = 8
+  description = "Lower edge of the band, in Hz."
+}
+
+variable "high" {
+  type        = number
+  default     = 30
+  description = "Upper edge of the band, in Hz."
+}
+
+variable "components" {
+  type        = number
+  default     = 4
+  description = "Number of spatial filters."
+}
+
+load "raw" {
+  path  = "${var.data}/S{subject}/S{subject}R{run}.edf"
+  where = contains(var.runs, each.run)
+}
+
+filter "mu_beta" {
+  input = var.data == null ? simulate.raw : load.raw
+  low   = var.low
+  high  = var.high
+}
+
+epoch "trials" {
+  input  = filter.mu_beta
+  events = var.events
+  from   = 0.5
+  to     = 3.5
+}
+
+concat "subject" {
+  input = epoch.trials
+  over  = ["run"]
+}
+
+split "folds" {
+  input     = concat.subject
+  leave_out = "run"
+}
+
+# Below the split, so the filters are fitted anew in each fold.
+csp "spatial" {
+  input      = split.folds
+  components = var.components
+}
+
+train "classifier" {
+  input = csp.spatial
+  lda {}
+}
+
+evaluate "score" {
+  input = train.classifier.predictions
+  over  = ["fold"]
+}
+
+output "accuracy" {
+  value       = evaluate.score
+  description = "Scores of each subject, pooled over the held-out runs."
+}
+
+output "predictions" {
+  value       = train.classifier.predictions
+  description = "The prediction for each trial."
+}

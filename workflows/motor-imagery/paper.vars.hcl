@@ -1,0 +1,2 @@
+# The size of the PhysioNet data set. With --var data=DIR every subject found is used.
+subjects = 109

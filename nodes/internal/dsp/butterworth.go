@@ -1,4 +1,4 @@
-// Package dsp filters and resamples plain slices.
+// Package dsp filters, resamples and transforms plain slices.
 package dsp
 
 import (

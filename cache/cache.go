@@ -40,7 +40,7 @@ type Cache struct {
 	inUse *flock.Flock // shared by all users; Collect takes it alone
 
 	mu       sync.RWMutex
-	recent   map[recordID]record // what the index does not hold yet
+	recent   map[recordID]bookmark // what the index does not hold yet
 	consumed map[string]int64    // bytes read of each journal
 	index    *index              // nil when another process has it
 	journal  journalWriter
@@ -83,7 +83,7 @@ func prepare(dir string, opts Options) (*Cache, error) {
 	c := &Cache{
 		dir: dir, opts: opts,
 		inUse:    flock.New(filepath.Join(dir, "use.lock"), flock.SetPermissions(0o666)),
-		recent:   map[recordID]record{},
+		recent:   map[recordID]bookmark{},
 		consumed: map[string]int64{},
 		journal:  journalWriter{dir: filepath.Join(dir, journalDir)},
 	}
@@ -127,7 +127,7 @@ func (c *Cache) Close() error {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if c.index != nil {
-		c.index.close(c.recent, c.consumed)
+		c.index.close(c)
 		c.index = nil
 	}
 	return errors.Join(c.journal.close(), c.inUse.Unlock())
@@ -145,7 +145,7 @@ func (c *Cache) Refresh() error {
 func (c *Cache) find(id recordID) (record, bool) {
 	c.mu.RLock()
 	defer c.mu.RUnlock()
-	rec, found := c.recent[id]
+	rec, found := c.load(id)
 	if c.index == nil || found && id.kind == payloadRecord {
 		return rec, found
 	}
@@ -167,8 +167,8 @@ func (c *Cache) append(id recordID, body []byte) error {
 	if err := c.journal.write(rec); err != nil {
 		return c.writeError(err)
 	}
+	c.recent[id] = newBookmark(rec, c.journal.name, c.consumed[c.journal.name])
 	c.consumed[c.journal.name] = c.journal.size
-	c.recent[id] = rec
 	return nil
 }
 

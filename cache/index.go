@@ -1,12 +1,15 @@
 package cache
 
 import (
+	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"maps"
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 
 	"github.com/dgraph-io/badger/v4"
@@ -19,7 +22,8 @@ const (
 	sealName = "SEAL"
 	// Badger writes through sparse mappings and dies of SIGBUS on a full
 	// disk, so the index is only updated when this much room is to spare.
-	indexHeadroom = 256 << 20
+	indexHeadroom   = 256 << 20
+	mostLooseTables = 8
 )
 
 // index is the Badger database over the journals. It only saves time, so its
@@ -63,8 +67,8 @@ func openIndex(cacheDir string) (*index, map[string]int64) {
 func (ix *index) options() badger.Options {
 	return badger.DefaultOptions(ix.dir).
 		WithLogger(nil).WithMetricsEnabled(false).WithDetectConflicts(false).
-		WithMemTableSize(8 << 20).WithNumMemtables(2).WithNumCompactors(2).
-		WithValueThreshold(1 << 20).WithValueLogFileSize(16 << 20).
+		WithMemTableSize(2 << 20).WithNumMemtables(1).WithNumCompactors(2).
+		WithValueThreshold(64 << 10).WithValueLogFileSize(1 << 20).WithNumLevelZeroTablesStall(1 << 20).
 		WithCompression(options.None).WithBlockCacheSize(0)
 }
 
@@ -119,50 +123,57 @@ func (ix *index) get(id recordID) (rec record, found bool) {
 }
 
 // close adds the records that the index lacks, seals it and unlocks it.
-func (ix *index) close(recent map[recordID]record, consumed map[string]int64) {
+func (ix *index) close(c *Cache) {
 	defer func() { _ = ix.lock.Unlock() }()
-	var newer []record
+	var newer []recordID
 	var size int64
-	for id, rec := range recent {
-		if old, ok := ix.get(id); !ok || old.time < rec.time {
-			newer = append(newer, rec)
-			size += int64(frameHeader + len(rec.body))
+	for id, mark := range c.recent {
+		if old, ok := ix.get(id); !ok || old.time < mark.time {
+			newer = append(newer, id)
+			size += int64(mark.size)
 		}
 	}
 	existed := ix.db != nil
 	if existed && ix.db.Close() != nil {
 		return
 	}
-	if len(recent) == 0 && canOpenReadOnly || freeSpace(filepath.Dir(ix.dir)) < indexHeadroom+4*size {
+	if len(c.recent) == 0 && canOpenReadOnly || freeSpace(filepath.Dir(ix.dir)) < indexHeadroom+4*size {
 		return
 	}
 	if !existed && removeIndex(ix.dir) != nil {
 		return
 	}
-	_ = ix.update(newer, consumed)
+	// In order, the new tables do not overlap, and Badger has little to merge.
+	slices.SortFunc(newer, func(a, b recordID) int {
+		return cmp.Or(cmp.Compare(a.kind, b.kind), bytes.Compare(a.hash[:], b.hash[:]))
+	})
+	_ = ix.update(c, newer)
 }
 
-func (ix *index) update(records []record, consumed map[string]int64) error {
-	// Each update leaves one more table; merge them before reads slow down.
-	tables, _ := filepath.Glob(filepath.Join(ix.dir, "*.sst"))
-	db, err := badger.Open(ix.options().WithCompactL0OnClose(len(tables) >= 8))
+func (ix *index) update(c *Cache, ids []recordID) error {
+	db, err := badger.Open(ix.options())
 	if err != nil {
 		return err
 	}
 	batch := db.NewWriteBatch()
-	for _, rec := range records {
-		if err = batch.Set(indexKey(rec.id), rec.frame()); err != nil {
-			break
+	batch.SetMaxPendingTxns(2)
+	for _, id := range ids {
+		if rec, ok := c.load(id); ok && err == nil {
+			err = batch.Set(indexKey(id), rec.frame())
 		}
 	}
-	if err := errors.Join(err, batch.Flush(), db.Close()); err != nil {
+	// Each update leaves another table, and we close before Badger would merge them.
+	if err = errors.Join(err, batch.Flush()); err == nil && db.Levels()[0].NumTables > mostLooseTables {
+		err = db.Flatten(1)
+	}
+	if err := errors.Join(err, db.Close()); err != nil {
 		return err
 	}
 	files, err := ix.hashFiles()
 	if err != nil {
 		return err
 	}
-	body, err := json.Marshal(seal{files, consumed})
+	body, err := json.Marshal(seal{files, c.consumed})
 	if err != nil {
 		return err
 	}

@@ -40,6 +40,46 @@ type record struct {
 	body []byte
 }
 
+// bookmark stands in memory for a record that is not indexed yet. Only short
+// bodies are kept, so that memory hardly grows over a long run.
+type bookmark struct {
+	time    int64
+	body    []byte
+	journal string // empty if body is the record's
+	offset  int64
+	size    int
+}
+
+const shortBody = 96
+
+func newBookmark(rec record, journal string, offset int64) bookmark {
+	size := frameHeader + len(rec.body) + 4
+	if len(rec.body) <= shortBody {
+		return bookmark{time: rec.time, body: bytes.Clone(rec.body), size: size}
+	}
+	return bookmark{rec.time, nil, journal, offset, size}
+}
+
+// load returns a record from c.recent. The caller holds c.mu, or is alone.
+func (c *Cache) load(id recordID) (record, bool) {
+	mark, found := c.recent[id]
+	if mark.journal == "" {
+		return record{id, mark.time, mark.body}, found
+	}
+	file := c.journal.file
+	if file == nil || mark.journal != c.journal.name {
+		var err error
+		if file, err = os.Open(filepath.Join(c.journal.dir, mark.journal)); err != nil {
+			return record{}, false
+		}
+		defer file.Close()
+	}
+	frame := make([]byte, mark.size)
+	n, _ := file.ReadAt(frame, mark.offset) // a short frame does not parse
+	rec, _, err := parseFrame(frame[:n])
+	return rec, err == nil && rec.id == id
+}
+
 // A frame is: magic, body length, kind, hash, time, the checksum of all that,
 // the body and its checksum. The header has a checksum of its own so that a
 // damaged length cannot pass for a frame that is still being written.
@@ -85,12 +125,12 @@ func parseFrame(buf []byte) (rec record, size int, err error) {
 
 // scanFrames visits the whole frames of buf and steps over damaged ones. It
 // stops before an incomplete last frame, which its writer may yet finish.
-func scanFrames(buf []byte, visit func(record)) (used, damaged int) {
+func scanFrames(buf []byte, visit func(rec record, offset int)) (used, damaged int) {
 	for used < len(buf) {
 		rec, size, err := parseFrame(buf[used:])
 		switch {
 		case err == nil:
-			visit(rec)
+			visit(rec, used)
 			used += size
 		case errors.Is(err, errShortFrame):
 			return used, damaged
@@ -123,9 +163,9 @@ func (c *Cache) readJournals() (damaged int, err error) {
 			c.opts.Warn(fmt.Sprintf("cannot read a cache journal, so its results will be computed again: %v", err))
 			continue
 		}
-		used, bad := scanFrames(tail, func(rec record) {
+		used, bad := scanFrames(tail, func(rec record, offset int) {
 			if old, ok := c.recent[rec.id]; !ok || rec.time >= old.time {
-				c.recent[rec.id] = rec
+				c.recent[rec.id] = newBookmark(rec, name, c.consumed[name]+int64(offset))
 			}
 		})
 		c.consumed[name] += int64(used)
@@ -172,7 +212,7 @@ func (w *journalWriter) write(rec record) error {
 			return err
 		}
 		name := newJournalName()
-		file, err := os.OpenFile(filepath.Join(w.dir, name), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+		file, err := os.OpenFile(filepath.Join(w.dir, name), os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o666)
 		if err != nil {
 			return err
 		}

@@ -51,8 +51,11 @@ func readAll(dir string, opts Options, alone bool) (c *Cache, damaged int, err e
 // results lists the result records, the most recently used first.
 func (c *Cache) results() []record {
 	var results []record
-	for id, rec := range c.recent {
-		if id.kind == resultRecord {
+	for id := range c.recent {
+		if id.kind != resultRecord {
+			continue
+		}
+		if rec, ok := c.load(id); ok {
 			rec.time = c.lastUse(rec)
 			results = append(results, rec)
 		}
@@ -165,10 +168,12 @@ func Collect(dir string, limits Limits, opts Options) (kept, removed Usage, err 
 			frames = append(frames, rec.frame())
 		}
 	}
-	for id, rec := range c.recent {
+	for id, mark := range c.recent {
 		hint := id.kind == noteRecord || id.kind == fileRecord
-		if id.kind == payloadRecord && keep.payloads[id.hash] || hint && keep.Results > 0 && rec.time >= hintCutoff.UnixNano() {
-			frames = append(frames, rec.frame())
+		if id.kind == payloadRecord && keep.payloads[id.hash] || hint && keep.Results > 0 && mark.time >= hintCutoff.UnixNano() {
+			if rec, ok := c.load(id); ok {
+				frames = append(frames, rec.frame())
+			}
 		}
 	}
 	if full {

@@ -107,7 +107,7 @@ func (r *run) describe(inst *Instance, inputsKnown bool) (args any, in ingredien
 		return nil, in, err
 	}
 	listed := listArguments(node.Kind.Schema, args)
-	inst.Arguments = listed.shown
+	inst.arguments = inst.group.step.compact(listed.shown)
 	in = ingredients{Kind: node.Kind.Name, Version: node.Kind.Version, Args: listed.keyed, Permit: node.AllowLeakage != ""}
 	if reader, ok := args.(FileReader); ok {
 		if listed.paths, err = reader.Files(); err != nil {

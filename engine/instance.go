@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"maps"
 	"slices"
 	"sync"
 
@@ -43,11 +44,9 @@ type Instance struct {
 	Coords Coords
 	Status Status
 	Key    cache.Key
-	// Arguments maps each argument's path to its value as JSON.
-	Arguments map[string]string
-	Files     []cache.File
-	Notes     []Note
-	Flags     []string
+	Files  []cache.File
+	Notes  []Note
+	Flags  []string
 	// Excluded names the members that a gather went on without.
 	Excluded []string
 	// Seconds is how long the result took when it was computed.
@@ -57,6 +56,7 @@ type Instance struct {
 	Err    error
 
 	group      *groupRun
+	arguments  *arguments
 	inputs     [][]*Result // parallel to Node.Inputs
 	parts      []part
 	waiting    int
@@ -66,6 +66,44 @@ type Instance struct {
 }
 
 func (i *Instance) String() string { return i.Node.Name + i.Coords.String() }
+
+// Arguments maps each argument's path to its value as JSON. It is nil if the
+// instance never got that far.
+func (i *Instance) Arguments() map[string]string {
+	if i.arguments == nil {
+		return nil
+	}
+	all := maps.Clone(i.arguments.usual)
+	for _, own := range i.arguments.own {
+		if all[own.Name] = own.Value; own.Value == "" {
+			delete(all, own.Name)
+		}
+	}
+	return all
+}
+
+// arguments holds an instance's arguments as their differences from those of
+// another instance of its node, which keeps large sweeps small.
+type arguments struct {
+	usual map[string]string
+	own   []Coord
+}
+
+func (s *step) compact(all map[string]string) *arguments {
+	s.usual.CompareAndSwap(nil, &all)
+	compact := &arguments{usual: *s.usual.Load()}
+	for name, value := range all {
+		if compact.usual[name] != value {
+			compact.own = append(compact.own, Coord{name, value})
+		}
+	}
+	for name := range compact.usual {
+		if all[name] == "" {
+			compact.own = append(compact.own, Coord{Name: name})
+		}
+	}
+	return compact
+}
 
 // Result is what an instance gives, or one of its Parts.
 type Result struct {

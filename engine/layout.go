@@ -5,6 +5,7 @@ import (
 	"errors"
 	"reflect"
 	"slices"
+	"sync/atomic"
 )
 
 // Layout is a graph with all that is known of its instances before it runs.
@@ -23,6 +24,7 @@ type step struct {
 	// added names the dimension of a kind with Parts or a Branch.
 	added  string
 	groups []*group
+	usual  atomic.Pointer[map[string]string] // the arguments of some instance
 }
 
 // group stands for the instances of a node that differ only in late

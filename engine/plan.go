@@ -47,7 +47,7 @@ func (r *run) explain(inst *Instance, now ingredients, after string) string {
 	if !ok {
 		return "not in the cache"
 	}
-	reasons := changedArguments(before.ingredients, now, inst.Arguments)
+	reasons := changedArguments(before.ingredients, now, inst.Arguments())
 	if before.Version != now.Version {
 		reasons = append(reasons, fmt.Sprintf("%s changed from version %d to %d", now.Kind, before.Version, now.Version))
 	}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"runtime"
 	"runtime/debug"
 	"slices"
@@ -60,6 +61,9 @@ func (f *runFlags) engineOptions() (engine.Options, error) {
 	}
 	if f.jobs > 0 && f.jobs < runtime.GOMAXPROCS(0) {
 		runtime.GOMAXPROCS(f.jobs)
+	}
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(50) // samples hold no pointers, so collecting them is cheap
 	}
 	if opts.Memory > 0 {
 		debug.SetMemoryLimit(max(opts.Memory, 128<<20))

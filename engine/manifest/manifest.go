@@ -166,23 +166,24 @@ func New(outcome *engine.Outcome) *Run {
 func sharedArguments(instances []*engine.Instance) map[string]json.RawMessage {
 	var shared map[string]json.RawMessage
 	for _, inst := range instances {
-		if inst.Arguments == nil {
+		own := inst.Arguments()
+		if own == nil {
 			continue
 		}
 		if shared == nil {
 			shared = map[string]json.RawMessage{}
-			for name, value := range inst.Arguments {
+			for name, value := range own {
 				shared[name] = json.RawMessage(value)
 			}
 		}
-		maps.DeleteFunc(shared, func(name string, value json.RawMessage) bool { return inst.Arguments[name] != string(value) })
+		maps.DeleteFunc(shared, func(name string, value json.RawMessage) bool { return own[name] != string(value) })
 	}
 	return shared
 }
 
 func (n *Node) add(inst *engine.Instance) {
 	record := Instance{Place: inst.Coords.String(), Status: inst.Status, Key: inst.Key, Seconds: inst.Seconds, Notes: inst.Notes, Excluded: inst.Excluded}
-	for name, value := range inst.Arguments {
+	for name, value := range inst.Arguments() {
 		if n.Arguments[name] == nil {
 			if record.Arguments == nil {
 				record.Arguments = map[string]json.RawMessage{}

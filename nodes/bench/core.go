@@ -98,7 +98,7 @@ func benchInstances(s *session) error {
 
 func benchSubjects(s *session) error {
 	s.threads = 2
-	few, fewErr := s.cold("run", study("motor-imagery"), "--var", "subjects=10")
+	few, fewErr := fastest(2, func() (process, error) { return s.cold("run", study("motor-imagery"), "--var", "subjects=10") })
 	many, err := s.cold("run", study("motor-imagery"), "--var", "subjects=100")
 	if err = errors.Join(fewErr, err); err == nil {
 		s.figure("Peak memory of motor imagery, 10 and 100 subjects", fmt.Sprintf("%.0f and %.0f MB", few.peakBytes/1e6, many.peakBytes/1e6), "within 1.5x")

@@ -18,6 +18,7 @@ var formats = []*format{
 	{name: "npy", accepts: hasSamples, write: writeNumPy},
 	{name: "csv", accepts: is[data.Tabular], stacks: true, write: delimited(".csv", ',')},
 	{name: "tsv", accepts: is[data.Tabular], stacks: true, write: delimited(".tsv", '\t')},
+	{name: "edf", accepts: is[*data.Signal], write: writeEDF},
 }
 
 func is[T any](value any) bool {

@@ -3,7 +3,6 @@ package source
 import (
 	"context"
 	"errors"
-	"fmt"
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
@@ -59,13 +58,15 @@ func (l *load) Run(_ context.Context, env *engine.Env) (data.Series, error) {
 }
 
 func (l *load) read(env *engine.Env, headerOnly bool) (data.Series, error) {
+	var units map[string]string
+	if l.Unit != "" {
+		units = map[string]string{"": l.Unit}
+	}
 	rec, err := readRecording(string(l.Path), recording.Options{
-		Channels: l.Channels, Unit: l.Unit, Encoding: l.Encoding, TriggerMask: l.TriggerMask, HeaderOnly: headerOnly, Warn: env.Warn,
+		Channels: l.Channels, Units: units, Encoding: l.Encoding, TriggerMask: l.TriggerMask, HeaderOnly: headerOnly, Warn: env.Warn,
 	})
-	if _, ok := errors.AsType[*recording.NoChannelError](err); ok {
-		return nil, data.ChannelError("channels", fmt.Errorf("%s: %w", l.Path, err))
-	} else if err != nil {
-		return nil, engine.BadArg("path", "cannot read %s: %v", l.Path, err).Fix("Replace the file with a good copy, or leave it out with `where`.")
+	if err != nil {
+		return nil, readError("path", l.Path, err)
 	}
 	return &data.Signal{
 		Info: rec.Info, Rate: rec.Rate, Length: rec.Length, Data: rec.Data,

@@ -1,4 +1,4 @@
-// Package edf reads EDF, EDF+ and BDF files.
+// Package edf reads EDF, EDF+ and BDF files, and writes EDF+.
 package edf
 
 import (
@@ -8,6 +8,8 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	"github.com/gyrus/gyrus/nodes/internal/columns"
 )
 
 const blockSize = 256 // of the fixed header, and of each signal's part
@@ -79,19 +81,13 @@ func readHeader(file io.ReaderAt, fileSize int64, warn func(string, ...any)) (*h
 	if err := h.readSignals(fields, int(count)); err != nil {
 		return nil, err
 	}
-	held, stated := int((fileSize-h.size)/int64(h.recordSize)), number(fixed[236:244])
-	switch h.records = held; {
-	case held == 0:
-		return nil, fmt.Errorf("the file ends within its first record, after %d of %d bytes", fileSize, h.size+int64(h.recordSize))
-	case !isCount(stated) || stated == 0:
-		warn("the header does not count the records; read the %d that the file holds", held)
-	case int(stated) > held:
-		warn("the file is cut short: it holds %d of the %d records that its header states; read those", held, int(stated))
-	case int(stated) < held:
-		warn("the file holds %d records; read the %d that its header states", held, int(stated))
-		h.records = int(stated)
+	stated := -1
+	if value := number(fixed[236:244]); isCount(value) {
+		stated = int(value)
 	}
-	return h, nil
+	var err error
+	h.records, err = columns.CountRecords(fileSize, h.size, h.recordSize, stated, warn)
+	return h, err
 }
 
 func (h *header) readSignals(fields []byte, count int) error {

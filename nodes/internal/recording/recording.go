@@ -12,6 +12,8 @@ const (
 	EMG  = "emg"
 	Stim = "stim"
 	Misc = "misc"
+	// RefMEG is an MEG sensor far from the head, which measures noise.
+	RefMEG = "ref_meg"
 )
 
 // Channel describes one row of samples.
@@ -96,7 +98,7 @@ type Event struct {
 // Interval is a half-open stretch of time in seconds.
 type Interval struct{ From, To float64 }
 
-// Recording is a continuous recording.
+// Recording is what a reader finds in a file.
 type Recording struct {
 	Info
 	Rate   float64
@@ -108,22 +110,11 @@ type Recording struct {
 	Breaks []float64
 	// Missing lists the stretches that hold no valid samples.
 	Missing []Interval
-}
-
-// Options are the user's choices for reading a file.
-type Options struct {
-	// Channels names those to read; empty means all.
-	Channels []string
-	// Unit overrides the unit of the measured channels.
-	Unit string
-	// Encoding is that of the file's text, if it is not UTF-8 or Latin-1.
-	Encoding string
-	// TriggerMask selects the bits of a trigger channel; 0 means the low 16.
-	TriggerMask int
-	// HeaderOnly leaves Data nil. Events are still read.
-	HeaderOnly bool
-	// Warn must not be nil.
-	Warn func(format string, args ...any)
+	// Trials is empty unless the file holds epochs. They are equally long, and
+	// joined in Data and Length. Their onsets are not used.
+	Trials []Event
+	// Start is the time of a trial's first sample, from its event.
+	Start float64
 }
 
 // NewRows allocates rows of samples in one piece.

@@ -2,20 +2,49 @@ package recording
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"strconv"
 )
 
-// TriggerEvents finds the samples at which a trigger channel steps to a code
-// other than 0. A code that is already up at the first sample is no event.
+// The labels by which MNE-Python marks missing samples and joins.
+const (
+	MissingLabel = "BAD_ACQ_SKIP"
+	BreakLabel   = "EDGE boundary"
+)
+
+// TriggerEvents finds the samples at which a bit of a trigger channel goes up.
+// A code that is already up at the first sample is no event, nor is what
+// remains of a code when some of its bits fall.
 func (o Options) TriggerEvents(codes []float32, rate float64) (events []Event) {
-	mask := cmp.Or(o.TriggerMask, 0xFFFF)
-	for i := 1; i < len(codes); i++ {
-		if code := int(codes[i]) & mask; code != 0 && code != int(codes[i-1])&mask {
+	mask, before := cmp.Or(o.TriggerMask, 0xFFFF), -1
+	for i, value := range codes {
+		code := 0
+		if value != 0 && math.Abs(float64(value)) < 1<<53 { // not NaN
+			code = int(math.Round(float64(value))) & mask
+		}
+		if code&^before != 0 {
 			events = append(events, Event{Onset: float64(i) / rate, Label: strconv.Itoa(code)})
 		}
+		before = code
 	}
 	return events
+}
+
+// Annotations lists the events, breaks and missing stretches as events, for
+// formats that store nothing else.
+func (r *Recording) Annotations() []Event {
+	events := slices.Clone(r.Events)
+	for _, at := range r.Breaks {
+		events = append(events, Event{Onset: at, Label: BreakLabel})
+	}
+	for _, span := range r.Missing {
+		events = append(events, Event{Onset: span.From, Duration: span.To - span.From, Label: MissingLabel})
+	}
+	SortEvents(events)
+	return slices.CompactFunc(events, func(a, b Event) bool {
+		return (a.Label == BreakLabel || a.Label == MissingLabel) && a.Label == b.Label && a.Onset == b.Onset
+	})
 }
 
 // SortEvents orders events by onset, keeping the order of simultaneous ones.

@@ -1,0 +1,67 @@
+package recording
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/spatial/r3"
+)
+
+// HeadRadius, in metres, is given to positions that are only directions.
+const HeadRadius = 0.095
+
+// Vec converts a position.
+func Vec(p []float64) r3.Vec { return r3.Vec{X: p[0], Y: p[1], Z: p[2]} }
+
+// HeadFrame returns the map into head coordinates: x runs through the ears to
+// the right, and y through the nasion. It is nil if the points lie on a line.
+func HeadFrame(nasion, left, right []float64) func(p []float64) []float64 {
+	ex := r3.Unit(r3.Sub(Vec(right), Vec(left)))
+	origin := r3.Add(Vec(left), r3.Scale(r3.Dot(r3.Sub(Vec(nasion), Vec(left)), ex), ex))
+	ey := r3.Unit(r3.Sub(Vec(nasion), origin))
+	ez := r3.Cross(ex, ey)
+	if !(r3.Norm(ez) > 0.99) {
+		return nil
+	}
+	return func(p []float64) []float64 {
+		v := r3.Sub(Vec(p), origin)
+		return []float64{r3.Dot(v, ex), r3.Dot(v, ey), r3.Dot(v, ez)}
+	}
+}
+
+// Spherical gives the point at theta degrees from the z axis and phi degrees
+// from the x axis.
+func Spherical(radius, theta, phi float64) []float64 {
+	sinTheta, cosTheta := math.Sincos(theta * math.Pi / 180)
+	sinPhi, cosPhi := math.Sincos(phi * math.Pi / 180)
+	return []float64{radius * sinTheta * cosPhi, radius * sinTheta * sinPhi, radius * cosTheta}
+}
+
+// IsPosition is false of the zeros and NaN that files store for no position.
+func IsPosition(p []float64) bool {
+	return len(p) == 3 && r3.Norm(Vec(p)) > 0 && r3.Norm(Vec(p)) < 1e9
+}
+
+// ToMetres scales positions on a head whose unit is not stated. A head's size
+// tells metres, a unit sphere, centimetres and millimetres apart.
+func ToMetres(positions [][]float64) {
+	radius, count := 0.0, 0.0
+	for _, p := range positions {
+		if len(p) == 3 {
+			radius, count = radius+r3.Norm(Vec(p)), count+1
+		}
+	}
+	scale := 1.0
+	switch radius /= count; {
+	case radius > 30:
+		scale = 1e-3
+	case radius > 3:
+		scale = 1e-2
+	case radius > 0.3:
+		scale = HeadRadius / radius
+	}
+	for _, p := range positions {
+		for i := range p {
+			p[i] *= scale
+		}
+	}
+}

@@ -1,0 +1,1 @@
+table "scores" { path = "scores.csv" }

@@ -6,25 +6,32 @@ import (
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
 	"github.com/gyrus/gyrus/nodes/internal/dsp"
+	"github.com/gyrus/gyrus/nodes/internal/par"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
 
 func filterKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "filter", Version: 1, Area: area, Doc: `Keeps a frequency band without shifting it in time.
+	return engine.NewKind(engine.Spec{Name: "filter", Version: 1, Area: area, Doc: `Keeps a frequency band.
 
-A Butterworth filter runs forward and backward, as SciPy's sosfiltfilt does. Trigger channels pass unchanged, and no filter runs across a pause in the recording.`}, (*filter).Run)
+By default a Butterworth filter runs forward and backward, as SciPy's sosfiltfilt does, and shifts nothing in time. The FIR filter is a Hamming-windowed sinc with MNE's default design: low and high are the edges of its pass band. Trigger channels pass unchanged, and no filter runs across a pause in the recording.`}, (*filter).Run)
 }
 
 type filter struct {
-	Input data.Series `arg:"input"`
-	Low   *float64    `arg:"low" above:"0" unit:"Hz" doc:"Lower edge; leave it out for a low-pass."`
-	High  *float64    `arg:"high" above:"0" unit:"Hz" doc:"Upper edge; leave it out for a high-pass."`
-	Order int         `arg:"order" default:"4" min:"1" max:"16" doc:"Order of the Butterworth prototype."`
+	Input      data.Series `arg:"input"`
+	Low        *float64    `arg:"low" above:"0" unit:"Hz" doc:"Lower edge; leave it out for a low-pass."`
+	High       *float64    `arg:"high" above:"0" unit:"Hz" doc:"Upper edge; leave it out for a high-pass."`
+	Order      int         `arg:"order" default:"4" min:"1" max:"16" doc:"Order of the Butterworth prototype."`
+	Method     string      `arg:"method" default:"butterworth" choices:"butterworth,fir" doc:"Type of filter."`
+	Transition *float64    `arg:"transition" above:"0" unit:"Hz" doc:"Width of the FIR filter's slopes; by default a quarter of each edge, and at least 2 Hz where there is room."`
+	Causal     bool        `arg:"causal" default:"false" doc:"Use no later sample, as an online system must. This delays the signal."`
 }
 
 func (f *filter) Check() error {
 	if f.Low == nil && f.High == nil {
 		return engine.Errorf("the filter has no band").Fix("Set low, high or both.")
+	}
+	if f.Transition != nil && f.Method != "fir" {
+		return engine.BadArg("transition", "a Butterworth filter has no transition width").Fix(`Set method = "fir", or steepen it with order.`)
 	}
 	return data.CheckBand(f.Low, f.High, 0)
 }
@@ -37,12 +44,31 @@ func (f *filter) Run(_ context.Context, env *engine.Env) (data.Series, error) {
 	if err := data.CheckBand(f.Low, f.High, f.Input.SampleRate()); err != nil {
 		return nil, err
 	}
-	cascade := dsp.Butterworth(f.Order, orZero(f.Low), orZero(f.High), f.Input.SampleRate())
-	return f.Input.Rewrite(env, f.Input.Sensors().Where(recording.Measured), func(dst, src [][]float32) error {
-		if len(src) > 0 && len(src[0]) <= cascade.Padding() {
+	if err := needRate(f.Input); err != nil {
+		return nil, err
+	}
+	low, high, rate := orZero(f.Low), orZero(f.High), f.Input.SampleRate()
+	if f.Method == "fir" {
+		return applyFilter(env, f.Input, dsp.WindowedSinc(low, high, orZero(f.Transition), rate), f.Causal)
+	}
+	return applyFilter(env, f.Input, dsp.Butterworth(f.Order, low, high, rate), f.Causal)
+}
+
+type design interface {
+	Padding() int
+	ZeroPhase(run par.Runner, dst, src [][]float32) error
+	Causal(run par.Runner, dst, src [][]float32) error
+}
+
+func applyFilter(env *engine.Env, input data.Series, filter design, causal bool) (data.Series, error) {
+	return input.Rewrite(env, input.Sensors().Where(recording.Measured), func(dst, src [][]float32) error {
+		if len(src) > 0 && len(src[0]) <= filter.Padding() {
 			env.Warn("some stretches are only %d samples long, too short for this filter to settle", len(src[0]))
 		}
-		return cascade.ZeroPhase(env, dst, src)
+		if causal {
+			return filter.Causal(env, dst, src)
+		}
+		return filter.ZeroPhase(env, dst, src)
 	})
 }
 

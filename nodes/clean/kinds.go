@@ -9,7 +9,16 @@ const area = "cleaning"
 func Kinds() []*engine.Kind {
 	return []*engine.Kind{
 		pickKind(),
+		montageKind(),
 		filterKind(),
+		notchKind(),
+		resampleKind(),
+		referenceKind(),
+		interpolateKind(),
+		detectKind(),
+		sspKind(),
+		icaKind(),
+		rejectKind(),
 		standardizeKind(),
 	}
 }

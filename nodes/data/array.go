@@ -82,12 +82,9 @@ func (a *Array) Table() *Table {
 		}
 		table.Columns = append(table.Columns, column.Take(positions))
 	}
-	values := Column{Name: a.Quantity, Unit: a.Unit, Type: Number, Numbers: make([]float64, len(a.Data))}
+	values := Column{Name: a.Quantity, Unit: a.CommonUnit(), Type: Number, Numbers: make([]float64, len(a.Data))}
 	if values.Name == "" {
 		values.Name = "value"
-	}
-	if values.Unit == "" && len(a.Channels) > 0 && !slices.ContainsFunc(a.Channels, func(c Channel) bool { return c.Unit != a.Channels[0].Unit }) {
-		values.Unit = a.Channels[0].Unit
 	}
 	var digits []byte
 	for i, value := range a.Data {

@@ -8,6 +8,10 @@ const area = "features"
 // Kinds lists the package's kinds.
 func Kinds() []*engine.Kind {
 	return []*engine.Kind{
+		psdKind(),
+		bandPowerKind(),
+		erdKind(),
+		peaksKind(),
 		cspKind(),
 	}
 }

@@ -9,7 +9,9 @@ const area = "trials"
 func Kinds() []*engine.Kind {
 	return []*engine.Kind{
 		epochKind(),
+		binKind(),
 		relabelKind(),
+		averageKind(),
 		concatKind(),
 		mergeKind(),
 		splitKind(),

@@ -47,6 +47,15 @@ func (c Cascade) ZeroPhase(run par.Runner, dst, src [][]float32) error {
 	})
 }
 
+// Causal filters rows of equal length forward only, starting as if each had
+// always been at its first value.
+func (c Cascade) Causal(run par.Runner, dst, src [][]float32) error {
+	return eachGroup(run, dst, src, func(scratch *tile, dst, src [][]float32) {
+		head, _ := mirrorEnds(src, 0)
+		c.sweep(scratch, dst, src, c.steadyState(head[0]), false)
+	})
+}
+
 // eachGroup hands out rows in groups that fill the vector lanes.
 func eachGroup(run par.Runner, dst, src [][]float32, work func(scratch *tile, dst, src [][]float32)) error {
 	if len(src) == 0 || len(src[0]) == 0 {

@@ -35,15 +35,39 @@ func NewResampler(up, down int) *Resampler {
 func (r *Resampler) Length(n int) int { return (n*r.up + r.down - 1) / r.down }
 
 // Resample fills dst, whose first sample is at the time of src's first.
-func (r *Resampler) Resample(dst, src []float32) {
+func (r *Resampler) Resample(dst, src []float32) { r.filter(dst, src, 0, 0) }
+
+// ResamplePiece is Resample for pieces that start at the given samples of
+// their grids, which coincide at 0. It takes src's mean out and puts it back,
+// because the filter would turn a large offset into a ripple.
+func (r *Resampler) ResamplePiece(dst []float32, dstStart int, src []float32, srcStart int) {
+	r.filter(dst, src, dstStart*r.down-srcStart*r.up, Mean(src))
+}
+
+// Ratio finds up/down near a ratio by continued fractions, with neither above limit.
+func Ratio(ratio float64, limit int) (up, down int) {
+	upBefore, downBefore := 0, 1
+	up, down = 1, 0
+	for rest := ratio; down == 0 || math.Abs(float64(up)/float64(down)-ratio) > 1e-12*ratio; rest = 1 / (rest - math.Floor(rest)) {
+		whole := int(min(rest, float64(limit+1)))
+		nextUp, nextDown := whole*up+upBefore, whole*down+downBefore
+		if max(nextUp, nextDown) > limit {
+			break
+		}
+		upBefore, downBefore, up, down = up, down, nextUp, nextDown
+	}
+	return up, down
+}
+
+func (r *Resampler) filter(dst, src []float32, shift int, level float64) {
 	half := len(r.taps) / 2
 	for i := range dst {
-		reach := i*r.down + half
+		reach := max(0, i*r.down+shift+half)
 		at, sum := reach/r.up, 0.0
 		for tap := reach % r.up; tap < len(r.taps); tap, at = tap+r.up, at-1 {
-			sum += r.taps[tap] * float64(src[min(max(at, 0), len(src)-1)])
+			sum += r.taps[tap] * (float64(src[min(max(at, 0), len(src)-1)]) - level)
 		}
-		dst[i] = float32(sum)
+		dst[i] = float32(sum + level)
 	}
 }
 

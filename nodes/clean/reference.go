@@ -1,0 +1,65 @@
+package clean
+
+import (
+	"context"
+	"slices"
+
+	"github.com/gyrus/gyrus/engine"
+	"github.com/gyrus/gyrus/nodes/data"
+)
+
+func referenceKind() *engine.Kind {
+	return engine.NewKind(engine.Spec{Name: "reference", Version: 1, Area: area, Doc: `Re-references EEG to the common average or to named channels.
+
+Channels that are marked bad stay out of the average. Other types of channel pass unchanged.`}, (*reference).Run)
+}
+
+type reference struct {
+	Input    data.Series `arg:"input"`
+	Channels []string    `arg:"channels,optional" doc:"Channels whose mean becomes zero; by default all good EEG channels."`
+}
+
+// outline gives the channels of the reference, and the result's description.
+func (r *reference) outline() (sources []int, info data.Info, err error) {
+	info = *r.Input.Sensors()
+	if err := needRate(r.Input); err != nil {
+		return nil, info, err
+	}
+	good := info.Where(func(c data.Channel) bool { return isEEG(c) && !c.Bad })
+	if len(good) < 2 {
+		return nil, info, engine.BadArg("input", "a new reference needs two good EEG channels, and there are %d", len(good)).Fix("Re-reference before picking channels.")
+	}
+	if len(r.Channels) == 0 {
+		info.Reference = []string{"average"}
+		return good, info, nil
+	}
+	sources, err = data.FindChannels(&info, "channels", r.Channels)
+	info.Reference = take(info.Names(), sources)
+	return sources, info, err
+}
+
+func (r *reference) Preview(context.Context, *engine.Env) (any, error) {
+	_, info, err := r.outline()
+	return r.Input.WithSensors(info), err
+}
+
+func (r *reference) Run(_ context.Context, env *engine.Env) (data.Series, error) {
+	sources, info, err := r.outline()
+	if err != nil {
+		return nil, err
+	}
+	channels := slices.Compact(slices.Sorted(slices.Values(append(info.Where(isEEG), sources...))))
+	filter, pattern := make([]float64, len(channels)), make([]float64, len(channels))
+	for i, index := range channels {
+		channel := info.Channels[index]
+		if isEEG(channel) {
+			pattern[i] = 1
+		}
+		if slices.Contains(sources, index) {
+			if filter[i] = 1 / float64(len(sources)); channel.Bad {
+				env.Warn("the reference %q is marked bad", channel.Name)
+			}
+		}
+	}
+	return removeComponents(env, r.Input.WithSensors(info), channels, [][]float64{filter}, [][]float64{pattern})
+}

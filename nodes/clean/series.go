@@ -1,0 +1,100 @@
+package clean
+
+import (
+	"slices"
+
+	"github.com/gyrus/gyrus/engine"
+	"github.com/gyrus/gyrus/nodes/data"
+	"github.com/gyrus/gyrus/nodes/internal/dsp"
+	"github.com/gyrus/gyrus/nodes/internal/linalg"
+	"github.com/gyrus/gyrus/nodes/internal/recording"
+)
+
+// needRate is an error for epochs that are no longer channels x time.
+func needRate(input data.Series) error {
+	if epochs, ok := input.(*data.Epochs); ok {
+		return epochs.NeedTimeSeries("input")
+	}
+	return nil
+}
+
+func isEEG(c data.Channel) bool { return c.Type == recording.EEG }
+
+// brainTypes are the types of channel that record the brain.
+var brainTypes = []string{recording.EEG, recording.Mag, recording.Grad}
+
+func isGoodBrain(c data.Channel) bool { return !c.Bad && slices.Contains(brainTypes, c.Type) }
+
+func take[T any](items []T, indices []int) []T {
+	taken := make([]T, len(indices))
+	for i, at := range indices {
+		taken[i] = items[at]
+	}
+	return taken
+}
+
+// removeComponents subtracts patternsᵀ · filters · x from some channels. Both
+// matrices have a row per component.
+func removeComponents(env *engine.Env, input data.Series, channels []int, filters, patterns [][]float64) (data.Series, error) {
+	if len(filters) == 0 {
+		return input, nil
+	}
+	weights := slices.Concat(filters...)
+	return input.Rewrite(env, channels, func(dst, src [][]float32) error {
+		sources := recording.NewRows(len(filters), len(src[0]))
+		linalg.Mix(sources, weights, src)
+		return env.Parallel(len(dst), func(_, channel int) error {
+			mixing := []float64{1}
+			for _, pattern := range patterns {
+				mixing = append(mixing, -pattern[channel])
+			}
+			linalg.Mix(dst[channel:channel+1], mixing, append([][]float32{src[channel]}, sources...))
+			return nil
+		})
+	})
+}
+
+// fittable leaves out the trials that a fit must not see.
+func fittable(env *engine.Env, input data.Series) data.Series {
+	if epochs, ok := input.(*data.Epochs); ok && epochs.Roles != nil {
+		return epochs.Only(data.Train)
+	}
+	env.Note(data.TopicLabelFree, "fitted on all its samples before any split, without labels")
+	return input
+}
+
+// joined copies some channels' stretches end to end, each filtered by itself.
+// Either edge may be 0.
+func joined(env *engine.Env, input data.Series, channels []int, low, high float64) ([][]float32, error) {
+	stretches, length := slices.Collect(input.Stretches()), 0
+	starts := make([]int, len(stretches))
+	for i, stretch := range stretches {
+		starts[i], length = length, length+len(stretch[0])
+	}
+	if length == 0 {
+		return nil, engine.BadArg("input", "there are no valid samples").Fix("Reject less.")
+	}
+	rows := recording.NewRows(len(channels), length)
+	return rows, env.Parallel(len(stretches), func(_, i int) error {
+		src, dst := take(stretches[i], channels), make([][]float32, len(rows))
+		for j, row := range rows {
+			dst[j] = row[starts[i]:][:len(src[j])]
+			copy(dst[j], src[j])
+		}
+		if low == 0 && high == 0 {
+			return nil
+		}
+		return dsp.Butterworth(4, low, high, input.SampleRate()).ZeroPhase(env, dst, src)
+	})
+}
+
+// patternArray holds a row of weights over some channels for each component.
+func patternArray(info *data.Info, channels []int, patterns [][]float64) *data.Array {
+	out := &data.Array{Info: *info, Quantity: "pattern"}
+	out.Channels = take(info.Channels, channels)
+	out.Axes = []data.Axis{data.CountAxis("component", len(patterns)), data.ChannelAxis(out.Channels)}
+	for _, weight := range slices.Concat(patterns...) {
+		out.Data = append(out.Data, float32(weight))
+	}
+	return out
+}

@@ -1,0 +1,203 @@
+package features
+
+import (
+	"cmp"
+	"context"
+	"maps"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/gyrus/gyrus/engine"
+	"github.com/gyrus/gyrus/nodes/data"
+	"github.com/gyrus/gyrus/nodes/internal/dsp"
+	"github.com/gyrus/gyrus/nodes/internal/par"
+	"github.com/gyrus/gyrus/nodes/internal/recording"
+	"github.com/gyrus/gyrus/nodes/internal/seeded"
+	"github.com/gyrus/gyrus/nodes/internal/simd"
+	"github.com/gyrus/gyrus/nodes/internal/spectral"
+)
+
+func erdKind() *engine.Kind {
+	return engine.NewKind(engine.Spec{Name: "erd", Version: 1, Area: area, Doc: `Maps event-related desynchronisation and synchronisation.
+
+The continuous signal passes a bank of zero-phase Butterworth filters and is then cut into the trials of epochs, so that no filter rings at a trial's edge. Power is the variance between trials, which leaves out the evoked response (Kalcher and Pfurtscheller 1995). The result is its change from the baseline in percent, as label x channel x frequency x time; ERD is negative. Significance is a t-percentile bootstrap over trials at each point (Graimann et al. 2002), not corrected for the number of points.`}, (*erd).Run)
+}
+
+type erd struct {
+	Input     engine.Gathered[*data.Signal] `arg:"input"`
+	Epochs    engine.Gathered[*data.Epochs] `arg:"epochs" doc:"Epochs cut from the input. They give the trials, labels, channels and times; the samples come from the input."`
+	Baseline  [2]float64                    `arg:"baseline" unit:"s" doc:"The reference period, [from, to]."`
+	Low       float64                       `arg:"low" default:"3" above:"0" unit:"Hz" doc:"Centre of the lowest band."`
+	High      float64                       `arg:"high" default:"45" above:"0" unit:"Hz" doc:"Centre of the highest band."`
+	Step      float64                       `arg:"step" default:"1" min:"0.01" unit:"Hz" doc:"Distance between centres."`
+	Width     float64                       `arg:"width" default:"2" above:"0" unit:"Hz" doc:"Width of each band."`
+	Order     int                           `arg:"order" default:"4" min:"1" max:"16" doc:"Order of the Butterworth prototype."`
+	Smooth    float64                       `arg:"smooth" default:"0.25" min:"0" unit:"s" doc:"Length of a trailing mean of the power, which delays it by half as much."`
+	Resamples int                           `arg:"resamples" default:"2000" min:"0" max:"1000000" doc:"Resamples of the bootstrap; with 0 every point is kept."`
+	Alpha     float64                       `arg:"alpha" default:"0.01" above:"0" below:"1" doc:"Two-sided level of the bootstrap."`
+	engine.Seeded
+}
+
+type erdMaps struct {
+	Map         *data.Array `port:"map"`
+	Significant *data.Array `port:"significant" doc:"The map, with NaN where the bootstrap finds no change."`
+}
+
+func (e *erd) Check() error {
+	switch least := math.Ceil(2 / e.Alpha); {
+	case e.Low > e.High:
+		return data.CheckBand(&e.Low, &e.High, 0)
+	case e.Low <= e.Width/2:
+		return engine.BadArg("low", "a band of %g Hz around %g Hz would reach 0 Hz", e.Width, e.Low).Fix("Raise low, or narrow width.")
+	case e.Resamples > 0 && float64(e.Resamples) < least:
+		return engine.BadArg("resamples", "%d resamples cannot test at a level of %g", e.Resamples, e.Alpha).Fix("Use at least %g.", least)
+	}
+	return nil
+}
+
+// stretch is an unbroken part of a recording, with the trials in it.
+type stretch struct {
+	rows   [][]float32 // nil in a preview
+	starts []int
+	labels []string
+}
+
+// erdPlan says what to filter and where to cut.
+type erdPlan struct {
+	out                *data.Array
+	rate               float64
+	stretches          []*stretch
+	baseStart, baseEnd int
+	identities         map[string][]data.TrialID
+}
+
+func (e *erd) plan() (*erdPlan, error) {
+	first := e.Epochs[0]
+	p := &erdPlan{rate: e.Input[0].Value.Rate, identities: map[string][]data.TrialID{}}
+	if err := cmp.Or(first.Value.NeedTimeSeries("epochs"), data.CheckBand(nil, new(e.High+e.Width/2), p.rate)); err != nil {
+		return nil, err
+	}
+	found := map[[2]int]*stretch{}
+	for _, member := range e.Epochs {
+		if err := data.SameAxes(first.Value.Axes, member.Value.Axes, first.Coords.String(), member.Coords.String()); err != nil {
+			return nil, engine.BadArg("epochs", "%v", err).Fix("Give them the same channels and times.")
+		}
+		for _, trial := range member.Value.Trials {
+			if err := e.locate(p, found, member.Value, trial); err != nil {
+				return nil, err
+			}
+		}
+	}
+	labels, frequencies := slices.SortedFunc(maps.Keys(p.identities), engine.CompareNatural), data.Axis{Name: "frequency", Unit: "Hz"}
+	for _, label := range labels {
+		if n := len(p.identities[label]); n < 3 {
+			return nil, engine.BadArg("epochs", "the label %q has %d trials, too few for a variance between them", label, n).Fix("Pool runs with `over`.")
+		}
+	}
+	for i := 0.0; e.Low+i*e.Step <= e.High+1e-9; i++ {
+		frequencies.Values = append(frequencies.Values, math.Round((e.Low+i*e.Step)*1e9)/1e9)
+	}
+	axes := first.Value.Axes
+	p.out = &data.Array{Info: first.Value.Info, Axes: []data.Axis{{Name: "label", Labels: labels}, axes[0], frequencies, axes[1]}, Quantity: "erd", Unit: "%"}
+	var err error
+	p.baseStart, p.baseEnd, err = data.Window(axes[1], p.rate, e.Baseline[0], e.Baseline[1], "baseline")
+	return p, err
+}
+
+// locate adds a trial to its stretch, which it finds by input and first sample.
+func (e *erd) locate(p *erdPlan, found map[[2]int]*stretch, epochs *data.Epochs, trial data.Trial) error {
+	at := slices.IndexFunc(e.Input, func(m engine.Member[*data.Signal]) bool { return m.Value.Recording == trial.Recording })
+	if at < 0 || epochs.Crops != nil || epochs.Rate != p.rate || e.Input[at].Value.Rate != p.rate {
+		return engine.BadArg("epochs", "%s was not cut from the input as it is", trial).Fix("Give epoch and erd the same input, and neither resample nor crop the epochs.")
+	}
+	signal := e.Input[at].Value
+	if slices.ContainsFunc(e.Input[at+1:], func(m engine.Member[*data.Signal]) bool { return m.Value.Recording == trial.Recording }) {
+		return engine.BadArg("input", "the recording of %s is gathered twice", e.Input[at].Coords).Fix("Gather only dimensions that hold different recordings, such as run.")
+	}
+	start, segments := data.Sample(trial.Onset, p.rate)+data.Sample(epochs.Axes[1].Values[0], p.rate), signal.Segments()
+	within := slices.IndexFunc(segments, func(s [2]int) bool { return s[0] <= start && start+epochs.Axes[1].Len() <= s[1] })
+	if within < 0 {
+		return engine.BadArg("epochs", "%s reaches into a pause or rejected samples of the input", trial).Fix("Give epoch and erd the same input.")
+	}
+	segment := segments[within]
+	s := found[[2]int{at, segment[0]}]
+	if s == nil {
+		channels, err := data.FindChannels(&signal.Info, "input", epochs.Names())
+		if err != nil {
+			return err
+		}
+		s = &stretch{}
+		for i := 0; signal.Data != nil && i < len(channels); i++ {
+			s.rows = append(s.rows, signal.Data[channels[i]][segment[0]:segment[1]])
+		}
+		found[[2]int{at, segment[0]}], p.stretches = s, append(p.stretches, s)
+	}
+	s.starts, s.labels = append(s.starts, start-segment[0]), append(s.labels, trial.Label)
+	p.identities[trial.Label] = append(p.identities[trial.Label], trial.ID())
+	return nil
+}
+
+func (e *erd) Preview(context.Context, *engine.Env) (any, error) {
+	p, err := e.plan()
+	if err != nil {
+		return nil, err
+	}
+	return p.out, nil
+}
+
+// cut filters some channels and gives each label's trials, channel by channel.
+func (p *erdPlan) cut(filter dsp.Cascade, first, end int) (map[string][][][]float32, error) {
+	trials, length := map[string][][][]float32{}, p.out.Axes[3].Len()
+	for label := range p.identities {
+		trials[label] = make([][][]float32, end-first)
+	}
+	for _, s := range p.stretches {
+		filtered := recording.NewRows(end-first, len(s.rows[0]))
+		if err := filter.ZeroPhase(par.Serial{}, filtered, s.rows[first:end]); err != nil {
+			return nil, err
+		}
+		for i, label := range s.labels {
+			for channel, row := range filtered {
+				trials[label][channel] = append(trials[label][channel], row[s.starts[i]:][:length])
+			}
+		}
+	}
+	return trials, nil
+}
+
+func (e *erd) Run(_ context.Context, env *engine.Env) (*erdMaps, error) {
+	p, err := e.plan()
+	if err != nil {
+		return nil, err
+	}
+	out := &erdMaps{p.out, p.out.Outline()}
+	out.Map.Data, out.Significant.Data = make([]float32, data.Size(p.out.Axes)), make([]float32, data.Size(p.out.Axes))
+	labels, channels, centres, length := p.out.Axes[0].Labels, len(p.out.Channels), p.out.Axes[2].Values, p.out.Axes[3].Len()
+	bootstraps := make([]*spectral.Bootstrap, len(labels))
+	for i, label := range labels {
+		bootstraps[i] = spectral.NewBootstrap(seeded.New(e.Seed, "erd", p.identities[label]), len(p.identities[label]), e.Resamples, e.Alpha)
+	}
+	groups, smooth := (channels+simd.Width-1)/simd.Width, max(1, data.Sample(e.Smooth, p.rate))
+	return out, env.Parallel(groups*len(centres), func(_, job int) error {
+		band, first := job/groups, job%groups*simd.Width
+		trials, err := p.cut(dsp.Butterworth(e.Order, centres[band]-e.Width/2, centres[band]+e.Width/2, p.rate), first, min(first+simd.Width, channels))
+		for i, label := range labels {
+			for channel, rows := range trials[label] {
+				changes := spectral.Change(rows, smooth, p.baseStart, p.baseEnd)
+				if changes == nil {
+					return engine.BadArg("input", "the channel %q is flat or not finite in the baseline", p.out.Channels[first+channel].Name).Fix("Leave it out with `pick`.")
+				}
+				at := ((i*channels+first+channel)*len(centres) + band) * length
+				for t, significant := range bootstraps[i].Significant(changes) {
+					percent := float32(100 * stat.Mean(changes[t], nil))
+					if out.Map.Data[at+t], out.Significant.Data[at+t] = percent, percent; !significant {
+						out.Significant.Data[at+t] = float32(math.NaN())
+					}
+				}
+			}
+		}
+		return err
+	})
+}

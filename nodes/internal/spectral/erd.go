@@ -1,0 +1,142 @@
+// Package spectral measures event-related changes of power.
+package spectral
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"github.com/gyrus/gyrus/nodes/internal/simd"
+)
+
+// Change gives each trial's change of power by the inter-trial variance method
+// (Kalcher and Pfurtscheller 1995), with a row for each sample and a column
+// for each trial. The mean of a row is the ERD as a fraction. Power is smoothed
+// over the last smooth samples, or as many as there are, and related to its
+// unsmoothed mean from baseStart up to baseEnd. It is nil if that is not positive.
+func Change(trials [][]float32, smooth, baseStart, baseEnd int) [][]float64 {
+	n, length := len(trials), len(trials[0])
+	mean, power, reference := make([]float64, length), make([]float64, length*n), 0.0
+	for _, trial := range trials {
+		simd.AddScaled(mean, 1/float64(n), trial)
+	}
+	for i, trial := range trials {
+		for t, value := range trial {
+			power[t*n+i] = (float64(value) - mean[t]) * (float64(value) - mean[t])
+		}
+	}
+	for _, value := range power[baseStart*n : baseEnd*n] {
+		reference += value
+	}
+	if reference /= float64(n * (baseEnd - baseStart)); !(reference > 0) {
+		return nil
+	}
+	changes, values, sums := make([][]float64, length), make([]float64, length*n), make([]float64, n)
+	for t := range changes {
+		changes[t] = values[t*n:][:n]
+		scale := 1 / (reference * float64(min(t+1, smooth)))
+		for i := range sums {
+			if sums[i] += power[t*n+i]; t >= smooth {
+				sums[i] -= power[(t-smooth)*n+i]
+			}
+			changes[t][i] = sums[i]*scale - 1
+		}
+	}
+	return changes
+}
+
+// Bootstrap is one set of resamples of some trials, used at every point.
+type Bootstrap struct {
+	// shares has a row per trial and a column per resample: how often the
+	// trial was drawn, over the number of trials.
+	shares simd.Matrix[float32]
+	// rank is that of the interval's limits, from either end.
+	rank int
+}
+
+// NewBootstrap draws the resamples for two-sided tests at the level alpha.
+func NewBootstrap(random *rand.Rand, trials, resamples int, alpha float64) *Bootstrap {
+	b := &Bootstrap{simd.Dense(make([]float32, trials*resamples), trials, resamples), max(1, int(float64(resamples)*alpha/2+1e-9))}
+	for resample := range resamples {
+		for range trials {
+			b.shares.Data[random.IntN(trials)*resamples+resample] += 1 / float32(trials)
+		}
+	}
+	return b
+}
+
+// undecided is a point whose interval may still exclude 0.
+type undecided struct {
+	index int
+	// bound is m|m|/v for the point's mean m and variance v: it rises with
+	// Student's t, and needs no square root.
+	bound  float32
+	beyond int
+}
+
+// Significant says for each row whether the t-percentile interval of its mean
+// excludes 0 (Graimann et al. 2002). That is so if fewer than rank resampled
+// t values lie beyond the row's own, so nothing is sorted and most rows are
+// settled after a few resamples.
+func (b *Bootstrap) Significant(rows [][]float64) []bool {
+	const group, batch = 72, 128
+	n, significant := b.shares.Rows, make([]bool, len(rows))
+	values, moments := make([]float32, 2*group*n), make([]float32, 2*group*batch)
+	var open []undecided
+	for first := 0; first < len(rows); first += group {
+		open = open[:0]
+		for index := first; index < min(first+group, len(rows)); index++ {
+			open = append(open, undecided{index: index, bound: standardize(values[2*n*len(open):][:2*n], rows[index])})
+		}
+		for done := 0; done < b.shares.Cols && len(open) > 0; done += batch {
+			width := min(batch, b.shares.Cols-done)
+			product := simd.Dense(moments, 2*len(open), width)
+			clear(product.Data)
+			simd.Gemm(product, simd.Dense(values, 2*len(open), n), b.shares.Slice(0, done, n, width))
+			kept := open[:0]
+			for i, point := range open {
+				if point.beyond += countBeyond(moments[2*i*width:][:width], moments[(2*i+1)*width:][:width], point.bound); point.beyond < b.rank {
+					copy(values[2*n*len(kept):], values[2*n*i:][:2*n])
+					kept = append(kept, point)
+				}
+			}
+			open = kept
+		}
+		for _, point := range open {
+			significant[point.index] = true
+		}
+	}
+	return significant
+}
+
+// standardize fills dst with a row's z-scores and then their squares, turned
+// so that the row's mean is positive, and returns its bound.
+func standardize(dst []float32, row []float64) float32 {
+	mean, variance := 0.0, 0.0
+	for _, value := range row {
+		mean += value
+	}
+	mean /= float64(len(row))
+	for _, value := range row {
+		variance += (value - mean) * (value - mean)
+	}
+	if variance /= float64(len(row)); !(variance > 0) {
+		clear(dst)
+		return 0
+	}
+	scale := math.Copysign(1/math.Sqrt(variance), mean)
+	for i, value := range row {
+		z := float32((value - mean) * scale)
+		dst[i], dst[len(row)+i] = z, z*z
+	}
+	return float32(mean * mean / variance)
+}
+
+func countBeyond(means, squares []float32, bound float32) (count int) {
+	squares = squares[:len(means)]
+	for i, mean := range means {
+		// Both tests by sign bits, since a branch on the mean's sign would be a coin toss.
+		power := mean * mean
+		count += int(^(math.Float32bits(mean) | math.Float32bits(power-bound*(squares[i]-power))) >> 31)
+	}
+	return count
+}

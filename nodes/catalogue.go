@@ -6,6 +6,7 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/clean"
+	"github.com/gyrus/gyrus/nodes/complexity"
 	"github.com/gyrus/gyrus/nodes/features"
 	"github.com/gyrus/gyrus/nodes/learn"
 	"github.com/gyrus/gyrus/nodes/source"
@@ -19,6 +20,7 @@ func Catalogue() []*engine.Kind {
 		clean.Kinds(),
 		trials.Kinds(),
 		features.Kinds(),
+		complexity.Kinds(),
 		learn.Kinds(),
 	)
 }

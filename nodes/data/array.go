@@ -12,6 +12,9 @@ type Axis struct {
 	Unit   string
 	Values []float64
 	Labels []string
+	// Columns describe the positions further, such as the band and scale of
+	// each feature. They become columns of the array's table.
+	Columns []Column
 }
 
 // Len is the number of positions along the axis.
@@ -80,7 +83,9 @@ func (a *Array) Table() *Table {
 		if axis.Labels == nil {
 			column.Type, column.Numbers = Number, axis.Values
 		}
-		table.Columns = append(table.Columns, column.Take(positions))
+		for _, each := range append([]Column{column}, axis.Columns...) {
+			table.Columns = append(table.Columns, each.Take(positions))
+		}
 	}
 	values := Column{Name: a.Quantity, Unit: a.CommonUnit(), Type: Number, Numbers: make([]float64, len(a.Data))}
 	if values.Name == "" {

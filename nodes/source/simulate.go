@@ -21,7 +21,7 @@ func simulateKind() *engine.Kind {
 
 It adds the dimensions subject and run. A recording is a 1/f background plus the sources that you list. Each subject has a spatial mixing of its own, which its runs share.`,
 		Variants: []engine.Variant{
-			{Name: "rhythm", Doc: "Band-limited activity whose power can change after events.", Struct: (*rhythm)(nil)},
+			{Name: "rhythm", Doc: "Band-limited activity whose power or regularity can change after events.", Struct: (*rhythm)(nil)},
 			{Name: "evoked", Doc: "A wave that follows events.", Struct: (*evoked)(nil)},
 		},
 	}, (*simulate).Run)

@@ -3,9 +3,12 @@ package source
 import (
 	"fmt"
 	"math"
+	"math/cmplx"
+	"slices"
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
+	"github.com/gyrus/gyrus/nodes/internal/dsp"
 )
 
 // site is embedded by sources; it says where they show.
@@ -44,14 +47,15 @@ type rhythm struct {
 	Low       float64  `arg:"low" above:"0" unit:"Hz" doc:"Lower edge of the band."`
 	High      float64  `arg:"high" above:"0" unit:"Hz" doc:"Upper edge of the band."`
 	Amplitude float64  `arg:"amplitude" default:"1e-5" min:"0" doc:"Standard deviation at rest, in the channels' unit."`
-	Changes   []change `block:"change" doc:"A change of power after some events."`
+	Changes   []change `block:"change" doc:"A change of power or regularity after some events."`
 }
 
 type change struct {
-	Events []string `arg:"events,optional" doc:"Labels of the events; all by default."`
-	From   float64  `arg:"from" unit:"s" doc:"Start, from the event."`
-	To     float64  `arg:"to" unit:"s" doc:"End, from the event."`
-	Power  float64  `arg:"power" min:"0" doc:"Power as a multiple of that at rest: 0.5 is an ERD of 50 %, and 1 is no effect."`
+	Events     []string `arg:"events,optional" doc:"Labels of the events; all by default."`
+	From       float64  `arg:"from" unit:"s" doc:"Start, from the event."`
+	To         float64  `arg:"to" unit:"s" doc:"End, from the event."`
+	Power      float64  `arg:"power" default:"1" min:"0" doc:"Power as a multiple of that at rest: 0.5 is an ERD of 50 %, and 1 is no effect."`
+	Regularity float64  `arg:"regularity" default:"0" min:"0" max:"1" doc:"How far the envelope is evened out, at the same mean power: 1 makes it constant, and 0 is no effect."`
 }
 
 func (c *change) Check() error { return data.CheckInterval(c.From, c.To) }
@@ -74,9 +78,17 @@ func (r *rhythm) emit(s *scene, index int) error {
 			}
 			return 1
 		}).noise(s.runRandom("rhythm", index))
+		var analytic []complex128
+		if slices.ContainsFunc(r.Changes, func(c change) bool { return c.Regularity > 0 }) {
+			padded := make([]float32, dsp.FastLength(len(wave)))
+			for t, value := range wave {
+				padded[t] = float32(value)
+			}
+			analytic = dsp.NewFFT(len(padded)).Analytic(padded)
+		}
 		for i, c := range r.Changes {
 			for _, event := range events[i] {
-				c.apply(wave, event.Onset, s.Rate)
+				c.apply(wave, analytic, event.Onset, s.Rate)
 			}
 		}
 		for t := range wave {
@@ -87,12 +99,17 @@ func (r *rhythm) emit(s *scene, index int) error {
 }
 
 // apply eases in and out, so that the edges add no power to other bands.
-func (c change) apply(wave []float64, onset, rate float64) {
+func (c change) apply(wave []float64, analytic []complex128, onset, rate float64) {
 	from, to := data.Sample(onset+c.From, rate), data.Sample(onset+c.To, rate)
 	ramp := min(0.2*rate, float64(to-from)/4)
 	for t := max(from, 0); t < min(to, len(wave)); t++ {
 		depth := (1 - math.Cos(math.Pi*min(1, float64(min(t-from, to-t))/ramp))) / 2
 		wave[t] *= 1 + depth*(math.Sqrt(c.Power)-1)
+		// Half the squared envelope of unit Gaussian noise is exponentially
+		// distributed, so the mean of its power 1-k is Γ(2-k).
+		if k := depth * c.Regularity; k > 0 && analytic[t] != 0 {
+			wave[t] *= math.Pow(cmplx.Abs(analytic[t])/math.Sqrt2, -k) / math.Sqrt(math.Gamma(2-k))
+		}
 	}
 }
 

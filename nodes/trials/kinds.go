@@ -12,7 +12,9 @@ func Kinds() []*engine.Kind {
 		binKind(),
 		relabelKind(),
 		averageKind(),
+		cropKind(),
 		concatKind(),
+		combineKind(),
 		mergeKind(),
 		splitKind(),
 	}

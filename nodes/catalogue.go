@@ -7,6 +7,7 @@ import (
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/clean"
 	"github.com/gyrus/gyrus/nodes/complexity"
+	"github.com/gyrus/gyrus/nodes/explain"
 	"github.com/gyrus/gyrus/nodes/features"
 	"github.com/gyrus/gyrus/nodes/learn"
 	"github.com/gyrus/gyrus/nodes/source"
@@ -22,5 +23,6 @@ func Catalogue() []*engine.Kind {
 		features.Kinds(),
 		complexity.Kinds(),
 		learn.Kinds(),
+		explain.Kinds(),
 	)
 }

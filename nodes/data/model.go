@@ -13,6 +13,14 @@ type Classifier interface {
 	Probabilities(env *engine.Env, trials *Epochs) ([][]float64, error)
 }
 
+// Differentiable is a Classifier whose scores, before the softmax, have a gradient.
+type Differentiable interface {
+	// Gradients shows visit, in order, the gradient of each input's score for
+	// its class. At gives an input, may build it in scratch, and is called
+	// concurrently. The gradient is valid during the call.
+	Gradients(env *engine.Env, classes []int, at func(i int, scratch []float32) []float32, visit func(i int, gradient []float32)) error
+}
+
 // Transformer is a fitted step from one trial's values to others. Its type
 // must be registered with engine.RegisterPart.
 type Transformer interface {

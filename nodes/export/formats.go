@@ -16,6 +16,7 @@ type format struct {
 // formats lists each type's usual format before the others that accept it.
 var formats = []*format{
 	{name: "npy", accepts: hasSamples, write: writeNumPy},
+	{name: "safetensors", accepts: is[*data.Model], write: writeModel},
 	{name: "csv", accepts: is[data.Tabular], stacks: true, write: delimited(".csv", ',')},
 	{name: "tsv", accepts: is[data.Tabular], stacks: true, write: delimited(".tsv", '\t')},
 	{name: "edf", accepts: is[*data.Signal], write: writeEDF},

@@ -9,6 +9,7 @@ const area = "learning"
 func Kinds() []*engine.Kind {
 	return []*engine.Kind{
 		trainKind(),
+		loadModelKind(),
 		predictKind(),
 		applyKind(),
 		selectKind(),

@@ -1,16 +1,19 @@
 package learn
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
+	"slices"
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
 	"github.com/gyrus/gyrus/nodes/internal/linear"
+	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
 
-func init() { engine.RegisterPart[*linearClassifier]("linear classifier") }
+func init() { data.RegisterPortable[linearClassifier]("linear classifier") }
 
 type linearClassifier struct{ Model *linear.Model }
 
@@ -21,6 +24,42 @@ func (c *linearClassifier) Probabilities(env *engine.Env, trials *data.Epochs) (
 		c.Model.Predict(rows[i], trials.At(i, nil))
 		return nil
 	})
+}
+
+// Gradients centres the weights, since adding one vector to all classes changes
+// no probability, and a two-class model may keep one class at zero.
+func (c *linearClassifier) Gradients(_ *engine.Env, classes []int, _ func(int, []float32) []float32, visit func(int, []float32)) error {
+	weights := c.Model.Weights
+	centred := recording.NewRows(len(weights), len(weights[0]))
+	for feature := range weights[0] {
+		mean := 0.0
+		for _, row := range weights {
+			mean += row[feature] / float64(len(weights))
+		}
+		for class, row := range weights {
+			centred[class][feature] = float32(row[feature] - mean)
+		}
+	}
+	for i, class := range classes {
+		visit(i, centred[class])
+	}
+	return nil
+}
+
+func (c *linearClassifier) Export() (any, []data.Tensor) {
+	classes := len(c.Model.Weights)
+	return nil, []data.Tensor{
+		{Name: "weight", Shape: []int{classes, len(c.Model.Weights[0])}, Doubles: slices.Concat(c.Model.Weights...)},
+		{Name: "bias", Shape: []int{classes}, Doubles: c.Model.Intercepts},
+	}
+}
+
+func (c *linearClassifier) Import(model *data.Model, _ json.RawMessage, file *data.TensorFile) error {
+	features := max(1, data.Size(model.Axes))
+	weights, weightErr := file.ReadDoubles("weight", len(model.Classes), features)
+	intercepts, err := file.ReadDoubles("bias", len(model.Classes))
+	c.Model = &linear.Model{Weights: slices.Collect(slices.Chunk(weights, features)), Intercepts: intercepts}
+	return cmp.Or(weightErr, err)
 }
 
 type lda struct {

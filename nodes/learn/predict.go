@@ -5,6 +5,7 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
+	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
 
 func predictKind() *engine.Kind {
@@ -15,17 +16,50 @@ The trials need the channels, times and rate that the model was trained on. Pass
 
 type predict struct {
 	Input *data.Epochs `arg:"input"`
-	Model *data.Model  `arg:"model" doc:"A train node."`
+	Model *data.Model  `arg:"model" doc:"A train or load_model node."`
+	Layer string       `arg:"layer,optional" doc:"Name of the network's layer whose activations are wanted."`
 }
 
-func (p *predict) Run(_ context.Context, env *engine.Env) (*data.Predictions, error) {
+type predicted struct {
+	Predictions *data.Predictions `port:"predictions"`
+	Activations *data.Epochs      `port:"activations" doc:"The values of layer for all trials, which keep their roles; without layer, the probabilities of the predicted trials."`
+}
+
+func (p *predict) Run(_ context.Context, env *engine.Env) (*predicted, error) {
 	if p.Model.Classifier == nil {
 		return nil, engine.BadArg("model", "the model of %s is not a classifier", p.Model.Method).Fix("Use apply for it, and give predict a train node.")
 	}
 	if err := p.Model.Accepts(p.Input); err != nil {
 		return nil, err
 	}
-	return classify(env, p.Model, p.Input, data.Test)
+	predictions, err := classify(env, p.Model, p.Input, data.Test)
+	if err != nil {
+		return nil, err
+	}
+	if p.Layer == "" {
+		return &predicted{predictions, probabilityEpochs(predictions)}, nil
+	}
+	network, ok := p.Model.Classifier.(*networkClassifier)
+	if !ok {
+		return nil, engine.BadArg("layer", "the model of %s has no layers", p.Model.Method).Fix("Remove layer, or train a network.")
+	}
+	activations, err := network.activations(env, p.Input, p.Layer)
+	if err != nil {
+		return nil, err
+	}
+	activations.Lineage = predictions.Lineage
+	return &predicted{predictions, activations}, nil
+}
+
+func probabilityEpochs(p *data.Predictions) *data.Epochs {
+	out := &data.Epochs{Axes: []data.Axis{{Name: "class", Labels: p.Classes}}, Quantity: "probability", Unit: "1", Trials: p.Trials, Roles: p.Roles, Lineage: p.Lineage}
+	out.Stored = recording.NewRows(len(p.Trials), len(p.Classes))
+	for i, row := range p.Probabilities {
+		for class, probability := range row {
+			out.Stored[i][class] = float32(probability)
+		}
+	}
+	return out
 }
 
 func applyKind() *engine.Kind {

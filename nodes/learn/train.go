@@ -1,12 +1,14 @@
 package learn
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
+	"github.com/gyrus/gyrus/nodes/internal/nn"
 )
 
 func trainKind() *engine.Kind {
@@ -15,15 +17,18 @@ func trainKind() *engine.Kind {
 		Doc: `Fits a classifier on the train trials and predicts the others.
 
 It holds one model block. The linear models take all values of a trial as one row of features.`,
-		Variants: []engine.Variant{
+		Variants: append([]engine.Variant{
 			{Name: "lda", Doc: "Linear discriminant analysis, as in scikit-learn.", Struct: (*lda)(nil)},
 			{Name: "logistic", Doc: "Penalised logistic regression, as in scikit-learn; multinomial for more than two classes. Standardize its input.", Struct: (*logistic)(nil)},
-		},
+			{Name: "network", Doc: networkDoc, Struct: (*network)(nil)},
+		}, layerVariants()...),
 	}, (*train).Run)
 }
 
 type train struct {
 	Input *data.Epochs `arg:"input"`
+	// Targets belong to the network's match block, but inputs cannot be nested.
+	Targets *data.Epochs `arg:"targets,optional" doc:"Features for a network's match block, such as those of image_features."`
 	engine.Seeded
 	Model method `blocks:"model"`
 }
@@ -33,28 +38,66 @@ type method interface {
 	fit(ctx context.Context, env *engine.Env, task task) (fitted, error)
 }
 
+// rehearser is a method that can find its mistakes in a task without samples.
+type rehearser interface{ rehearse(task task) error }
+
 // task is all that a method may see. It holds no test trial.
 type task struct {
 	train, validation *data.Epochs
 	classes           []string
 	labels            []int // of the train trials
 	seed              int
+	targets           *data.Epochs // may be nil
 }
 
 type fitted struct {
 	name       string
 	classifier data.Classifier
+	// tuned is true if the labels of the validation trials guided the fit.
+	tuned bool
+	// history and layers are nil unless the model is a network.
+	history, layers *data.Table
 }
 
 type trained struct {
 	Model       *data.Model       `port:"model"`
 	Predictions *data.Predictions `port:"predictions" doc:"Predictions for the validation and test trials."`
+	History     *data.Table       `port:"history" doc:"For a network: epoch, role (train or validation), loss, accuracy, auxiliary_loss, and kept, which marks the epoch whose weights the model has."`
+	Layers      *data.Table       `port:"layers" doc:"For a network: layer, type, the rows, columns and maps of its result, and its trainable parameters."`
+}
+
+// Memory is small for a network, which reads its trials batch by batch.
+func (t *train) Memory(inputBytes int64) int64 {
+	if _, ok := t.Model.(*network); ok {
+		return networkMemory
+	}
+	return 3 * inputBytes
+}
+
+func (t *train) task(env *engine.Env) (job task, err error) {
+	if n, ok := t.Model.(*network); t.Targets != nil && (!ok || n.Match == nil) {
+		return job, engine.BadArg("targets", "nothing uses the targets").Fix("Add a match block to a network, or remove targets.")
+	}
+	job = task{train: t.Input.Only(data.Train), validation: t.Input.Only(data.Validation), seed: t.Seed, targets: t.Targets}
+	job.classes, job.labels, err = job.train.TrainingClasses(env)
+	return job, err
+}
+
+func (t *train) Preview(_ context.Context, env *engine.Env) (any, error) {
+	model, ok := t.Model.(rehearser)
+	if !ok || len(t.Input.Trials) == 0 {
+		return nil, nil
+	}
+	job, err := t.task(env)
+	if err != nil {
+		return nil, err
+	}
+	return nil, engine.Within("model", model.rehearse(job))
 }
 
 func (t *train) Run(ctx context.Context, env *engine.Env) (*trained, error) {
-	job := task{train: t.Input.Only(data.Train), validation: t.Input.Only(data.Validation), seed: t.Seed}
-	var err error
-	if job.classes, job.labels, err = job.train.TrainingClasses(env); err != nil {
+	job, err := t.task(env)
+	if err != nil {
 		return nil, err
 	}
 	fit, err := t.Model.fit(ctx, env, job)
@@ -64,8 +107,16 @@ func (t *train) Run(ctx context.Context, env *engine.Env) (*trained, error) {
 	model := data.NewModel(fit.name, t.Input)
 	model.Classifier, model.Classes = fit.classifier, job.classes
 	model.Lineage = model.Lineage.With(data.NewFit(env, "train", job.train.Trials))
+	if fit.tuned {
+		tuning := data.NewFit(env, "train", job.validation.Trials)
+		tuning.Tuning = true
+		model.Lineage = model.Lineage.With(tuning)
+	}
+	if t.Targets != nil {
+		model.Lineage = model.Lineage.With(t.Targets.Lineage...)
+	}
 	predictions, err := classify(env, model, t.Input, data.Train)
-	return &trained{model, predictions}, err
+	return &trained{model, predictions, cmp.Or(fit.history, historyTable(nn.History{}, false)), cmp.Or(fit.layers, layerTable(nil))}, err
 }
 
 // classify predicts the held-out trials, or, before a split, all trials,

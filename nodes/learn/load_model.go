@@ -1,0 +1,23 @@
+package learn
+
+import (
+	"context"
+
+	"github.com/gyrus/gyrus/engine"
+	"github.com/gyrus/gyrus/nodes/data"
+)
+
+func loadModelKind() *engine.Kind {
+	return engine.NewKind(engine.Spec{Name: "load_model", Version: 1, Area: area, Doc: `Reads a model that an output wrote as safetensors.
+
+The file names the channels, times and rate that the model takes, and the trials that it has seen, so scoring it on those is still refused.`}, (*loadModel).Run)
+}
+
+type loadModel struct {
+	Path engine.Path `arg:"path" doc:"The .safetensors file."`
+}
+
+func (l *loadModel) Run(context.Context, *engine.Env) (*data.Model, error) {
+	model, err := data.OpenModel(string(l.Path))
+	return model, engine.Within("path", err)
+}

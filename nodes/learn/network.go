@@ -1,0 +1,227 @@
+package learn
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/gyrus/gyrus/engine"
+	"github.com/gyrus/gyrus/nodes/data"
+	"github.com/gyrus/gyrus/nodes/internal/nn"
+)
+
+const networkDoc = `A neural network, trained with Adam on the cross-entropy. Its layers are blocks, in order. It ends in a dense layer with a unit for each class, which is added unless the last layer is a dense one without an activation. Standardize its input.`
+
+const (
+	networkMemory   = 512 << 20
+	defaultPatience = 10
+	checkpointEvery = 10 * time.Second
+)
+
+type optimiser struct {
+	Decay   float64 `arg:"decay" default:"0" min:"0" doc:"After t batches the learning rate is divided by 1 + decay * t. It is not weight decay."`
+	Beta2   float64 `arg:"beta2" default:"0.999" min:"0" below:"1" doc:"Adam's memory of the squared gradient."`
+	Epsilon float64 `arg:"epsilon" default:"1e-8" above:"0" doc:"Added to the root of the squared gradient."`
+}
+
+func (o optimiser) adam(rate, beta1 float64) nn.Adam {
+	return nn.Adam{Rate: rate, Decay: o.Decay, Beta1: beta1, Beta2: o.Beta2, Epsilon: o.Epsilon}
+}
+
+type network struct {
+	Epochs       int     `arg:"epochs" default:"100" min:"1" doc:"Most passes over the train trials."`
+	Batch        int     `arg:"batch" default:"32" min:"1" doc:"Trials in a step."`
+	Steps        int     `arg:"steps,optional" min:"1" doc:"Most steps in an epoch, for trials with many crops."`
+	Patience     int     `arg:"patience,optional" min:"1" doc:"Stop after this many epochs without a lower loss on the validation trials; 10 if the split has any."`
+	Keep         string  `arg:"keep" default:"best" choices:"best,last" doc:"Which epoch's weights the model gets, if there are validation trials."`
+	LearningRate float64 `arg:"learning_rate" default:"0.001" above:"0" doc:"Adam's step size."`
+	Beta1        float64 `arg:"beta1" default:"0.9" min:"0" below:"1" doc:"Adam's memory of the gradient."`
+	optimiser
+	ClassWeights *classWeights `arg:"class_weights" doc:"Weight of each class in the loss; \"balanced\" is inverse to its share of the train trials."`
+	Match        *match        `block:"match" doc:"A further loss: the mean squared difference between a layer's result and each trial's row of the train node's targets."`
+	Layers       []layer       `blocks:"layer,optional" doc:"The layers, in order."`
+}
+
+// classWeights is balanced if it is empty.
+type classWeights map[string]float64
+
+func (*classWeights) ArgType() string { return `"balanced", or a map from class to number` }
+
+func (c *classWeights) DecodeArg(value any) (err error) {
+	if value == "balanced" {
+		*c = classWeights{}
+		return nil
+	}
+	if *c, err = engine.DecodeValue[map[string]float64](value); err == nil && len(*c) == 0 {
+		return errors.New("it names no class")
+	}
+	return err
+}
+
+func (c classWeights) of(job task) ([]float64, error) {
+	weights := make([]float64, len(job.classes))
+	for _, label := range job.labels {
+		weights[label]++
+	}
+	for class, count := range weights {
+		if weights[class] = 1; len(c) == 0 {
+			weights[class] = float64(len(job.labels)) / (float64(len(weights)) * count)
+		}
+	}
+	for _, name := range sortedKeys(c) {
+		class := slices.Index(job.classes, name)
+		if class < 0 {
+			return nil, engine.BadArg("class_weights", "the train trials have no class %q", name).Fix("%s", engine.Suggest(name, job.classes))
+		}
+		if weights[class] = c[name]; c[name] <= 0 {
+			return nil, engine.BadArg("class_weights", "the weight of %q is not above 0", name).Fix("To leave a class out, do not cut its epochs.")
+		}
+	}
+	return weights, nil
+}
+
+// inFixedOrder sorts trials by their identity, so that batches do not depend
+// on the order in which they were gathered.
+func inFixedOrder(trials *data.Epochs) *data.Epochs {
+	order := make([]int, len(trials.Trials))
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortStableFunc(order, func(i, j int) int {
+		a, b := trials.Trials[i], trials.Trials[j]
+		return cmp.Or(cmp.Compare(a.Recording, b.Recording), cmp.Compare(a.Onset, b.Onset))
+	})
+	return trials.Take(order)
+}
+
+func samplesOf(trials *data.Epochs) nn.Samples {
+	return nn.Samples{Count: len(trials.Trials), At: trials.At}
+}
+
+// examplesOf gives a class that is not listed the label -1.
+func examplesOf(trials *data.Epochs, classes []string) nn.Examples {
+	examples := nn.Examples{Samples: samplesOf(trials)}
+	for _, trial := range trials.Trials {
+		examples.Labels = append(examples.Labels, slices.Index(classes, trial.Label))
+	}
+	return examples
+}
+
+// prepare needs no samples.
+func (n *network) prepare(job task) (plan *nn.Plan, training nn.Training, err error) {
+	if n.Patience > 0 && len(job.validation.Trials) == 0 {
+		return nil, training, engine.BadArg("patience", "there are no validation trials to stop on").Fix("Set validation = 0.1 on the split. Test trials are never used for this.")
+	}
+	training = nn.Training{
+		Adam: n.adam(n.LearningRate, n.Beta1), Train: examplesOf(job.train, job.classes), Validation: examplesOf(job.validation, job.classes),
+		Epochs: n.Epochs, Batch: n.Batch, Steps: n.Steps, Patience: cmp.Or(n.Patience, defaultPatience), KeepLast: n.Keep == "last", Seed: job.seed,
+	}
+	if len(job.validation.Trials) > 0 && slices.Max(training.Validation.Labels) < 0 {
+		return nil, training, engine.Errorf("no validation trial has a class of the train trials").Fix("Split so that the classes are on both sides.")
+	}
+	if n.ClassWeights != nil {
+		if training.ClassWeights, err = n.ClassWeights.of(job); err != nil {
+			return nil, training, err
+		}
+	}
+	layers := describe(n.Layers, job.train.Rate)
+	for i, block := range n.Layers {
+		if h, ok := block.(*head); ok {
+			goal, err := h.goal(&layers[i], job.train.Trials)
+			if err != nil {
+				return nil, training, engine.Within(fmt.Sprintf("layer[%d]", i), err)
+			}
+			training.Goals = append(training.Goals, goal)
+		}
+	}
+	if layers, err = endInScores(layers, len(job.classes)); err != nil {
+		return nil, training, err
+	}
+	plan, err = newPlan(shapeOf(job.train.Axes), layers, min(n.Batch, len(job.train.Trials)))
+	return plan, training, err
+}
+
+func (n *network) rehearse(job task) error {
+	plan, _, err := n.prepare(job)
+	if err == nil && n.Match != nil {
+		_, err = n.Match.check(plan, job)
+	}
+	return err
+}
+
+func (n *network) fit(_ context.Context, env *engine.Env, job task) (fitted, error) {
+	job.train, job.validation = inFixedOrder(job.train), inFixedOrder(job.validation)
+	plan, training, err := n.prepare(job)
+	if err != nil {
+		return fitted{}, err
+	}
+	if n.Match != nil {
+		goal, err := n.Match.goal(env, plan, job)
+		if err != nil {
+			return fitted{}, err
+		}
+		training.Goals = append(training.Goals, goal)
+	}
+	warnOfScale(env, job.train)
+	if training.Checkpoints, err = checkpoints(env); err != nil {
+		return fitted{}, err
+	}
+	training.Progress = func(epoch, step, steps int, loss float64) {
+		env.Progress("epoch %d of at most %d, step %d of %d, loss %.4g", epoch, n.Epochs, step, steps, loss)
+	}
+	model, history := plan.Draw(job.seed, "classifier"), nn.History{}
+	trainer, err := nn.NewTrainer(env, model, training)
+	if err == nil {
+		history, err = trainer.Run()
+	}
+	validated := len(job.validation.Trials) > 0
+	return fitted{"network", &networkClassifier{model}, validated, historyTable(history, validated), layerTable(plan.Summary())}, explainFailure(err, job.train, job.validation)
+}
+
+func checkpoints(env *engine.Env) (nn.Checkpoints, error) {
+	dir, err := env.WorkDir()
+	return nn.Checkpoints{Dir: dir, Every: checkpointEvery}, err
+}
+
+// warnOfScale catches samples in volts or teslas, which look like zero to
+// freshly drawn weights.
+func warnOfScale(env *engine.Env, trials *data.Epochs) {
+	peak := 0.0
+	for i := 0; i < len(trials.Trials); i += 1 + len(trials.Trials)/8 {
+		values := trials.At(i, nil)
+		peak = max(peak, float64(slices.Max(values)), -float64(slices.Min(values)))
+	}
+	if peak < 0.01 || peak > 1e4 {
+		env.Warn("the network's inputs are far from the size of 1 that it learns well from; standardize them first")
+	}
+}
+
+// explainFailure words the errors of the runtime.
+func explainFailure(err error, trials, validation *data.Epochs) error {
+	if bad, ok := errors.AsType[*nn.SampleError](err); ok {
+		if bad.Validation {
+			trials = validation
+		}
+		return engine.Errorf("%s holds NaN or infinite values", trials.Trials[bad.Index]).Fix("Drop it with reject, or mend the step that made them.")
+	}
+	if _, ok := errors.AsType[*nn.DivergedError](err); ok {
+		return engine.BadArg("learning_rate", "%v", err).Fix("Lower learning_rate, and standardize the input.")
+	}
+	return err
+}
+
+func historyTable(history nn.History, validated bool) *data.Table {
+	number := func(name string) data.Column { return data.NumberColumn(name, "") }
+	table := data.NewTable(number("epoch"), data.TextColumn("role"), number("loss"), number("accuracy"), number("auxiliary_loss"), data.BoolColumn("kept"))
+	for i, epoch := range history.Epochs {
+		table.AddRow(i+1, data.Train.String(), epoch.Train.Loss, epoch.Train.Accuracy, epoch.Auxiliary, i == history.Kept)
+		if validated {
+			table.AddRow(i+1, data.Validation.String(), epoch.Validation.Loss, epoch.Validation.Accuracy, math.NaN(), i == history.Kept)
+		}
+	}
+	return table
+}

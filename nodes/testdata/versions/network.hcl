@@ -57,7 +57,7 @@ predict "states" {
   layer = "state"
 }
 
-# Written by the first release from train.network; it must stay readable.
+# An output of train.network in format 1. Never write it again: it must stay readable.
 load_model "stored" { path = "network.safetensors" }
 
 saliency "smooth" {

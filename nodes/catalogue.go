@@ -9,8 +9,10 @@ import (
 	"github.com/gyrus/gyrus/nodes/complexity"
 	"github.com/gyrus/gyrus/nodes/explain"
 	"github.com/gyrus/gyrus/nodes/features"
+	"github.com/gyrus/gyrus/nodes/figures"
 	"github.com/gyrus/gyrus/nodes/learn"
 	"github.com/gyrus/gyrus/nodes/source"
+	"github.com/gyrus/gyrus/nodes/statistics"
 	"github.com/gyrus/gyrus/nodes/trials"
 )
 
@@ -24,5 +26,7 @@ func Catalogue() []*engine.Kind {
 		complexity.Kinds(),
 		learn.Kinds(),
 		explain.Kinds(),
+		statistics.Kinds(),
+		figures.Kinds(),
 	)
 }

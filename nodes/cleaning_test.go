@@ -3,6 +3,8 @@ package nodes_test
 import (
 	"fmt"
 	"math"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -204,5 +206,18 @@ func TestICAAndSSPRemoveRealBlinks(t *testing.T) {
 	}
 	if n := run.Table("ica.deficient.components").Len(); n != 63 {
 		t.Errorf("%d components after an average reference of 64 channels", n)
+	}
+}
+
+func TestMontageTakesStandardSitesOrAFile(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "sites.tsv")
+	if err := os.WriteFile(path, []byte("name\tx\ty\tz\ncz\t0\t0.01\t0.1\nC3\t-0.07\t0\t0.07\nC4\t0.07\t0\t0.07\n"), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	run := nodetest.Must(t, withGiven(patterned(), declare("montage.standard", "input = given.x"), declare("montage.own", fmt.Sprintf("input = given.x; path = %q", path))))
+	testkit.Close(t, "standard Cz", nodetest.Value[*data.Signal](run, "montage.standard").Channels[5].Position, []float64{0, 0, 0.095}, 1e-9)
+	testkit.Close(t, "own Cz", nodetest.Value[*data.Signal](run, "montage.own").Channels[5].Position, []float64{0, 0.01, 0.1}, 1e-9)
+	if !strings.Contains(run.Notes("montage.own"), `no position for "Fp1"`) {
+		t.Error("no warning names the channels that the file lacks")
 	}
 }

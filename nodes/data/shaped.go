@@ -33,3 +33,9 @@ func (a *Array) CommonUnit() string {
 	}
 	return a.Channels[0].Unit
 }
+
+// Sensed is a value that describes channels: a Signal, Epochs or an Array.
+type Sensed interface{ Sensors() *Info }
+
+// Sensors implements Sensed.
+func (a *Array) Sensors() *Info { return &a.Info }

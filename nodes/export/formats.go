@@ -19,6 +19,7 @@ var formats = []*format{
 	{name: "safetensors", accepts: is[*data.Model], write: writeModel},
 	{name: "csv", accepts: is[data.Tabular], stacks: true, write: delimited(".csv", ',')},
 	{name: "tsv", accepts: is[data.Tabular], stacks: true, write: delimited(".tsv", '\t')},
+	{name: "svg", accepts: is[*data.Figure], write: writeSVG},
 	{name: "edf", accepts: is[*data.Signal], write: writeEDF},
 }
 

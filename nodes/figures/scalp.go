@@ -1,0 +1,165 @@
+package figures
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/gyrus/gyrus/engine"
+	"github.com/gyrus/gyrus/nodes/data"
+	"github.com/gyrus/gyrus/nodes/internal/chart"
+	"github.com/gyrus/gyrus/nodes/internal/recording"
+	"github.com/gyrus/gyrus/nodes/internal/scalp"
+)
+
+// layout is the sensors of one type, flattened. Several may share a site, as
+// the gradiometers of a pair do.
+type layout struct {
+	sensor, unit string
+	sites        []chart.Point
+	siteOf       map[int]int // by level of the column channel
+}
+
+// channels describes the named channels as far as the inputs do.
+func (d *drawing) channels(names []string) ([]data.Channel, error) {
+	info, given := &data.Info{}, len(d.Sensors) > 0
+	if given {
+		info = d.Sensors[0].Value.Sensors()
+	} else if sensed, ok := d.Input[0].Value.(data.Sensed); ok {
+		info = sensed.Sensors()
+	}
+	indices, err := data.FindChannels(info, "sensors", names)
+	if given && err != nil {
+		return nil, err
+	}
+	channels := make([]data.Channel, len(names))
+	for i, name := range names {
+		if channels[i] = (data.Channel{Name: name, Type: recording.EEG}); err == nil {
+			channels[i] = info.Channels[indices[i]]
+		}
+	}
+	return channels, nil
+}
+
+func (d *drawing) layouts(names []string) (layouts []layout, err error) {
+	channels, err := d.channels(names)
+	if err != nil {
+		return nil, err
+	}
+	var unplaced []string
+	for _, sensor := range []string{recording.EEG, recording.Mag, recording.Grad} {
+		var own []data.Channel
+		var levels, placed []int
+		var positions [][]float64
+		for level, channel := range channels {
+			if channel.Type == sensor && !channel.Bad {
+				own, levels = append(own, channel), append(levels, level)
+			}
+		}
+		for i, position := range scalp.Locate(own) {
+			if position == nil {
+				unplaced = append(unplaced, own[i].Name)
+			} else {
+				positions, placed = append(positions, position), append(placed, levels[i])
+			}
+		}
+		if len(placed) > 0 {
+			layouts = append(layouts, flatten(layout{sensor: sensor, unit: own[0].Unit}, positions, placed))
+		}
+	}
+	if len(layouts) == 0 {
+		return nil, engine.BadArg("input", "none of the channels %s has a position", engine.QuoteAll(names)).Fix("Put `montage` above this step; for a table, set sensors.")
+	} else if len(unplaced) > 0 {
+		d.env.Warn("the map leaves out %s, for want of a position", engine.QuoteAll(unplaced))
+	}
+	return layouts, nil
+}
+
+func flatten(l layout, positions [][]float64, levels []int) layout {
+	l.siteOf = map[int]int{}
+	reach := 1.0
+	for i, direction := range scalp.Directions(positions) {
+		x, y := scalp.Flatten(direction)
+		site := slices.IndexFunc(l.sites, func(p chart.Point) bool { return math.Hypot(p.X-x, p.Y-y) < 0.005 })
+		if site < 0 {
+			site, l.sites = len(l.sites), append(l.sites, chart.Point{X: x, Y: y})
+		}
+		l.siteOf[levels[i]], reach = site, max(reach, 1.04*math.Hypot(x, y))
+	}
+	for i, site := range l.sites {
+		l.sites[i] = chart.Point{X: site.X / reach, Y: site.Y / reach}
+	}
+	return l
+}
+
+// head gives a site with several sensors the root mean square of their values.
+func (l layout) head(means []running) *chart.Scalp {
+	sites, head := make([]running, len(l.sites)), &chart.Scalp{}
+	paired := len(l.sites) < len(l.siteOf) && l.sensor == recording.Grad
+	for level, mean := range means {
+		if site, ok := l.siteOf[level]; ok && paired {
+			sites[site].add(mean.value() * mean.value())
+		} else if ok {
+			sites[site].add(mean.value())
+		}
+	}
+	for i, site := range sites {
+		if paired {
+			site.mean = math.Sqrt(site.mean)
+		}
+		if site.n > 0 && !math.IsInf(site.mean, 0) {
+			head.Sensors, head.Values = append(head.Sensors, l.sites[i]), append(head.Values, site.mean)
+		}
+	}
+	return head
+}
+
+func (d *drawing) scalp() error {
+	channel, channelErr := d.place("input", "channel")
+	values, scale, err := d.measure("value", d.Value)
+	if err := errors.Join(channelErr, err); err != nil {
+		return err
+	}
+	layouts, err := d.layouts(channel.levels)
+	if err != nil {
+		return err
+	}
+	var ranges []*chart.Axis
+	var averaged counts
+	shaped, isShaped := d.Input[0].Value.(data.Shaped)
+	for _, l := range layouts {
+		first := len(ranges)
+		if isShaped && shaped.Outline().Unit == "" && d.Value == "" {
+			scale.Unit = l.unit
+		}
+		for _, rows := range d.panels {
+			means := make([]running, len(channel.levels))
+			for _, row := range rows {
+				means[channel.codes[row]].add(values[row])
+			}
+			for _, mean := range means {
+				averaged.add(mean.n)
+			}
+			head, own, title := l.head(means), scale, d.panelTitle(rows)
+			if own.Cover(head.Values...); len(layouts) > 1 {
+				title = strings.TrimSuffix(strings.ToUpper(l.sensor)+", "+title, ", ")
+			}
+			ranges, d.Cells = append(ranges, &own), append(d.Cells, chart.Cell{Title: title, Panel: head})
+		}
+		if d.share(ranges[first:]); len(l.sites) < len(l.siteOf) && l.sensor == recording.Grad {
+			d.say("Gradiometers: root mean square of each pair.")
+		}
+	}
+	if len(layouts) > 1 {
+		// Types differ in their unit, so one colour bar cannot serve them all.
+		d.plot = new(*d.plot)
+		d.Shared = false
+	}
+	d.colourBars(ranges, func(panel chart.Panel, ramp *chart.Ramp) { panel.(*chart.Scalp).Ramp = ramp })
+	if averaged.most > 1 {
+		d.say(fmt.Sprintf("Mean, %s.", averaged))
+	}
+	return nil
+}

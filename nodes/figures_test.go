@@ -1,0 +1,75 @@
+package nodes_test
+
+import (
+	"encoding/xml"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"strings"
+	"testing"
+
+	"github.com/gyrus/gyrus/nodes/data"
+	"github.com/gyrus/gyrus/nodes/nodetest"
+)
+
+// textsOf fails unless a figure is well-formed and has only finite coordinates.
+func textsOf(t *testing.T, run *nodetest.Run, name string) (texts string) {
+	t.Helper()
+	svg := nodetest.Value[*data.Figure](run, name).SVG
+	for decoder := xml.NewDecoder(strings.NewReader(svg)); ; {
+		token, err := decoder.Token()
+		if errors.Is(err, io.EOF) {
+			return texts
+		} else if err != nil {
+			t.Fatalf("%s: %v", name, err)
+		}
+		switch token := token.(type) {
+		case xml.CharData:
+			texts += strings.TrimSpace(string(token)) + "|"
+		case xml.StartElement:
+			for _, attribute := range token.Attr {
+				if value := attribute.Value; attribute.Name.Local != "href" && (strings.Contains(value, "NaN") || strings.Contains(value, "Inf")) {
+					t.Fatalf("%s has %s=%q", name, attribute.Name.Local, value)
+				}
+			}
+		}
+	}
+}
+
+func TestFiguresSayWhatTheyShow(t *testing.T) {
+	run := nodetest.Must(t, nodetest.Setup{Path: "testdata/figures.hcl"})
+	for name, wanted := range map[string][]string{
+		"line":           {`Evoked <b>responses</b> & "more"`, "Amplitude (µV)", "Time (s)", "|left|", "Mean ± SEM, n = 6.", "Simulated data."},
+		"spectrum":       {"Power density (µV²/Hz)", "Frequency (Hz)"},
+		"points":         {"|***|", "|alpha|"},
+		"scalp":          {"|0.3 s|"},
+		"time_frequency": {"ERD/ERS (%)", "|−100|", "|100|"},
+		"confusion":      {"True class", "Predicted class"},
+		"bars":           {"|Recall|", "|Precision|"},
+		"scatter":        {"|AUC|"},
+	} {
+		texts := textsOf(t, run, "plot."+name)
+		for _, want := range wanted {
+			if !strings.Contains(texts, want) {
+				t.Errorf("%s lacks %q", name, want)
+			}
+		}
+	}
+}
+
+func TestFiguresSurviveDegenerateTables(t *testing.T) {
+	for _, values := range [][]float64{{0}, {3, 3, 3}, {math.NaN(), math.NaN()}, {-1, math.Inf(1), 1e300, math.NaN(), 1e-300}} {
+		table := data.NewTable(data.TextColumn("channel"), data.TextColumn("name"), data.NumberColumn("value", "V"))
+		for i, value := range values {
+			table.AddRow([]string{"C3", "C4", "Cz", "Fz", "Pz"}[i], "</text>\x00\xff", value)
+		}
+		plots := []string{`type = "scalp"`, `type = "heatmap"; x = "channel"; y = "name"`, `type = "line"; x = "channel"; log = true`}
+		for _, kind := range []string{"line", "points", "bars", "scatter"} {
+			plots = append(plots, fmt.Sprintf(`type = %q; x = "name"; color = "channel"`, kind), fmt.Sprintf(`type = %q; x = "name"`, kind))
+		}
+		for _, arguments := range plots {
+			textsOf(t, nodetest.Must(t, withGiven(table, declare("plot.p", "input = given.x;"+arguments))), "plot.p")
+		}
+	}
+}

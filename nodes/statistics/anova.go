@@ -1,0 +1,81 @@
+package statistics
+
+import (
+	"context"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/gyrus/gyrus/engine"
+	"github.com/gyrus/gyrus/nodes/data"
+)
+
+func anovaKind() *engine.Kind {
+	return engine.NewKind(engine.Spec{Name: "anova", Version: 1, Area: area, Doc: `Analyses variance: repeated measures, factorial or mixed, up to three ways.
+
+The design must be balanced, with one value for each subject and cell. Each effect has F as its statistic, df and df_error, p_value, p_corrected (by the Greenhouse-Geisser epsilon), partial eta squared as its effect size, and power. That is the observed power, with the noncentrality df x F; other conventions give other figures, and none adds evidence to the p-value.`}, (*anova).Run)
+}
+
+type anova struct {
+	grouped
+	Value      string   `arg:"value,optional" doc:"Column to analyse; by default the only one of numbers."`
+	Within     []string `arg:"within,optional" doc:"Factors that vary within each subject."`
+	Between    []string `arg:"between,optional" doc:"Factors that vary between subjects."`
+	Subject    string   `arg:"subject,optional" doc:"Column that names the subjects: \"subject\" by default. Without it and without within, each row is a subject."`
+	Correction string   `arg:"correction" default:"holm" choices:"holm,bonferroni,fdr,none" doc:"How p_corrected of the port pairs allows for the pairs of one factor."`
+	Alpha      float64  `arg:"alpha" default:"0.05" above:"0" below:"1" doc:"Level at which the power is computed."`
+}
+
+type analysis struct {
+	Effects *data.Table `port:"effects"`
+	Pairs   *data.Table `port:"pairs" doc:"Two-sided t-tests between the levels of each factor, each with its own error term, on the subjects' means over the other factors."`
+}
+
+func (a *anova) factors() []string { return slices.Concat(a.Between, a.Within) }
+
+func (a *anova) Check() error {
+	names := a.factors()
+	if n := len(names); n < 1 || n > 3 || len(slices.Compact(slices.Sorted(slices.Values(names)))) < n {
+		return engine.Errorf("an ANOVA needs one to three different factors").Fix(`List them in within and between, as in within = ["condition"].`)
+	}
+	return nil
+}
+
+func (a *anova) Run(_ context.Context, env *engine.Env) (*analysis, error) {
+	s, err := a.sheet()
+	if err != nil {
+		return nil, err
+	}
+	t, err := a.tabulator(s)
+	if err != nil {
+		return nil, err
+	}
+	effects := s.results([]data.Column{data.TextColumn("effect")}, slices.Insert(testColumns(), 2, data.NumberColumn("df_error", "")), numberColumns("", "epsilon", "power"))
+	pairs := s.results([]data.Column{data.TextColumn("effect"), data.TextColumn("first"), data.TextColumn("second")}, numberColumns("", "n"), numberColumns(t.unit, "difference"), testColumns())
+	for _, group := range s.groups {
+		d, err := t.design(group)
+		if err != nil {
+			return nil, err
+		}
+		for _, e := range d.Effects() {
+			var names []string
+			for _, i := range e.Factors {
+				names = append(names, a.factors()[i])
+			}
+			if math.IsNaN(e.F) {
+				env.Warn("some values do not vary, so their test is left empty")
+			}
+			effects.add(group, strings.Join(names, ":"), e.F, e.DF, e.ErrorDF, e.P, e.CorrectedP, e.PartialEtaSquared, e.Epsilon, e.ObservedPower(a.Alpha))
+		}
+		for i, name := range a.factors() {
+			from := pairs.Len()
+			for _, p := range d.pairs(i) {
+				r, n := p.student(true)
+				pairs.add(group, name, p.first, p.second, n, p.difference(), r.Statistic, r.DF, r.P("two-sided"), 0, r.EffectSize)
+			}
+			pairs.correct(from, a.Correction)
+		}
+	}
+	env.Note(data.TopicCaveat, "power is the observed power at a level of %g, with the noncentrality df x F", a.Alpha)
+	return &analysis{effects.finish(env), pairs.finish(env)}, nil
+}

@@ -1,0 +1,57 @@
+package statistics
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/gyrus/gyrus/engine"
+	"github.com/gyrus/gyrus/nodes/data"
+	"github.com/gyrus/gyrus/nodes/internal/stats"
+)
+
+func correlateKind() *engine.Kind {
+	return engine.NewKind(engine.Spec{Name: "correlate", Version: 1, Area: area, Doc: `Tests the correlation of two columns.
+
+The statistic and the effect size are both r, and the p-value comes from Student's t. Pearson's r has a 95 % interval, by Fisher's z. Rows that lack either value are left out.`}, (*correlate).Run)
+}
+
+type correlate struct {
+	grouped
+	X      string `arg:"x" doc:"One column."`
+	Y      string `arg:"y" doc:"The other column."`
+	Method string `arg:"method" default:"pearson" choices:"pearson,spearman" doc:"Correlate the values, or their ranks."`
+	family
+}
+
+func (c *correlate) Run(_ context.Context, env *engine.Env) (*data.Table, error) {
+	s, err := c.sheet()
+	if err != nil {
+		return nil, err
+	}
+	x, _, xErr := s.numbers("x", c.X)
+	y, _, yErr := s.numbers("y", c.Y)
+	if err := errors.Join(xErr, yErr); err != nil {
+		return nil, err
+	}
+	both := floats.AddTo(make([]float64, len(x)), x, y) // NaN where either is
+	warnOfEmpty(env, both)
+	test := map[string]func(x, y []float64) stats.Result{"pearson": stats.Pearson, "spearman": stats.Spearman}[c.Method]
+	out := s.results(numberColumns("", "n", "ci_low", "ci_high"), testColumns())
+	for _, group := range s.groups {
+		rows := slices.DeleteFunc(slices.Clone(group), func(row int) bool { return math.IsNaN(both[row]) })
+		if len(rows) < 3 {
+			return nil, engine.BadArg("input", "a correlation needs three rows, and there are %d%s", len(rows), s.within(group)).Fix("Gather subjects with `over`, or take a column out of by.")
+		}
+		r := test(present(x, rows), present(y, rows))
+		if math.IsNaN(r.Statistic) {
+			env.Warn("some values do not vary, so their test is left empty")
+		}
+		out.add(group, len(rows), r.Low, r.High, r.Statistic, r.DF, r.P(c.Alternative), 0, r.EffectSize)
+	}
+	out.correct(0, c.Correction)
+	return out.finish(env), nil
+}

@@ -1,6 +1,8 @@
 package export
 
 import (
+	"slices"
+
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
 )
@@ -21,6 +23,11 @@ var formats = []*format{
 	{name: "tsv", accepts: is[data.Tabular], stacks: true, write: delimited(".tsv", '\t')},
 	{name: "svg", accepts: is[*data.Figure], write: writeSVG},
 	{name: "edf", accepts: is[*data.Signal], write: writeEDF},
+	{name: "brainvision", accepts: is[*data.Signal], write: writeBrainVision},
+	{name: "fif", accepts: is[data.Series], write: writeFIF},
+	{name: "mat", accepts: hasSamples, write: writeMAT},
+	{name: "mat", accepts: is[data.Tabular], stacks: true, write: writeMATTable},
+	{name: "xlsx", accepts: is[data.Tabular], stacks: true, write: writeWorkbook},
 }
 
 func is[T any](value any) bool {
@@ -37,7 +44,7 @@ func CheckFormat(name string) error {
 		}
 		known = append(known, f.name)
 	}
-	return engine.Errorf("there is no format %q", name).Fix("%s", engine.Suggest(name, known))
+	return engine.Errorf("there is no format %q", name).Fix("%s", engine.Suggest(name, slices.Compact(known)))
 }
 
 func chooseFormat(name string, value any) (*format, error) {
@@ -53,5 +60,5 @@ func chooseFormat(name string, value any) (*format, error) {
 	if len(fitting) == 0 {
 		return nil, engine.Errorf("a %s cannot be written to a file", engine.TypeName(value)).Fix("Output another port of the node; `gyrus nodes KIND` lists them.")
 	}
-	return nil, engine.Errorf("the format %q cannot hold the type %s", name, engine.TypeName(value)).Fix("Choose from %s.", engine.QuoteAll(fitting))
+	return nil, engine.Errorf("the format %q cannot hold the type %s", name, engine.TypeName(value)).Fix("Choose from %s.", engine.QuoteAll(slices.Compact(fitting)))
 }

@@ -3,11 +3,10 @@ package export
 import (
 	"encoding/binary"
 	"encoding/json"
-	"fmt"
 	"io"
-	"strings"
 
 	"github.com/gyrus/gyrus/nodes/data"
+	"github.com/gyrus/gyrus/nodes/internal/npy"
 )
 
 func hasSamples(value any) bool { return is[data.Series](value) || is[*data.Array](value) }
@@ -84,16 +83,11 @@ func writeNumPy(to target, value any) error {
 
 // writeArray streams the pieces, which no library's writer does.
 func (s samples) writeArray(out io.Writer) error {
-	shape := ""
+	var shape []int
 	for _, axis := range s.axes {
-		shape += fmt.Sprintf("%d, ", axis.Len())
+		shape = append(shape, axis.Len())
 	}
-	if len(s.axes) > 1 {
-		shape = strings.TrimSuffix(shape, ", ")
-	}
-	header := fmt.Sprintf("{'descr': '<f4', 'fortran_order': False, 'shape': (%s), }", strings.TrimSpace(shape))
-	header += strings.Repeat(" ", 63-(10+len(header))%64) + "\n"
-	_, err := out.Write(append(binary.LittleEndian.AppendUint16([]byte("\x93NUMPY\x01\x00"), uint16(len(header))), header...))
+	_, err := out.Write(npy.Header("<f4", shape...))
 	for i := 0; err == nil && i < s.pieces; i++ {
 		err = binary.Write(out, binary.LittleEndian, s.piece(i))
 	}

@@ -1,10 +1,14 @@
 package export
 
 import (
+	"errors"
+	"fmt"
 	"io"
 
 	"github.com/gyrus/gyrus/nodes/data"
+	"github.com/gyrus/gyrus/nodes/internal/brainvision"
 	"github.com/gyrus/gyrus/nodes/internal/edf"
+	"github.com/gyrus/gyrus/nodes/internal/fif"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
 
@@ -14,4 +18,55 @@ func recordingOf(s *data.Signal) *recording.Recording {
 
 func writeEDF(to target, value any) error {
 	return to.create(".edf", func(out io.Writer) error { return edf.Write(out, recordingOf(value.(*data.Signal))) })
+}
+
+// writeBrainVision writes the header last, so that it never names a missing file.
+func writeBrainVision(to target, value any) error {
+	rec := recordingOf(value.(*data.Signal))
+	if err := errors.Join(
+		to.create(".eeg", func(out io.Writer) error { return brainvision.WriteSamples(out, rec) }),
+		to.create(".vmrk", func(out io.Writer) error { return brainvision.WriteMarkers(out, rec, to.stem) }),
+	); err != nil {
+		return err
+	}
+	return to.create(".vhdr", func(out io.Writer) error { return brainvision.WriteHeader(out, rec, to.stem) })
+}
+
+func writeFIF(to target, value any) error {
+	if epochs, ok := value.(*data.Epochs); ok {
+		return writeFIFEpochs(to, epochs)
+	}
+	rec := recordingOf(value.(*data.Signal))
+	suffix := func(part int) string {
+		if part == 0 {
+			return ".fif"
+		}
+		return fmt.Sprintf(".part%d.fif", part+1)
+	}
+	perPart := fif.MaxBytes / 4 / max(1, len(rec.Channels))
+	for number := 0; number*perPart < rec.Length; number++ {
+		part := fif.Part{Number: number, From: number * perPart, To: min((number+1)*perPart, rec.Length)}
+		if part.To < rec.Length {
+			part.Next = to.stem + suffix(number+1)
+		}
+		if err := to.create(suffix(number), func(out io.Writer) error { return fif.WriteRaw(out, rec, part) }); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func writeFIFEpochs(to target, epochs *data.Epochs) error {
+	if err := epochs.NeedTimeSeries("format"); err != nil {
+		return fmt.Errorf("FIF holds epochs of channels x time, but these are %s; choose \"npy\" or \"mat\"", data.DescribeAxes(epochs.Axes))
+	}
+	times := epochs.Axes[1]
+	rec := &recording.Recording{Info: epochs.Info, Rate: epochs.Rate, Length: len(epochs.Trials) * times.Len(), Start: times.Values[0]}
+	for _, trial := range epochs.Trials {
+		rec.Trials = append(rec.Trials, recording.Event{Onset: trial.Onset, Label: trial.Label, Columns: trial.Columns})
+	}
+	classes, _ := epochs.Classes()
+	return to.create(".fif", func(out io.Writer) error {
+		return fif.WriteEpochs(out, rec, classes, func(i int) []float32 { return epochs.At(i, nil) })
+	})
 }

@@ -1,34 +1,192 @@
 package source
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
+	"os"
 	"path/filepath"
+	"slices"
+	"strings"
 
+	"github.com/gyrus/gyrus/nodes/internal/bare"
 	"github.com/gyrus/gyrus/nodes/internal/binio"
+	"github.com/gyrus/gyrus/nodes/internal/brainvision"
+	"github.com/gyrus/gyrus/nodes/internal/cnt"
+	"github.com/gyrus/gyrus/nodes/internal/delimited"
 	"github.com/gyrus/gyrus/nodes/internal/edf"
+	"github.com/gyrus/gyrus/nodes/internal/eeglab"
+	"github.com/gyrus/gyrus/nodes/internal/fif"
 	"github.com/gyrus/gyrus/nodes/internal/gdf"
+	"github.com/gyrus/gyrus/nodes/internal/kit"
+	"github.com/gyrus/gyrus/nodes/internal/matfile"
+	"github.com/gyrus/gyrus/nodes/internal/ndarray"
+	"github.com/gyrus/gyrus/nodes/internal/npy"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
 
-// readRecording finds a file's format from its first bytes.
-func readRecording(path string, opts recording.Options) (*recording.Recording, error) {
+// The formats that have arguments of their own.
+const (
+	formatMATLAB    = "MATLAB"
+	formatNumPy     = "NumPy"
+	formatTable     = "CSV"
+	formatKIT       = "KIT"
+	formatNeuroscan = "Neuroscan"
+)
+
+// request is how to read one file.
+type request struct {
+	recording.Options
+	layout bare.Layout
+	head   kit.Head
+	points []recording.Point
+	// Reading sets the format's name, lists the variables of a file of arrays,
+	// and completes the layout.
+	format    string
+	variables []string
+}
+
+type format struct {
+	name  string
+	sniff func(head []byte) bool
+	read  func(*request, *binio.File) (*recording.Recording, error)
+	// openCompanions opens the other files that read would.
+	openCompanions func(*binio.File, recording.Options)
+}
+
+func plain(read func(*binio.File, recording.Options) (*recording.Recording, error)) func(*request, *binio.File) (*recording.Recording, error) {
+	return func(q *request, file *binio.File) (*recording.Recording, error) { return read(file, q.Options) }
+}
+
+// formats lists those with a firm signature first.
+func formats() []format {
+	return []format{
+		{"FIF", fif.Sniff, plain(fif.Read), fif.OpenCompanions},
+		{"GDF", gdf.Sniff, plain(gdf.Read), nil},
+		{formatMATLAB, matfile.Sniff, (*request).readMATLAB, openEEGLABSamples},
+		{formatNumPy, npy.Sniff, (*request).readArray, nil},
+		{formatNumPy, npy.SniffArchive, (*request).readArchive, nil},
+		{formatNeuroscan, cnt.Sniff, plain(cnt.Read), nil},
+		{"EDF or BDF", edf.Sniff, plain(edf.Read), nil},
+		{formatKIT, kit.Sniff, func(q *request, file *binio.File) (*recording.Recording, error) {
+			return kit.Read(file, q.head, q.Options)
+		}, nil},
+		{"BrainVision", brainvision.Sniff, plain(brainvision.Read), brainvision.OpenCompanions},
+		{formatTable, func(head []byte) bool { return delimited.IsWorkbook(head) || delimited.Peek(head) != "" }, (*request).readTable, nil},
+	}
+}
+
+// findFormat goes by a file's first bytes.
+func findFormat(file *binio.File, name string) (format, error) {
+	head, err := binio.Read(file, 0, min(4096, file.Size()), "the header")
+	all := formats()
+	at := slices.IndexFunc(all, func(f format) bool { return f.sniff(head) })
+	header := map[string]string{".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}[strings.ToLower(filepath.Ext(name))]
+	switch {
+	case err != nil:
+		return format{}, err
+	case len(head) == 0:
+		return format{}, errors.New("the file is empty")
+	case bytes.HasPrefix(head, []byte("version https://git-lfs")) || bytes.HasPrefix(head, []byte("/annex/objects/")):
+		return format{}, recording.Ask("path", "Fetch it with `git lfs pull` or `datalad get`.", "it is a placeholder for content that has not been downloaded")
+	case header != "" && (at < 0 || all[at].name == formatTable):
+		return format{}, recording.Ask("path", "Load the "+header+" file beside it.", "it is only one part of a recording")
+	case at < 0:
+		return format{}, fmt.Errorf("its format is not known: it starts with %.12q", []byte(head))
+	}
+	return all[at], nil
+}
+
+func (q *request) readFile(path string) (*recording.Recording, error) {
 	beside := &folder{dir: filepath.Dir(path)}
 	defer beside.close()
-	file, err := beside.open(filepath.Base(path))
+	q.Name, q.Open = filepath.Base(path), beside.open
+	return q.read()
+}
+
+func (q *request) read() (*recording.Recording, error) {
+	file, err := q.Open(q.Name)
 	if err != nil {
 		return nil, err
 	}
-	head, err := binio.Read(file, 0, min(512, file.Size()), "the header")
-	switch {
-	case err != nil:
+	found, err := findFormat(file, q.Name)
+	if err != nil {
 		return nil, err
-	case len(head) == 0:
-		return nil, errors.New("the file is empty")
-	case edf.Sniff(head):
-		return edf.Read(file, opts)
-	case gdf.Sniff(head):
-		return gdf.Read(file, opts)
 	}
-	return nil, fmt.Errorf("its format is not known: it starts with %.12q", head)
+	q.format = found.name
+	return found.read(q, file)
+}
+
+// withCompanions lists a file and those that it names. Whatever is wrong with
+// them is reported when they are read.
+func withCompanions(path string, opts recording.Options) []string {
+	beside := &folder{dir: filepath.Dir(path)}
+	defer beside.close()
+	opts.Name, opts.Open, opts.Warn = filepath.Base(path), beside.open, func(string, ...any) {}
+	file, err := beside.open(opts.Name)
+	if err != nil {
+		return []string{path}
+	}
+	// A MAT file is slow to parse, and names no other unless there is one to name.
+	if found, err := findFormat(file, opts.Name); err == nil && found.openCompanions != nil && (found.name != formatMATLAB || holdsSampleFiles(beside.dir)) {
+		found.openCompanions(file, opts)
+	}
+	var paths []string
+	for _, opened := range beside.files {
+		paths = append(paths, opened.Name())
+	}
+	return paths
+}
+
+func holdsSampleFiles(dir string) bool {
+	entries, err := os.ReadDir(dir)
+	return err != nil || slices.ContainsFunc(entries, func(entry os.DirEntry) bool {
+		return slices.Contains([]string{".fdt", ".dat"}, strings.ToLower(filepath.Ext(entry.Name())))
+	})
+}
+
+func openEEGLABSamples(file *binio.File, opts recording.Options) {
+	if variables, err := matfile.Read(file); err == nil {
+		eeglab.OpenCompanions(eeglab.Find(variables), opts)
+	}
+}
+
+func (q *request) readMATLAB(file *binio.File) (*recording.Recording, error) {
+	variables, err := matfile.Read(file)
+	if set := eeglab.Find(variables); set != nil && q.layout.Samples == "" {
+		q.format = "EEGLAB"
+		return eeglab.Read(set, q.Options)
+	}
+	return q.fromVariables(variables, err)
+}
+
+func (q *request) readArchive(file *binio.File) (*recording.Recording, error) {
+	return q.fromVariables(npy.ReadArchive(file))
+}
+
+func (q *request) readArray(file *binio.File) (*recording.Recording, error) {
+	array, err := npy.Read(file)
+	variables := ndarray.NewStruct()
+	variables.Add("data", array)
+	return q.fromVariables(variables, err)
+}
+
+func (q *request) fromVariables(variables *ndarray.Array, err error) (*recording.Recording, error) {
+	if err != nil {
+		return nil, err
+	}
+	q.variables = bare.Contents(variables)
+	return bare.FromArrays(variables, &q.layout, q.Options)
+}
+
+func (q *request) readTable(file *binio.File) (*recording.Recording, error) {
+	raw, err := binio.Read(file, 0, file.Size(), "the table")
+	if err != nil {
+		return nil, err
+	}
+	table, err := delimited.Read(raw, q.Options)
+	if err != nil {
+		return nil, err
+	}
+	return bare.FromTable(table, &q.layout, q.Options)
 }

@@ -1,35 +1,107 @@
 package source
 
 import (
+	"cmp"
+	"context"
+	"errors"
 	"fmt"
+	"slices"
+	"strconv"
 
+	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
 
 // Summary describes a recording, for `gyrus inspect`.
 type Summary struct {
-	Rate     float64        `json:"sfreq"`
+	Format string `json:"format"`
+	// Rate is 0 if the file does not tell.
+	Rate float64 `json:"sfreq"`
+	// Samples counts those of one trial, if there are Trials.
 	Samples  int            `json:"samples"`
+	Trials   int            `json:"trials,omitempty"`
+	Start    float64        `json:"start,omitempty"`
 	Channels []data.Channel `json:"channels"`
-	// Events counts the events of each label.
-	Events   map[string]int `json:"events"`
-	Warnings []string       `json:"warnings,omitempty"`
+	// Events counts the events, or the trials, of each label.
+	Events map[string]int `json:"events"`
+	// Variables lists what a file of arrays holds.
+	Variables []string `json:"variables,omitempty"`
+	// Dimensions lists the values in a dataset, whose first recording is described.
+	Dimensions map[string][]string `json:"dimensions,omitempty"`
+	// Arguments are those of `load`, beside the path, that were worked out: each
+	// a string, a list of strings, a number, or nil if the user must fill it in.
+	Arguments map[string]any `json:"arguments,omitempty"`
+	Warnings  []string       `json:"warnings,omitempty"`
 }
 
-// Inspect reads a recording's header and events.
-func Inspect(path string) (*Summary, error) {
-	summary := &Summary{Events: map[string]int{}}
-	warn := func(format string, args ...any) {
-		summary.Warnings = append(summary.Warnings, fmt.Sprintf(format, args...))
+// Inspect reads the header and events of a recording, or of a dataset's first.
+func Inspect(path string) (summary *Summary, err error) {
+	if summary, err = inspect(&load{Path: engine.Path(path)}); err != nil {
+		if known, ok := errors.AsType[*engine.Error](err); ok {
+			return nil, fmt.Errorf("%w\n%s", err, known.Remedy)
+		}
 	}
-	rec, err := readRecording(path, recording.Options{HeaderOnly: true, Warn: warn})
+	return summary, err
+}
+
+func inspect(l *load) (*Summary, error) {
+	s := &Summary{Events: map[string]int{}, Dimensions: map[string][]string{}, Arguments: map[string]any{}}
+	expansions, err := l.Expand(context.Background())
 	if err != nil {
-		return nil, fmt.Errorf("cannot read %s: %w", path, err)
+		return nil, err
 	}
-	summary.Rate, summary.Samples, summary.Channels = rec.Rate, rec.Length, rec.Channels
-	for _, event := range rec.Events {
-		summary.Events[event.Label]++
+	for _, expansion := range expansions {
+		for _, coord := range expansion.Coords {
+			if !slices.Contains(s.Dimensions[coord.Name], coord.Value) {
+				s.Dimensions[coord.Name] = append(s.Dimensions[coord.Name], coord.Value)
+			}
+		}
 	}
-	return summary, nil
+	expansions[0].Apply(l)
+	rec, q, rateKnown, err := s.readWithGuesses(l)
+	if err != nil {
+		return nil, readError("path", l.Path, err)
+	}
+	s.Format, s.Variables, s.Channels, s.Rate = q.format, q.variables, rec.Channels, rec.Rate
+	s.Trials, s.Start, s.Samples = len(rec.Trials), rec.Start, rec.Length/max(1, len(rec.Trials))
+	for _, event := range append(rec.Events, rec.Trials...) {
+		s.Events[cmp.Or(event.Label, "unlabelled")]++
+	}
+	layout := q.layout
+	for arg, text := range map[string]string{"samples": layout.Samples, "labels": layout.Labels, "time": layout.Time, "markers": layout.Markers, "rate": layout.Rate, "start": layout.Start} {
+		if number, err := strconv.ParseFloat(text, 64); err == nil && (arg == "rate" || arg == "start") {
+			s.Arguments[arg] = number
+		} else if text != "" {
+			s.Arguments[arg] = text
+		}
+	}
+	if layout.Axes != nil {
+		s.Arguments["axes"] = layout.Axes
+	}
+	if !rateKnown {
+		s.Rate, s.Arguments["rate"] = 0, nil
+	}
+	if slices.ContainsFunc(rec.Channels, func(c data.Channel) bool { return c.Type == recording.EEG && c.Unit != "V" }) {
+		s.Arguments["unit"] = nil
+	}
+	return s, nil
+}
+
+// readWithGuesses carries on where `load` would ask for the rate or the axes.
+func (s *Summary) readWithGuesses(l *load) (rec *recording.Recording, q *request, rateKnown bool, err error) {
+	var doubts []string
+	for rateKnown = true; ; {
+		s.Warnings = slices.Clone(doubts)
+		rec, q, err = l.read(true, func(format string, args ...any) { s.Warnings = append(s.Warnings, fmt.Sprintf(format, args...)) })
+		switch ask, _ := errors.AsType[*recording.ArgError](err); {
+		case ask != nil && ask.Arg == "rate" && l.Rate == "":
+			l.Rate, rateKnown = numberOrName(cmp.Or(q.layout.Rate, "1")), q.layout.Rate != ""
+			doubts = append(doubts, ask.Message+"; check `rate`")
+		case ask != nil && ask.Arg == "axes" && l.Axes == nil:
+			l.Axes, doubts = []string{"time", "channel"}, append(doubts, ask.Message+"; check `axes`")
+		default:
+			return rec, q, rateKnown, err
+		}
+	}
 }

@@ -3,29 +3,139 @@ package source
 import (
 	"context"
 	"errors"
+	"maps"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
+	"github.com/gyrus/gyrus/nodes/internal/bids"
 	"github.com/gyrus/gyrus/nodes/internal/pattern"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
 
 func loadKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "load", Version: 1, Area: area, Doc: `Reads recordings.
+	return engine.NewKind(engine.Spec{Name: "load", Version: 1, Area: area, Doc: `Reads recordings, epochs or a BIDS dataset.
 
-The format is found from the content. Samples are scaled to SI units, and annotations and triggers become events.`}, (*load).Run)
+The format is found from the content: EDF, BDF, GDF, BrainVision, EEGLAB, FIF, KIT, Neuroscan, MATLAB, NumPy or CSV. Samples are scaled to SI units, and annotations and triggers become events. A file of trials or averages gives epochs. docs/formats.md has each format's limits.`}, (*load).Run)
 }
 
 type load struct {
-	Path        engine.Path `arg:"path" doc:"The file. Each {name} in it adds a dimension with the values found."`
-	Channels    []string    `arg:"channels,optional" doc:"Read only these channels, in this order."`
-	Unit        string      `arg:"unit,optional" doc:"Unit of the samples, such as \"uV\", if the file's is missing or wrong."`
-	Encoding    string      `arg:"encoding,optional" doc:"Encoding of the file's text, such as \"shift_jis\", if it is neither UTF-8 nor Latin-1."`
+	Path     engine.Path `arg:"path" doc:"The file, or the folder of a BIDS dataset. Each {name} in it adds a dimension with the values found."`
+	Channels []string    `arg:"channels,optional" doc:"Read only these channels, in this order."`
+	Unit     perChannel  `arg:"unit,optional" doc:"Unit of the samples if the file's is missing or wrong: \"uV\", or by name or type, as { mag = \"fT\" }."`
+	Types    perChannel  `arg:"types,optional" doc:"Types of channels, as { \"AUX*\" = \"misc\" }: eeg, mag, grad, eog, ecg, emg, stim or misc."`
+	Sensors  engine.Path `arg:"sensors,optional" doc:"A file of positions and perhaps types. If the channels have no names, it gives those too, in order."`
+	textOptions
+
+	Markers     []string    `arg:"markers,optional" doc:"The channel, column or variable that holds event codes, if it is not found by its name."`
+	Threshold   *float64    `arg:"threshold" above:"0" unit:"V" doc:"Makes each of markers an analogue line for one bit, lowest first, which is set while it is this far from rest."`
 	TriggerMask int         `arg:"trigger_mask" default:"65535" min:"1" doc:"Bits of the trigger channel that make up an event's code."`
+	EventsFile  engine.Path `arg:"events_file,optional" doc:"More events, or the labels of epochs: a table with onset, MNE's list of three columns, or EDF+ annotations."`
+	Labels      string      `arg:"labels,optional" doc:"The variable with each trial's label, or the column with each event's."`
+
+	Samples string       `arg:"samples,optional" doc:"Arrays: the variable that holds the samples, such as \"X\" or \"runs{2}.X\"."`
+	Axes    []string     `arg:"axes,optional" doc:"Arrays and CSV: the order of \"trial\", \"channel\" and \"time\"."`
+	Rate    numberOrName `arg:"rate,optional" unit:"Hz" doc:"Arrays and CSV: the sampling rate."`
+	Start   numberOrName `arg:"start,optional" unit:"s" doc:"Arrays: the time of a trial's first sample, from its event."`
+	Names   []string     `arg:"names,optional" doc:"Arrays and CSV: the channels' names, or the variable that holds them."`
+	Columns []string     `arg:"columns,optional" doc:"Arrays: more variables with a value for each trial, for the trial table."`
+	Time    string       `arg:"time,optional" doc:"CSV: the column of times, if it is not found by its name."`
+
+	SampleBits int         `arg:"sample_bits,optional" doc:"Neuroscan: 16 or 32, if the file does not tell."`
+	Mrk        engine.Path `arg:"mrk,optional" doc:"KIT: the marker coils as the scanner found them."`
+	Elp        engine.Path `arg:"elp,optional" doc:"KIT: the digitised nasion, left ear, right ear and marker coils."`
+	Hsp        engine.Path `arg:"hsp,optional" doc:"KIT: the digitised shape of the head."`
+
+	// InDataset is true of a recording found in the BIDS folder root.
+	InDataset bool `key:"bids"`
+	root      string
 }
 
-func (l *load) Expand(context.Context) ([]engine.Expansion, error) {
-	return expandPath(l.Path, func(args any, path engine.Path) { args.(*load).Path = path })
+// perChannel maps a channel's name, a pattern or a type to a value; "" is all.
+type perChannel map[string]string
+
+func (*perChannel) ArgType() string { return "a string, or a map from channels to strings" }
+
+func (p *perChannel) DecodeArg(value any) (err error) {
+	if text, isText := value.(string); isText {
+		*p = perChannel{"": text}
+		return nil
+	}
+	*p, err = engine.DecodeValue[map[string]string](value)
+	return err
+}
+
+type numberOrName string
+
+func (*numberOrName) ArgType() string { return "a number, or the name of a variable" }
+
+func (n *numberOrName) DecodeArg(value any) error {
+	text, err := engine.DecodeValue[string](value)
+	*n = numberOrName(text)
+	return err
+}
+
+func (l *load) Check() error {
+	errs := []error{l.textOptions.Check()}
+	for _, key := range slices.Sorted(maps.Keys(l.Types)) {
+		if recording.ParseType(l.Types[key]) == "" {
+			errs = append(errs, engine.BadArg("types", "there is no channel type %q", l.Types[key]).Fix("Choose from eeg, mag, grad, ref_meg, eog, ecg, emg, seeg, ecog, stim and misc."))
+		}
+	}
+	if sorted := strings.Join(slices.Sorted(slices.Values(l.Axes)), " "); !slices.Contains([]string{"", "time", "channel time", "time trial", "channel time trial"}, sorted) {
+		errs = append(errs, engine.BadArg("axes", "%s are not the axes of a recording", engine.QuoteAll(l.Axes)).Fix(`Name "time", and perhaps "channel" and "trial", once each.`))
+	}
+	if rate, err := strconv.ParseFloat(string(l.Rate), 64); err == nil && !(rate > 0) {
+		errs = append(errs, engine.BadArg("rate", "the rate must be above 0, not %g", rate))
+	}
+	if l.SampleBits != 0 && l.SampleBits != 16 && l.SampleBits != 32 {
+		errs = append(errs, engine.BadArg("sample_bits", "samples have 16 or 32 bits, not %d", l.SampleBits))
+	}
+	if l.Threshold != nil && len(l.Markers) > 16 {
+		errs = append(errs, engine.BadArg("markers", "a code has up to 16 bits, not %d", len(l.Markers)))
+	}
+	return errors.Join(errs...)
+}
+
+// extras lists the arguments that name further files.
+func (l *load) extras() []*engine.Path {
+	return []*engine.Path{&l.Sensors, &l.EventsFile, &l.Mrk, &l.Elp, &l.Hsp}
+}
+
+func (l *load) Expand(context.Context) (expansions []engine.Expansion, err error) {
+	matches, err := expandPath(l.Path, func(args any, path engine.Path) { args.(*load).Path = path })
+	for _, match := range matches {
+		var found load
+		match.Apply(&found)
+		names, recordings, root := []string(nil), []bids.Recording{{Path: string(found.Path)}}, ""
+		if info, err := os.Stat(string(found.Path)); err == nil && info.IsDir() {
+			root = string(found.Path)
+			if names, recordings, err = bids.Find(root); err != nil {
+				return nil, engine.BadArg("path", "cannot read %s: %v", root, err).Fix("Name a dataset's top folder, or files, as in \"%s/{subject}.edf\".", root)
+			}
+		}
+		for _, r := range recordings {
+			coords := slices.Clone(match.Coords)
+			for i, name := range names {
+				coords = append(coords, engine.Coord{Name: name, Value: r.Values[i]})
+			}
+			expansions = append(expansions, engine.Expansion{Coords: coords, Apply: func(args any) { args.(*load).narrow(r.Path, root, coords) }})
+		}
+	}
+	return expansions, err
+}
+
+// narrow makes the arguments those of one recording.
+func (l *load) narrow(path, root string, coords engine.Coords) {
+	l.Path, l.root, l.InDataset = engine.Path(path), root, root != ""
+	for _, extra := range l.extras() {
+		for _, coord := range coords {
+			*extra = engine.Path(strings.ReplaceAll(string(*extra), "{"+coord.Name+"}", coord.Value))
+		}
+	}
 }
 
 // expandPath gives an instance for each file that a pattern matches.
@@ -51,22 +161,40 @@ func expandPath(path engine.Path, set func(args any, path engine.Path)) (expansi
 	return expansions, engine.Within("path", err)
 }
 
-func (l *load) Preview(_ context.Context, env *engine.Env) (any, error) { return l.read(env, true) }
-
-func (l *load) Run(_ context.Context, env *engine.Env) (data.Series, error) {
-	return l.read(env, false)
+func (l *load) sidecars() (bids.Sidecars, error) {
+	if !l.InDataset {
+		return bids.Sidecars{}, nil
+	}
+	return bids.FindSidecars(l.root, string(l.Path))
 }
 
-func (l *load) read(env *engine.Env, headerOnly bool) (data.Series, error) {
-	var units map[string]string
-	if l.Unit != "" {
-		units = map[string]string{"": l.Unit}
+// Files lists all that the result depends on.
+func (l *load) Files() ([]string, error) {
+	paths := withCompanions(string(l.Path), recording.Options{Encoding: l.Encoding})
+	for _, extra := range l.extras() {
+		if *extra != "" {
+			paths = append(paths, string(*extra))
+		}
 	}
-	rec, err := readRecording(string(l.Path), recording.Options{
-		Channels: l.Channels, Units: units, Encoding: l.Encoding, TriggerMask: l.TriggerMask, HeaderOnly: headerOnly, Warn: env.Warn,
-	})
-	if err != nil {
+	sidecars, err := l.sidecars()
+	return append(paths, sidecars.Paths()...), readError("path", l.Path, err)
+}
+
+func (l *load) Preview(_ context.Context, env *engine.Env) (any, error) { return l.series(env, true) }
+
+func (l *load) Run(_ context.Context, env *engine.Env) (data.Series, error) {
+	return l.series(env, false)
+}
+
+func (l *load) series(env *engine.Env, headerOnly bool) (data.Series, error) {
+	rec, _, err := l.read(headerOnly, env.Warn)
+	switch {
+	case err != nil:
 		return nil, readError("path", l.Path, err)
+	case len(rec.Channels) == 0:
+		return nil, engine.BadArg("path", "%s holds only annotations", l.Path).Fix("Load the recording that they belong to, and name this file in events_file.")
+	case len(rec.Trials) > 0:
+		return l.epochs(env, rec)
 	}
 	return &data.Signal{
 		Info: rec.Info, Rate: rec.Rate, Length: rec.Length, Data: rec.Data,

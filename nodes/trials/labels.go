@@ -3,6 +3,7 @@ package trials
 import (
 	"fmt"
 	"maps"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -49,8 +50,13 @@ func (c labelCounts) String() string {
 	return strings.Join(parts, ", ")
 }
 
+// stimulusCode matches a BrainVision stimulus, also as EEGLAB imports it.
+var stimulusCode = regexp.MustCompile(`(?i)^(stimulus/)?s *(\d+)$`)
+
 // matching lists the labels that a wanted one means: itself if it is there,
 // and else those that differ only in case, spaces or how a number is written.
+// Failing that, it means what follows a type: 1 and "S1" find BrainVision's
+// "Stimulus/S  1", and "rest" finds "Comment/rest".
 func (c labelCounts) matching(wanted string) []string {
 	if c[wanted] > 0 {
 		return []string{wanted}
@@ -61,7 +67,16 @@ func (c labelCounts) matching(wanted string) []string {
 		}
 		return strings.ToLower(strings.Join(strings.Fields(label), ""))
 	}
-	return slices.DeleteFunc(slices.Sorted(maps.Keys(c)), func(label string) bool { return loose(label) != loose(wanted) })
+	for _, part := range []func(label string) string{
+		func(label string) string { return label },
+		func(label string) string { return stimulusCode.ReplaceAllString(label, "$2") },
+		func(label string) string { return label[strings.Index(label, "/")+1:] },
+	} {
+		if found := slices.DeleteFunc(slices.Sorted(maps.Keys(c)), func(label string) bool { return loose(part(label)) != loose(wanted) }); len(found) > 0 {
+			return found
+		}
+	}
+	return nil
 }
 
 // resolve maps old labels to new ones, and lists the wanted labels that are absent.

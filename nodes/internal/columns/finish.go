@@ -20,6 +20,11 @@ func (s *Set) Finish(rec *recording.Recording) (*recording.Recording, error) {
 	if len(rec.Trials) == 0 {
 		s.addTriggers(rec)
 	}
+	for _, c := range s.triggers {
+		if len(s.opts.Markers) > 0 { // analogue lines too, now that they are scaled
+			c.Type = recording.Stim
+		}
+	}
 	var slower, empty []string
 	for _, c := range s.Chosen {
 		if c.Samples > 0 && c.Samples < s.perRecord {
@@ -57,7 +62,7 @@ func (s *Set) Finish(rec *recording.Recording) (*recording.Recording, error) {
 func Tidy(rec *recording.Recording, warn func(string, ...any)) {
 	end, count := float64(rec.Length)/rec.Rate, len(rec.Events)
 	rec.Events = slices.DeleteFunc(rec.Events, func(e recording.Event) bool {
-		return math.IsNaN(e.Onset) || math.IsInf(e.Onset, 0) || rec.Length > 0 && (e.Onset > end || e.Onset+e.Duration < -1/rec.Rate)
+		return math.IsNaN(e.Onset) || math.IsInf(e.Onset, 0) || rec.Length > 0 && (e.Onset > end || e.Onset+e.Duration < -0.5/rec.Rate)
 	})
 	if lost := count - len(rec.Events); lost > 0 {
 		warn("%d events lie outside the recording and were left out", lost)

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/gyrus/gyrus/nodes/internal/delimited"
+	"github.com/gyrus/gyrus/nodes/internal/matfile"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
 
@@ -25,8 +26,8 @@ type Set struct {
 	Flat bool
 }
 
-// ReadFile reads .elc, .sfp, .locs, .lout, or a table of names with x, y, z
-// or theta, phi. Of the options it uses Encoding, Decimal and Warn.
+// ReadFile reads .elc, .sfp, .locs, .lout, FieldTrip's .mat, or a table of
+// names with x, y, z or theta, phi. Of the options it uses Encoding, Decimal and Warn.
 func ReadFile(path string, opts recording.Options) (*Set, error) {
 	raw, err := os.ReadFile(path)
 	if err != nil {
@@ -63,7 +64,9 @@ func Read(raw []byte, opts recording.Options) (*Set, error) {
 }
 
 func (s *Set) parse(raw []byte, opts recording.Options) error {
-	if !delimited.IsWorkbook(raw) {
+	if matfile.Sniff(raw) {
+		return s.parseMATLAB(raw)
+	} else if !delimited.IsWorkbook(raw) {
 		text, err := delimited.Decode(raw, opts)
 		if err != nil {
 			return err

@@ -115,6 +115,8 @@ type Recording struct {
 	Trials []Event
 	// Start is the time of a trial's first sample, from its event.
 	Start float64
+	// FirstSample is the number that FIF and its event lists give the first sample.
+	FirstSample int
 }
 
 // NewRows allocates rows of samples in one piece.

@@ -20,8 +20,10 @@ func (o Options) TriggerEvents(codes []float32, rate float64) (events []Event) {
 	mask, before := cmp.Or(o.TriggerMask, 0xFFFF), -1
 	for i, value := range codes {
 		code := 0
-		if value != 0 && math.Abs(float64(value)) < 1<<53 { // not NaN
+		if value > 0 && value < 1<<53 { // a calibrated code may be slightly off
 			code = int(math.Round(float64(value))) & mask
+		} else if value < 0 && value > -1<<53 { // the top bit, taken for a sign
+			code = int(value) & mask
 		}
 		if code&^before != 0 {
 			events = append(events, Event{Onset: float64(i) / rate, Label: strconv.Itoa(code)})

@@ -1,1 +1,2 @@
 table "scores" { path = "scores.csv" }
+load "recording" { path = "recording.csv" }

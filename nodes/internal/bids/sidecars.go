@@ -1,0 +1,205 @@
+package bids
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/gyrus/gyrus/nodes/internal/delimited"
+	"github.com/gyrus/gyrus/nodes/internal/recording"
+)
+
+// settings holds what is used of the JSON sidecars. Any value may be "n/a".
+type settings struct {
+	SamplingFrequency, EEGReference                                       any
+	EEGCoordinateSystem, EEGCoordinateUnits, IEEGCoordinateUnits          any
+	AnatomicalLandmarkCoordinateSystem, AnatomicalLandmarkCoordinateUnits any
+	AnatomicalLandmarkCoordinates                                         json.RawMessage
+}
+
+// Description is what the sidecars, but for the events, say of a recording.
+type Description struct {
+	// Channels may list a channel twice: with its type, and with its position.
+	Channels []recording.Channel
+	Points   []recording.Point
+	// Rate is 0 if it is not stated.
+	Rate             float64
+	AverageReference bool
+}
+
+func inFile(path string, err error) error {
+	if err != nil {
+		return fmt.Errorf("%s: %w", filepath.Base(path), err)
+	}
+	return nil
+}
+
+// Read reads the sidecars.
+func (s Sidecars) Read(opts recording.Options) (*Description, error) {
+	var stated settings
+	for _, path := range slices.Concat(s.Settings, s.Coordinates) {
+		raw, err := os.ReadFile(path)
+		var text string
+		if err == nil {
+			text, err = delimited.Decode(raw, opts)
+		}
+		if err == nil {
+			err = json.Unmarshal([]byte(text), &stated)
+		}
+		if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+			err = fmt.Errorf("line %d: %w", 1+strings.Count(text[:syntax.Offset], "\n"), err)
+		}
+		if err != nil {
+			return nil, inFile(path, err)
+		}
+	}
+	reference := strings.ToLower(fmt.Sprint(stated.EEGReference))
+	d := &Description{AverageReference: slices.Contains([]string{"average", "common average", "car", "average reference"}, reference)}
+	d.Rate, _ = stated.SamplingFrequency.(float64)
+	if err := withTable(s.Channels, opts, d.addChannels); err != nil {
+		return nil, err
+	}
+	return d, withTable(s.Electrodes, opts, func(table *delimited.Table) error { return d.addElectrodes(table, stated) })
+}
+
+func withTable(path string, opts recording.Options, use func(*delimited.Table) error) error {
+	if path == "" {
+		return nil
+	}
+	raw, err := os.ReadFile(path)
+	if err != nil {
+		return err
+	}
+	table, err := delimited.Read(raw, opts)
+	if err == nil && table.Find("name") < 0 {
+		err = fmt.Errorf("it has no column \"name\", only %s", recording.Some(table.Names()))
+	} else if err == nil {
+		err = use(table)
+	}
+	return inFile(path, err)
+}
+
+func cell(row delimited.Row, column int) string {
+	if column < 0 || delimited.IsMissing(row.Cells[column]) {
+		return ""
+	}
+	return row.Cells[column]
+}
+
+func (d *Description) addChannels(table *delimited.Table) error {
+	name, kind, unit, status := table.Find("name"), table.Find("type"), table.Find("units"), table.Find("status")
+	for _, row := range table.Rows {
+		d.Channels = append(d.Channels, recording.Channel{
+			Name: row.Cells[name], Type: recording.ParseType(cell(row, kind)), Unit: cell(row, unit), Bad: strings.EqualFold(cell(row, status), "bad"),
+		})
+	}
+	return nil
+}
+
+func (d *Description) addElectrodes(table *delimited.Table, stated settings) error {
+	positions := make([][]float64, len(table.Rows))
+	for _, axis := range []string{"x", "y", "z"} {
+		if table.Find(axis) < 0 {
+			return fmt.Errorf("it has no column %q", axis)
+		}
+		values, err := table.Numbers(table.Find(axis))
+		if err != nil {
+			return err
+		}
+		for i, value := range values {
+			positions[i] = append(positions[i], value)
+		}
+	}
+	metres := map[any]float64{"m": 1, "cm": 1e-2, "mm": 1e-3}
+	scale := max(metres[fmt.Sprint(stated.EEGCoordinateUnits)], metres[fmt.Sprint(stated.IEEGCoordinateUnits)])
+	for i, p := range positions {
+		if !recording.IsPosition(p) {
+			positions[i] = nil
+		} else if scale > 0 {
+			positions[i] = []float64{p[0] * scale, p[1] * scale, p[2] * scale}
+		}
+	}
+	if scale == 0 {
+		recording.ToMetres(positions)
+	}
+	toHead := d.headFrame(stated, metres[fmt.Sprint(stated.AnatomicalLandmarkCoordinateUnits)])
+	for i, row := range table.Rows {
+		if positions[i] != nil {
+			d.Channels = append(d.Channels, recording.Channel{Name: row.Cells[table.Find("name")], Position: toHead(positions[i])})
+		}
+	}
+	return nil
+}
+
+// headFrame goes by the landmarks, or else by the name of the coordinate system.
+func (d *Description) headFrame(stated settings, scale float64) func([]float64) []float64 {
+	var landmarks struct{ NAS, LPA, RPA [3]float64 }
+	system := fmt.Sprint(stated.EEGCoordinateSystem)
+	if json.Unmarshal(stated.AnatomicalLandmarkCoordinates, &landmarks) == nil && scale > 0 && fmt.Sprint(stated.AnatomicalLandmarkCoordinateSystem) == system {
+		points := [][]float64{landmarks.NAS[:], landmarks.LPA[:], landmarks.RPA[:]}
+		for i := range 9 {
+			points[i/3][i%3] *= scale
+		}
+		if toHead := recording.HeadFrame(points[0], points[1], points[2]); toHead != nil {
+			for i, kind := range []string{"nasion", "lpa", "rpa"} {
+				d.Points = append(d.Points, recording.Point{Kind: kind, Position: [3]float64(toHead(points[i]))})
+			}
+			return toHead
+		}
+	}
+	if slices.Contains([]string{"CTF", "4DBti", "KitYokogawa", "EEGLAB", "EEGLAB-HJ"}, system) { // x points to the nose
+		return func(p []float64) []float64 { return []float64{-p[1], p[0], p[2]} }
+	}
+	return func(p []float64) []float64 { return p }
+}
+
+// Events reads a table with the column onset, in seconds. The label is in the
+// named column, or else in the first of trial_type, label, description and value
+// that has one. All other columns go with the events.
+func Events(table *delimited.Table, labelColumn string, warn func(string, ...any)) (events []recording.Event, err error) {
+	onset, duration := table.Find("onset"), table.Find("duration")
+	labels := []int{table.Find("trial_type"), table.Find("label"), table.Find("description"), table.Find("value")}
+	if labelColumn != "" {
+		if labels = []int{table.Find(labelColumn)}; labels[0] < 0 {
+			return nil, recording.Ask("labels", "The columns are "+recording.Some(table.Names())+".", "there is no column %q", labelColumn)
+		}
+	}
+	if onset < 0 {
+		return nil, fmt.Errorf("it has no column \"onset\", only %s", recording.Some(table.Names()))
+	}
+	onsets, err := table.Numbers(onset)
+	durations := make([]float64, len(onsets))
+	if err == nil && duration >= 0 {
+		durations, err = table.Numbers(duration)
+	}
+	if err != nil {
+		return nil, err
+	}
+	skipped := []int{onset, duration, table.Find("sample"), table.Find("trial_type"), table.Find("label")}
+	if labelColumn != "" {
+		skipped = append(skipped[:3], labels[0])
+	}
+	for i, row := range table.Rows {
+		event := recording.Event{Onset: onsets[i], Duration: durations[i], Label: "event"}
+		if at := slices.IndexFunc(labels, func(column int) bool { return cell(row, column) != "" }); at >= 0 {
+			event.Label = row.Cells[labels[at]]
+		}
+		for column := range row.Cells {
+			if value := cell(row, column); value != "" && !slices.Contains(skipped, column) {
+				event.Columns = append(event.Columns, recording.Field{Name: table.Name(column), Value: value})
+			}
+		}
+		if !math.IsNaN(event.Onset) {
+			events = append(events, event)
+		}
+	}
+	if len(events) < len(table.Rows) {
+		warn("%d events have no onset and were left out", len(table.Rows)-len(events))
+	}
+	return events, nil
+}

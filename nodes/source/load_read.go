@@ -1,0 +1,232 @@
+package source
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"slices"
+	"strconv"
+
+	"github.com/gyrus/gyrus/engine"
+	"github.com/gyrus/gyrus/nodes/data"
+	"github.com/gyrus/gyrus/nodes/internal/bare"
+	"github.com/gyrus/gyrus/nodes/internal/bids"
+	"github.com/gyrus/gyrus/nodes/internal/binio"
+	"github.com/gyrus/gyrus/nodes/internal/columns"
+	"github.com/gyrus/gyrus/nodes/internal/delimited"
+	"github.com/gyrus/gyrus/nodes/internal/edf"
+	"github.com/gyrus/gyrus/nodes/internal/kit"
+	"github.com/gyrus/gyrus/nodes/internal/positions"
+	"github.com/gyrus/gyrus/nodes/internal/recording"
+)
+
+// read reads the recording and all that the arguments and sidecars add to it.
+func (l *load) read(headerOnly bool, warn func(string, ...any)) (*recording.Recording, *request, error) {
+	q, err := l.request(headerOnly, warn)
+	if err != nil {
+		return nil, q, err
+	}
+	sidecars, err := l.sidecars()
+	if err != nil {
+		return nil, q, err
+	}
+	described, err := sidecars.Read(q.Options)
+	if err != nil {
+		return nil, q, err
+	}
+	q.Described = append(described.Channels, q.Described...)
+	rec, err := q.readFile(string(l.Path))
+	if err != nil {
+		return nil, q, err
+	} else if err := l.checkUsed(q, sidecars.Events != "" || l.EventsFile != ""); err != nil {
+		return nil, q, err
+	}
+	if described.Rate > 0 && math.Abs(described.Rate/rec.Rate-1) > 1e-3 {
+		warn("its sidecar states %g Hz, but the recording's own %g Hz are used", described.Rate, rec.Rate)
+	}
+	if described.AverageReference {
+		rec.Reference = []string{"average"}
+	}
+	if rec.Points == nil {
+		rec.Points = slices.Concat(described.Points, q.points)
+	}
+	if err := l.addEvents(rec, sidecars.Events, true, q); err != nil {
+		return nil, q, readError("path", engine.Path(sidecars.Events), err)
+	} else if err := l.addEvents(rec, string(l.EventsFile), false, q); err != nil {
+		return nil, q, readError("events_file", l.EventsFile, err)
+	}
+	renameReserved(rec.Events)
+	renameReserved(rec.Trials)
+	return rec, q, nil
+}
+
+func (l *load) request(headerOnly bool, warn func(string, ...any)) (*request, error) {
+	q := &request{
+		Options: recording.Options{
+			Channels: l.Channels, Units: l.Unit, Types: map[string]string{}, Encoding: l.Encoding, Decimal: l.Decimal, Markers: l.Markers,
+			TriggerMask: l.TriggerMask, SampleBits: l.SampleBits, HeaderOnly: headerOnly, Warn: warn,
+		},
+		layout: bare.Layout{Samples: l.Samples, Time: l.Time, Rate: string(l.Rate), Start: string(l.Start), Axes: l.Axes, Names: l.Names, Columns: l.Columns},
+	}
+	for key, word := range l.Types {
+		q.Types[key] = recording.ParseType(word)
+	}
+	if l.Threshold != nil {
+		q.Threshold = *l.Threshold
+	}
+	if l.EventsFile == "" {
+		q.layout.Labels = l.Labels
+	}
+	sensors, err := readExtra("sensors", l.Sensors, q.Options, positions.Read)
+	if sensors != nil {
+		q.Described, q.layout.Sensors, q.points = sensors.Channels, sensors.Channels, sensors.Points
+	}
+	var errs [3]error
+	q.head.Markers, errs[0] = readExtra("mrk", l.Mrk, q.Options, kit.ReadMarkers)
+	q.head.Points, errs[1] = readExtra("elp", l.Elp, q.Options, kit.ReadPoints)
+	q.head.Shape, errs[2] = readExtra("hsp", l.Hsp, q.Options, kit.ReadPoints)
+	return q, errors.Join(err, errs[0], errs[1], errs[2])
+}
+
+func readExtra[T any](arg string, path engine.Path, opts recording.Options, parse func([]byte, recording.Options) (T, error)) (value T, err error) {
+	if path == "" {
+		return value, nil
+	}
+	raw, err := os.ReadFile(string(path))
+	if err == nil {
+		value, err = parse(raw, opts)
+	}
+	return value, readError(arg, path, err)
+}
+
+// checkUsed refuses an argument that the file's format has no use for, since
+// the user counts on its effect.
+func (l *load) checkUsed(q *request, hasEventTable bool) error {
+	arrays, table := q.format == formatMATLAB || q.format == formatNumPy, q.format == formatTable
+	for _, each := range []struct {
+		arg       string
+		set, used bool
+	}{
+		{"samples", l.Samples != "", arrays}, {"start", l.Start != "", arrays}, {"columns", l.Columns != nil, arrays}, {"labels", l.Labels != "", arrays || hasEventTable},
+		{"axes", l.Axes != nil, arrays || table}, {"rate", l.Rate != "", arrays || table}, {"names", l.Names != nil, arrays || table}, {"time", l.Time != "", table},
+		{"sample_bits", l.SampleBits != 0, q.format == formatNeuroscan},
+		{"mrk", l.Mrk != "", q.format == formatKIT}, {"elp", l.Elp != "", q.format == formatKIT}, {"hsp", l.Hsp != "", q.format == formatKIT},
+	} {
+		if each.set && !each.used {
+			return engine.BadArg(each.arg, "%s does not apply to %s, whose format is %s", each.arg, l.Path, q.format).Fix("Leave it out.")
+		}
+	}
+	return nil
+}
+
+// addEvents gives a recording the events in a file, or its trials their labels.
+func (l *load) addEvents(rec *recording.Recording, path string, replace bool, q *request) error {
+	if path == "" {
+		return nil
+	}
+	events, err := l.readEvents(path, rec, q.Options)
+	switch {
+	case err != nil:
+		return err
+	case len(rec.Trials) == 0:
+		if replace {
+			rec.Events = nil
+		}
+		rec.Events = append(rec.Events, events...)
+		columns.Tidy(rec, q.Warn)
+	case len(events) == len(rec.Trials):
+		for i, event := range events {
+			rec.Trials[i].Label, rec.Trials[i].Columns = event.Label, append(rec.Trials[i].Columns, event.Columns...)
+		}
+	case replace:
+		q.Warn("events.tsv has %d rows for %d trials, so the trials keep the labels in the recording", len(events), len(rec.Trials))
+	default:
+		return fmt.Errorf("it lists %d events for %d trials", len(events), len(rec.Trials))
+	}
+	return nil
+}
+
+func (l *load) readEvents(path string, rec *recording.Recording, opts recording.Options) ([]recording.Event, error) {
+	raw, err := os.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	if edf.Sniff(raw) {
+		annotated, err := edf.Read(binio.FromBytes(raw), recording.Options{Encoding: opts.Encoding, HeaderOnly: true, Warn: opts.Warn})
+		if err != nil {
+			return nil, err
+		}
+		return annotated.Events, nil
+	}
+	table, err := delimited.Read(raw, opts)
+	if err != nil {
+		return nil, err
+	} else if table.Header != nil || table.Width() != 3 && table.Width() != 4 {
+		return bids.Events(table, l.Labels, opts.Warn)
+	}
+	// MNE's list: the sample, perhaps its time, the code before and the code.
+	samples, samplesErr := table.Numbers(0)
+	codes, codesErr := table.Numbers(table.Width() - 1)
+	var events []recording.Event
+	for i := range min(len(samples), len(codes)) {
+		if samples[i] != math.Trunc(samples[i]) {
+			return nil, fmt.Errorf("line %d starts with %g, which is no sample's number; for seconds, add the headings onset, duration and label", table.Rows[i].Line, samples[i])
+		} else if codes[i] != 0 {
+			events = append(events, recording.Event{Onset: (samples[i] - float64(rec.FirstSample)) / rec.Rate, Label: strconv.FormatFloat(codes[i], 'f', -1, 64)})
+		}
+	}
+	return events, cmp.Or(samplesErr, codesErr)
+}
+
+// renameReserved keeps a file's columns from hiding those of the trial table.
+func renameReserved(events []recording.Event) {
+	for _, event := range events {
+		for i, field := range event.Columns {
+			if slices.Contains([]string{"label", "trial", "recording"}, field.Name) {
+				event.Columns[i].Name = "file_" + field.Name
+			}
+		}
+	}
+}
+
+// epochs cuts joined trials apart. Their spans lie end to end, as in the file.
+func (l *load) epochs(env *engine.Env, rec *recording.Recording) (data.Series, error) {
+	// Triggers would give the label away, so they must be asked for.
+	kept := rec.Where(func(c data.Channel) bool { return recording.Measured(c) || len(l.Channels) > 0 })
+	out := &data.Epochs{Info: rec.Info, Rate: rec.Rate}
+	out.Channels = nil
+	for _, c := range kept {
+		out.Channels = append(out.Channels, rec.Channels[c])
+	}
+	length, first := rec.Length/len(rec.Trials), data.Sample(rec.Start, rec.Rate)
+	if math.Abs(rec.Start*rec.Rate-float64(first)) > 0.01 {
+		env.Warn("the trials start at %g s, between two samples; their times were moved to start at %g s", rec.Start, float64(first)/rec.Rate)
+	}
+	out.Axes = []data.Axis{data.ChannelAxis(out.Channels), data.TimeAxis(first, length, rec.Rate)}
+	var invalid []string
+	for i, event := range rec.Trials {
+		span := data.Span{Recording: env.SourceID(), Onset: float64(i*length-first) / rec.Rate, From: float64(i*length) / rec.Rate, To: float64((i+1)*length) / rec.Rate}
+		if slices.ContainsFunc(rec.Missing, func(m recording.Interval) bool { return m.From < span.To && m.To > span.From }) {
+			invalid = append(invalid, strconv.Itoa(i))
+		} else {
+			out.Trials = append(out.Trials, data.Trial{Span: span, Number: i, Label: cmp.Or(event.Label, "unlabelled"), Columns: event.Columns})
+		}
+	}
+	if len(out.Trials) == 0 || len(kept) == 0 {
+		return nil, engine.BadArg("path", "%s has no trial whose channels all hold valid samples", l.Path).Fix("Name the good ones in channels.")
+	} else if len(invalid) > 0 {
+		env.Warn("dropped %d of %d trials that hold NaN: %s", len(invalid), len(rec.Trials), recording.Some(invalid))
+		env.Note(data.TopicDropped, "%d of %d trials hold NaN: %s", len(invalid), len(rec.Trials), recording.Some(invalid))
+	}
+	if rec.Data != nil {
+		out.Stored = recording.NewRows(len(out.Trials), out.Size())
+		for i, trial := range out.Trials {
+			for row, samples := range out.Rows(i) {
+				copy(samples, rec.Data[kept[row]][trial.Number*length:])
+			}
+		}
+	}
+	return out, nil
+}

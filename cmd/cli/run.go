@@ -17,6 +17,7 @@ import (
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/engine/manifest"
 	"github.com/gyrus/gyrus/nodes/export"
+	"github.com/gyrus/gyrus/nodes/report"
 )
 
 type runFlags struct {
@@ -99,6 +100,9 @@ func (a *app) run(ctx context.Context, args []string, flags runFlags) error {
 	record := s.record(outcome, started)
 	record.Outputs, record.Interrupted = outputs, ctx.Err() != nil
 	err = folder.Create(manifest.FileName, func(out io.Writer) error { return writeJSON(out, record) })
+	if err == nil {
+		err = folder.Create(report.FileName, func(out io.Writer) error { return report.Write(out, record, flags.out, a.kinds) })
+	}
 
 	a.printWarnings(record)
 	diags = append(diags, s.workflow.Diagnose(outcome.Failures())...)

@@ -13,6 +13,7 @@ import (
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/engine/manifest"
 	"github.com/gyrus/gyrus/nodes/data"
+	"github.com/gyrus/gyrus/nodes/report"
 )
 
 // The most that the end of a run prints.
@@ -114,4 +115,5 @@ func (a *app) printSummary(record *manifest.Run, dir string) {
 		a.sayf("  %s", line)
 	}
 	a.sayf("  %s", filepath.Join(dir, manifest.FileName))
+	a.sayf("  %s", filepath.Join(dir, report.FileName))
 }

@@ -55,16 +55,18 @@ func step(run par.Runner, white simd.Matrix[float32], rotation *mat.Dense) (*mat
 	products, squares := make([][]float32, parts), make([][]float64, parts)
 	if err := run.Parallel(parts, func(_, part int) error {
 		products[part], squares[part] = make([]float32, k*k), make([]float64, k)
-		scratch := make([]float32, chunkLength*k)
+		scratch, squared := make([]float32, chunkLength*k), make([]float32, chunkLength*k)
 		for chunk := part * chunks / parts; chunk < (part+1)*chunks/parts; chunk++ {
 			x := white.Slice(chunk*chunkLength, 0, min(chunkLength, white.Rows-chunk*chunkLength), k)
-			g := simd.Dense(scratch, k, x.Rows)
+			g := simd.Dense(scratch, x.Rows, k)
 			clear(g.Data)
-			simd.Gemm(g, weights, x.T())
-			for i := range k {
-				squares[part][i] += float64(squash(g.Data[i*x.Rows:][:x.Rows]))
-			}
-			simd.Gemm(simd.Dense(products[part], k, k), g, x)
+			simd.Gemm(g, x, weights.T())
+			simd.Tanh(g.Data, g.Data)
+			simd.MulAdd(squared[:len(g.Data)], g.Data, g.Data, squared[:len(g.Data)])
+			simd.Gemm(simd.Dense(products[part], k, k), g.T(), x)
+		}
+		for i, value := range squared {
+			squares[part][i%k] += float64(value)
 		}
 		return nil
 	}); err != nil {
@@ -79,22 +81,4 @@ func step(run par.Runner, white simd.Matrix[float32], rotation *mat.Dense) (*mat
 		return sum/float64(white.Rows) - weight // g' = 1 - g²
 	}, rotation)
 	return orthogonal(&next)
-}
-
-// squash replaces values by their tanh, and sums the squares of that. It cuts
-// Lambert's continued fraction after nine terms, which is within 1e-5.
-func squash(values []float32) (squares float32) {
-	const saturated = 6.3
-	for i, x := range values {
-		if x > saturated {
-			x = saturated
-		} else if x < -saturated {
-			x = -saturated
-		}
-		s := x * x
-		g := x * (34459425 + s*(4729725+s*(135135+s*(990+s)))) / (34459425 + s*(16216200+s*(945945+s*(13860+s*45))))
-		values[i] = g
-		squares += g * g
-	}
-	return squares
 }

@@ -1,0 +1,110 @@
+package report
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+)
+
+// phrasings word a kind for the methods. {name} is an argument, and a part in
+// [brackets] is left out unless all its arguments are set. {name=value} and
+// {!name} print nothing: they hold if the argument has that value, or is not set.
+// An empty phrasing keeps a step that changes no result out of the methods.
+var phrasings = map[string]string{
+	"load":     "Recordings (n = {count}) were read from files.",
+	"simulate": "Recordings (n = {count}) were simulated at {rate} Hz.",
+	"pick":     "The analysis was restricted to[ the channels {channels}][{!channels} the channels][ of the types {types}][ other than {exclude}][{drop_bad=true} that were not marked bad].",
+	"montage":  "Sensor positions were taken from [{!path}the 10-05 system][the file {path}].",
+	"filter": "The data were [band-pass filtered from {low} to {high} Hz][{!low}low-pass filtered at {high} Hz][{!high}high-pass filtered at {low} Hz] with a " +
+		"[{causal=true}causal][{causal=false}zero-phase] [{method=fir}Hamming-windowed FIR filter][{method=butterworth}Butterworth filter of order {order}][{method=butterworth}{causal=false}, run forward and backward][, with transitions of {transition} Hz].",
+	"notch":       "Mains noise at {frequency} Hz[{!harmonics} and all its harmonics][ and {harmonics} of its harmonics] was removed with zero-phase notch filters {width} Hz wide.",
+	"resample":    "The data were resampled to {rate} Hz with a polyphase filter.",
+	"reference":   "The EEG was re-referenced to [{!channels}the common average][the mean of {channels}].",
+	"interpolate": "Bad channels[ and {channels}] were interpolated with spherical splines.",
+	"detect":      "Each {artefact} was detected as a peak[ at {channels}].",
+	"ssp":         "Signal-space projection was applied[, removing {components} component(s) per sensor type from {from} to {to} s around the events {events}].",
+	"ica":         "FastICA was fitted[ with {components} components] (high-pass {low} Hz)[, and components that correlated with {drop_like} by at least {threshold} were removed][; the components {drop} were removed by number].",
+	"reject":      "Bad data were rejected[, with a peak-to-peak limit of {peak_to_peak} in SI units][, with a least range of {flat} in SI units][, along with the trials {trials}][, along with the spans {spans} s].",
+	"standardize": "Values were standardised per {per}.",
+	"epoch":       "Epochs from {from} to {to} s were cut [around the events {events}][every {every} s][, and the mean of {baseline..} s was subtracted].",
+	"bin":         "Samples[ from {from} s][ up to {to} s] were averaged in bins of [{size} samples][{width} s].",
+	"average":     "Averages were computed[ across {over}][{!over} for each {by}].",
+	"concat":      "[Trials were pooled across {over}.]",
+	"split": "Trials were divided [by leaving out each {leave_out} in turn][into {folds} folds][by holding out a share of {test}][, keeping each {group} together]" +
+		"[, with a share of {validation} of the rest for validation] ({repeats} repetition(s)).",
+	"psd":        "Power spectra were estimated by Welch's method (Hann window[ of {window} s], overlap {overlap}).",
+	"band_power": "[{relative=true}Relative power][{relative=false}Power] in the bands {bands} Hz was integrated from Welch spectra[{decibels=true} and expressed in decibels].",
+	"erd": "ERD/ERS was computed by the inter-trial variance method in bands {width} Hz wide, centred on {low} to {high} Hz in steps of {step} Hz (zero-phase Butterworth filters of order {order} on the continuous record), " +
+		"smoothed over the preceding {smooth} s and related to the baseline {baseline..} s; significance was assessed by a t-percentile bootstrap ({resamples} resamples, level {alpha}).",
+	"peaks":    "The [{sign=negative}negative ][{sign=positive}positive ]peak was sought[ from {low} Hz][ to {high} Hz][ from {from} s][ to {to} s].",
+	"csp":      "The log power of {components} common spatial patterns served as features.",
+	"train":    "A classifier was trained on the train trials ({*}).",
+	"evaluate": "Predictions were scored on the {role} trials[, pooled across {over}].",
+	"t_test": "[{!compare}The mean[ of {value}] was tested against {expected}][The values of {compare} were compared[ in {value}]] with {alternative} t-tests[, paired by {subject}]" +
+		"[ for each {by}] (correction: {correction}).",
+	"wilcoxon":         "[{!compare}The values were tested against {expected}][The values of {compare} were compared] with {alternative} Wilcoxon tests[, paired by {subject}][ for each {by}] (correction: {correction}).",
+	"permutation_test": "[{!compare}The mean was tested against {expected}][The values of {compare} were compared] with {alternative} permutation tests of up to {permutations} permutations[, paired by {subject}][ for each {by}] (correction: {correction}).",
+	"anova": "An ANOVA[ with repeated measures on {within}][ with the between-subject factors {between}] was computed[ for each {by}], followed by pairwise t-tests (correction: {correction}); " +
+		"observed power was computed at a level of {alpha} with the noncentrality df × F.",
+	"correlate": "The correlation of {x} with {y} was tested ({method}, {alternative}).",
+	"rows":      "[The rows with the largest {largest} were kept.][The rows with the smallest {smallest} were kept.]",
+	"table":     "", "merge": "", "summarize": "", "plot": "",
+}
+
+var (
+	optionalPart = regexp.MustCompile(`\[([^][]*)\]`)
+	placeholder  = regexp.MustCompile(`\{(!?)([^{}=]+)(=[^{}]*)?\}`)
+)
+
+// sentence is empty for a node that has no result to describe.
+func (d description) sentence() string {
+	if d.node.Ran+d.node.Cached == 0 {
+		return ""
+	}
+	phrasing, known := phrasings[d.node.Kind]
+	if !known || d.conditionVaries(phrasing) {
+		return d.plainSentence()
+	}
+	// Values go in last, so that no bracket in them is taken for the phrasing's.
+	for optionalPart.MatchString(phrasing) {
+		phrasing = optionalPart.ReplaceAllStringFunc(phrasing, func(part string) string {
+			for _, p := range placeholder.FindAllStringSubmatch(part, -1) {
+				if value := d.lookUp(p[2]); (value == "") != (p[1] == "!") || p[3] != "" && p[3] != "="+value {
+					return ""
+				}
+			}
+			return part[1 : len(part)-1]
+		})
+	}
+	return placeholder.ReplaceAllStringFunc(phrasing, func(text string) string {
+		if p := placeholder.FindStringSubmatch(text); p[1]+p[3] == "" {
+			return d.lookUp(p[2])
+		}
+		return ""
+	})
+}
+
+// conditionVaries is true if no one wording would fit all instances.
+func (d description) conditionVaries(phrasing string) bool {
+	return slices.ContainsFunc(placeholder.FindAllStringSubmatch(phrasing, -1), func(p []string) bool {
+		return p[1]+p[3] != "" && d.words[p[2]] != "" && d.node.Arguments[p[2]] == nil
+	})
+}
+
+// plainSentence words any kind, from the summary in its reference.
+func (d description) plainSentence() string {
+	sentence := "The step " + d.node.Name
+	if d.kind != nil && d.kind.Doc != "" {
+		summary, _, _ := strings.Cut(d.kind.Doc, "\n")
+		first, size := utf8.DecodeRuneInString(summary)
+		sentence += " " + string(unicode.ToLower(first)) + strings.TrimSuffix(summary[size:], ".")
+	} else {
+		sentence += " was applied"
+	}
+	if settings := d.lookUp("*"); settings != "" {
+		sentence += " (" + settings + ")"
+	}
+	return sentence + "."
+}

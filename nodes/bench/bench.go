@@ -21,6 +21,7 @@ type benchmark struct {
 func all() []benchmark {
 	return slices.Concat(
 		coreBenchmarks(),
+		spectralBenchmarks(),
 		complexityBenchmarks(),
 	)
 }

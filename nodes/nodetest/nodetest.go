@@ -19,6 +19,9 @@ import (
 	"github.com/gyrus/gyrus/nodes/internal/testkit"
 )
 
+// Unavailable skips a test that lacks a tool, or fails it in CI.
+func Unavailable(t testing.TB, why string) { testkit.Unavailable(t, why) }
+
 // Shared returns a path among the public recordings, or skips the test.
 func Shared(t testing.TB, path string) string { return testkit.Shared(t, path) }
 

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"math"
+	"reflect"
 	"slices"
 	"strconv"
 	"strings"
@@ -54,6 +55,33 @@ func describe(node manifest.Node, kinds []*engine.Kind) description {
 	return d
 }
 
+// variants gives a node once for each of a few settings that its instances
+// have, so that "8 to 13 Hz" and "14 to 30 Hz" do not run together.
+func variants(node manifest.Node) (all []manifest.Node) {
+	const most = 4
+	for _, inst := range node.Instances {
+		if len(inst.Arguments) == 0 {
+			continue
+		}
+		own := node
+		own.Arguments = maps.Clone(inst.Arguments)
+		maps.Copy(own.Arguments, node.Arguments)
+		if !slices.ContainsFunc(all, func(n manifest.Node) bool { return reflect.DeepEqual(n.Arguments, own.Arguments) }) {
+			all = append(all, own)
+		}
+		if len(all) > most {
+			return []manifest.Node{node}
+		}
+	}
+	for i := range all {
+		all[i].Instances = make([]manifest.Instance, len(node.Instances)) // only their number is left to tell
+	}
+	if len(all) == 0 {
+		return []manifest.Node{node}
+	}
+	return all
+}
+
 func inWords(encoded []byte) string {
 	var value any
 	if json.Unmarshal(encoded, &value) != nil {
@@ -81,8 +109,11 @@ func wordsFor(value any) string {
 		}
 	case map[string]any:
 		for _, key := range slices.Sorted(maps.Keys(value)) {
-			if words := wordsFor(value[key]); words != key {
+			switch words := wordsFor(value[key]); {
+			case strings.Contains(words, ", "):
 				key += " (" + words + ")"
+			case words != key:
+				key += " = " + words
 			}
 			parts = append(parts, key)
 		}

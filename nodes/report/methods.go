@@ -11,6 +11,7 @@ import (
 // phrasings word a kind for the methods. {name} is an argument, and a part in
 // [brackets] is left out unless all its arguments are set. {name=value} and
 // {!name} print nothing: they hold if the argument has that value, or is not set.
+// {!name=value} holds for any other value.
 // An empty phrasing keeps a step that changes no result out of the methods.
 var phrasings = map[string]string{
 	"load":     "Recordings (n = {count}) were read from files.",
@@ -26,7 +27,8 @@ var phrasings = map[string]string{
 	"detect":      "Each {artefact} was detected as a peak[ at {channels}].",
 	"ssp":         "Signal-space projection was applied[, removing {components} component(s) per sensor type from {from} to {to} s around the events {events}].",
 	"ica":         "FastICA was fitted[ with {components} components] (high-pass {low} Hz)[, and components that correlated with {drop_like} by at least {threshold} were removed][; the components {drop} were removed by number].",
-	"reject":      "Bad data were rejected[, with a peak-to-peak limit of {peak_to_peak} in SI units][, with a least range of {flat} in SI units][, along with the trials {trials}][, along with the spans {spans} s].",
+	"reject": "[Data whose peak-to-peak range exceeded {peak_to_peak} (SI units) were rejected.][ Data whose range stayed below {flat} (SI units) were rejected.]" +
+		"[ The trials {trials} were dropped.][ The spans {spans} s were rejected.][ Stretches marked {events} were rejected.]",
 	"standardize": "Values were standardised per {per}.",
 	"epoch":       "Epochs from {from} to {to} s were cut [around the events {events}][every {every} s][, and the mean of {baseline..} s was subtracted].",
 	"bin":         "Samples[ from {from} s][ up to {to} s] were averaged in bins of [{size} samples][{width} s].",
@@ -37,8 +39,8 @@ var phrasings = map[string]string{
 	"psd":        "Power spectra were estimated by Welch's method (Hann window[ of {window} s], overlap {overlap}).",
 	"band_power": "[{relative=true}Relative power][{relative=false}Power] in the bands {bands} Hz was integrated from Welch spectra[{decibels=true} and expressed in decibels].",
 	"erd": "ERD/ERS was computed by the inter-trial variance method in bands {width} Hz wide, centred on {low} to {high} Hz in steps of {step} Hz (zero-phase Butterworth filters of order {order} on the continuous record), " +
-		"smoothed over the preceding {smooth} s and related to the baseline {baseline..} s; significance was assessed by a t-percentile bootstrap ({resamples} resamples, level {alpha}).",
-	"peaks":    "The [{sign=negative}negative ][{sign=positive}positive ]peak was sought[ from {low} Hz][ to {high} Hz][ from {from} s][ to {to} s].",
+		"smoothed over the preceding {smooth} s and related to the baseline {baseline..} s[{!resamples=0}; significance was assessed by a t-percentile bootstrap ({resamples} resamples, level {alpha})].",
+	"peaks":    "The [{sign=negative}negative ][{sign=positive}positive ]peak was sought[ from {low} Hz][ up to {high} Hz][, starting at {from} s][, before {to} s].",
 	"csp":      "The log power of {components} common spatial patterns served as features.",
 	"train":    "A classifier was trained on the train trials ({*}).",
 	"evaluate": "Predictions were scored on the {role} trials[, pooled across {over}].",
@@ -71,14 +73,15 @@ func (d description) sentence() string {
 	for optionalPart.MatchString(phrasing) {
 		phrasing = optionalPart.ReplaceAllStringFunc(phrasing, func(part string) string {
 			for _, p := range placeholder.FindAllStringSubmatch(part, -1) {
-				if value := d.lookUp(p[2]); (value == "") != (p[1] == "!") || p[3] != "" && p[3] != "="+value {
+				value := d.lookUp(p[2])
+				if holds := value != "" && (p[3] == "" || p[3] == "="+value); holds == (p[1] == "!") {
 					return ""
 				}
 			}
 			return part[1 : len(part)-1]
 		})
 	}
-	return placeholder.ReplaceAllStringFunc(phrasing, func(text string) string {
+	return placeholder.ReplaceAllStringFunc(strings.TrimSpace(phrasing), func(text string) string {
 		if p := placeholder.FindStringSubmatch(text); p[1]+p[3] == "" {
 			return d.lookUp(p[2])
 		}

@@ -69,10 +69,11 @@ func Write(out io.Writer, run *manifest.Run, dir string, kinds []*engine.Kind) e
 		if node.AllowLeakage != "" {
 			p.Leaks = append(p.Leaks, remark{node.Name, node.AllowLeakage})
 		}
-		described := describe(node, kinds)
-		p.Steps = append(p.Steps, step{node, described.settings()})
-		if sentence := described.sentence(); sentence != "" && !slices.Contains(sentences, sentence) {
-			sentences = append(sentences, sentence)
+		p.Steps = append(p.Steps, step{node, describe(node, kinds).settings()})
+		for _, variant := range variants(node) {
+			if sentence := describe(variant, kinds).sentence(); sentence != "" && !slices.Contains(sentences, sentence) {
+				sentences = append(sentences, sentence)
+			}
 		}
 	}
 	p.Methods = strings.Join(append(sentences, "The analysis was run with Gyrus "+run.Version+"."), " ")

@@ -5,9 +5,9 @@ import (
 	"math/bits"
 	"math/rand/v2"
 
-	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/gyrus/gyrus/nodes/internal/dsp"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 	"github.com/gyrus/gyrus/nodes/internal/simd"
 )
@@ -58,6 +58,7 @@ func (b background) fill(s *scene) error {
 // spectrum makes Gaussian noise of unit variance with a given shape.
 type spectrum struct {
 	length int
+	plan   *dsp.FFT
 	gains  []float64 // for a transform whose size is a power of two
 }
 
@@ -70,15 +71,19 @@ func newSpectrum(length int, rate float64, amplitudeAt func(frequency float64) f
 	if norm := floats.Norm(gains, 2); norm > 0 {
 		floats.Scale(1/(2*norm), gains)
 	}
-	return spectrum{length, gains}
+	return spectrum{length, dsp.NewFFT(size), gains}
 }
 
 func (s spectrum) noise(random *rand.Rand) []float64 {
-	coefficients := make([]complex128, len(s.gains))
+	coefficients, wave := make([]complex128, 2*(len(s.gains)-1)), make([]float64, s.length)
 	for i, gain := range s.gains {
 		if gain != 0 {
-			coefficients[i] = complex(gain*random.NormFloat64(), gain*random.NormFloat64())
+			coefficients[i] = complex(gain*random.NormFloat64(), -gain*random.NormFloat64())
 		}
 	}
-	return fourier.NewFFT(2*(len(s.gains)-1)).Sequence(nil, coefficients)[:s.length]
+	s.plan.Forward(coefficients)
+	for t := range wave {
+		wave[t] = 2 * real(coefficients[t]) // the negative frequencies add the conjugate
+	}
+	return wave
 }

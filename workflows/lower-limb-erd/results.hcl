@@ -34,6 +34,7 @@ plot "subject_maps" {
   columns = 2
   limits  = [-100, 100]
   title   = "Subject ${each.subject}"
+  caption = "Only points that the bootstrap finds significant have a value."
 }
 
 output "anova" {

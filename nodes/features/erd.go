@@ -12,10 +12,7 @@ import (
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
 	"github.com/gyrus/gyrus/nodes/internal/dsp"
-	"github.com/gyrus/gyrus/nodes/internal/par"
-	"github.com/gyrus/gyrus/nodes/internal/recording"
 	"github.com/gyrus/gyrus/nodes/internal/seeded"
-	"github.com/gyrus/gyrus/nodes/internal/simd"
 	"github.com/gyrus/gyrus/nodes/internal/spectral"
 )
 
@@ -147,24 +144,17 @@ func (e *erd) Preview(context.Context, *engine.Env) (any, error) {
 	return p.out, nil
 }
 
-// cut filters some channels and gives each label's trials, channel by channel.
-func (p *erdPlan) cut(filter dsp.Cascade, first, end int) (map[string][][][]float32, error) {
-	trials, length := map[string][][][]float32{}, p.out.Axes[3].Len()
-	for label := range p.identities {
-		trials[label] = make([][][]float32, end-first)
-	}
+// cut filters a channel and gives each label's trials.
+func (p *erdPlan) cut(filter dsp.Cascade, channel int) map[string][][]float32 {
+	trials := map[string][][]float32{}
 	for _, s := range p.stretches {
-		filtered := recording.NewRows(end-first, len(s.rows[0]))
-		if err := filter.ZeroPhase(par.Serial{}, filtered, s.rows[first:end]); err != nil {
-			return nil, err
-		}
+		filtered := make([]float32, len(s.rows[channel]))
+		filter.ZeroPhaseRow(filtered, s.rows[channel])
 		for i, label := range s.labels {
-			for channel, row := range filtered {
-				trials[label][channel] = append(trials[label][channel], row[s.starts[i]:][:length])
-			}
+			trials[label] = append(trials[label], filtered[s.starts[i]:][:p.out.Axes[3].Len()])
 		}
 	}
-	return trials, nil
+	return trials
 }
 
 func (e *erd) Run(_ context.Context, env *engine.Env) (*erdMaps, error) {
@@ -179,25 +169,22 @@ func (e *erd) Run(_ context.Context, env *engine.Env) (*erdMaps, error) {
 	for i, label := range labels {
 		bootstraps[i] = spectral.NewBootstrap(seeded.New(e.Seed, "erd", p.identities[label]), len(p.identities[label]), e.Resamples, e.Alpha)
 	}
-	groups, smooth := (channels+simd.Width-1)/simd.Width, max(1, data.Sample(e.Smooth, p.rate))
-	return out, env.Parallel(groups*len(centres), func(_, job int) error {
-		band, first := job/groups, job%groups*simd.Width
-		trials, err := p.cut(dsp.Butterworth(e.Order, centres[band]-e.Width/2, centres[band]+e.Width/2, p.rate), first, min(first+simd.Width, channels))
+	return out, env.Parallel(channels*len(centres), func(_, job int) error {
+		channel, centre := job/len(centres), centres[job%len(centres)]
+		trials := p.cut(dsp.Butterworth(e.Order, centre-e.Width/2, centre+e.Width/2, p.rate), channel)
 		for i, label := range labels {
-			for channel, rows := range trials[label] {
-				changes := spectral.Change(rows, smooth, p.baseStart, p.baseEnd)
-				if changes == nil {
-					return engine.BadArg("input", "the channel %q is flat or not finite in the baseline", p.out.Channels[first+channel].Name).Fix("Leave it out with `pick`.")
-				}
-				at := ((i*channels+first+channel)*len(centres) + band) * length
-				for t, significant := range bootstraps[i].Significant(changes) {
-					percent := float32(100 * stat.Mean(changes[t], nil))
-					if out.Map.Data[at+t], out.Significant.Data[at+t] = percent, percent; !significant {
-						out.Significant.Data[at+t] = float32(math.NaN())
-					}
+			changes := spectral.Change(trials[label], max(1, data.Sample(e.Smooth, p.rate)), p.baseStart, p.baseEnd)
+			if changes == nil {
+				return engine.BadArg("input", "the channel %q is flat or not finite in the baseline", p.out.Channels[channel].Name).Fix("Leave it out with `pick`.")
+			}
+			at := (i*channels*len(centres) + job) * length
+			for t, significant := range bootstraps[i].Significant(changes) {
+				percent := float32(100 * stat.Mean(changes[t], nil))
+				if out.Map.Data[at+t], out.Significant.Data[at+t] = percent, percent; !significant {
+					out.Significant.Data[at+t] = float32(math.NaN())
 				}
 			}
 		}
-		return err
+		return nil
 	})
 }

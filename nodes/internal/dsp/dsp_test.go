@@ -66,3 +66,15 @@ func TestResampleEqualsSciPy(t *testing.T) {
 		testkit.Close(t, fmt.Sprint(c.Up, "/", c.Down), got, c.Want, 1e-6)
 	}
 }
+
+func TestARowInPiecesEqualsTheWholeRow(t *testing.T) {
+	for _, length := range []int{100, 12_001, 50_000} {
+		cascade, src := Butterworth(4, 2, 4, 250), testSignal(length)
+		got, want := make([]float32, length), make([]float32, length)
+		if err := cascade.ZeroPhase(par.Serial{}, [][]float32{want}, [][]float32{src}); err != nil {
+			t.Fatal(err)
+		}
+		cascade.ZeroPhaseRow(got, src)
+		testkit.Close(t, fmt.Sprint(length, " samples"), got, want, 1e-6)
+	}
+}

@@ -1,6 +1,8 @@
 package dsp
 
 import (
+	"math"
+	"math/cmplx"
 	"sync"
 
 	"github.com/gyrus/gyrus/nodes/internal/par"
@@ -45,6 +47,34 @@ func (c Cascade) ZeroPhase(run par.Runner, dst, src [][]float32) error {
 		c.filter(tail[1:], state, true)
 		c.sweep(scratch, dst, dst, state, true)
 	})
+}
+
+// ZeroPhaseRow is ZeroPhase for a single row, which would fill only one vector
+// lane. A long row is cut into a piece for each lane, with margins in which
+// the filter's memory fades below the precision of the samples.
+func (c Cascade) ZeroPhaseRow(dst, src []float32) {
+	const faded = 1e-12
+	slowest := 0.0
+	for _, s := range c {
+		root := cmplx.Sqrt(complex(s.A1*s.A1-4*s.A2, 0))
+		slowest = max(slowest, cmplx.Abs(complex(-s.A1, 0)+root)/2, cmplx.Abs(complex(-s.A1, 0)-root)/2)
+	}
+	n, margin := len(src), math.Ceil(math.Log(faded)/math.Log(slowest))
+	if !(margin > 0 && 3*margin < float64(n)) {
+		_ = c.ZeroPhase(par.Serial{}, [][]float32{dst}, [][]float32{src}) // only a Runner can fail
+		return
+	}
+	step := (n + simd.Width - 1) / simd.Width
+	length := min(n, step+2*int(margin))
+	start := func(piece int) int { return max(0, min(n-length, piece*step-int(margin))) }
+	pieces, filtered := make([][]float32, (n+step-1)/step), make([][]float32, (n+step-1)/step)
+	for i := range pieces {
+		pieces[i], filtered[i] = src[start(i):][:length], make([]float32, length)
+	}
+	_ = c.ZeroPhase(par.Serial{}, filtered, pieces)
+	for i, piece := range filtered {
+		copy(dst[i*step:min(n, (i+1)*step)], piece[i*step-start(i):])
+	}
 }
 
 // Causal filters rows of equal length forward only, starting as if each had

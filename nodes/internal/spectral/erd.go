@@ -51,15 +51,23 @@ type Bootstrap struct {
 	shares simd.Matrix[float32]
 	// rank is that of the interval's limits, from either end.
 	rank int
+	// batches holds the columns of shares, packed for products.
+	batches []simd.Panels
 }
+
+// batch is the number of resamples after which settled points are set aside.
+const batch = 64
 
 // NewBootstrap draws the resamples for two-sided tests at the level alpha.
 func NewBootstrap(random *rand.Rand, trials, resamples int, alpha float64) *Bootstrap {
-	b := &Bootstrap{simd.Dense(make([]float32, trials*resamples), trials, resamples), max(1, int(float64(resamples)*alpha/2+1e-9))}
+	b := &Bootstrap{simd.Dense(make([]float32, trials*resamples), trials, resamples), max(1, int(float64(resamples)*alpha/2+1e-9)), make([]simd.Panels, (resamples+batch-1)/batch)}
 	for resample := range resamples {
 		for range trials {
 			b.shares.Data[random.IntN(trials)*resamples+resample] += 1 / float32(trials)
 		}
+	}
+	for i := range b.batches {
+		b.batches[i].Pack(b.shares.Slice(0, i*batch, trials, min(batch, resamples-i*batch)))
 	}
 	return b
 }
@@ -78,31 +86,33 @@ type undecided struct {
 // t values lie beyond the row's own, so nothing is sorted and most rows are
 // settled after a few resamples.
 func (b *Bootstrap) Significant(rows [][]float64) []bool {
-	const group, batch = 72, 128
+	const group = 24
 	n, significant := b.shares.Rows, make([]bool, len(rows))
 	values, moments := make([]float32, 2*group*n), make([]float32, 2*group*batch)
+	trials, targets := simd.Offsets(n, 1), simd.Offsets(2*group, batch)
 	var open []undecided
+	var starts []int32
 	for first := 0; first < len(rows); first += group {
 		open = open[:0]
-		for index := first; index < min(first+group, len(rows)); index++ {
-			open = append(open, undecided{index: index, bound: standardize(values[2*n*len(open):][:2*n], rows[index])})
+		for i, row := range rows[first:min(first+group, len(rows))] {
+			open = append(open, undecided{index: i, bound: standardize(values[2*n*i:][:2*n], row)})
 		}
 		for done := 0; done < b.shares.Cols && len(open) > 0; done += batch {
-			width := min(batch, b.shares.Cols-done)
-			product := simd.Dense(moments, 2*len(open), width)
-			clear(product.Data)
-			simd.Gemm(product, simd.Dense(values, 2*len(open), n), b.shares.Slice(0, done, n, width))
-			kept := open[:0]
+			starts = starts[:0]
+			for _, point := range open {
+				starts = append(starts, int32(2*n*point.index), int32(2*n*point.index+n))
+			}
+			b.batches[done/batch].Multiply(simd.Target{Data: moments, Rows: targets[:len(starts)]}, simd.Indexed{Data: values, Rows: starts, Cols: trials}, simd.Overwrite)
+			kept, width := open[:0], min(batch, b.shares.Cols-done)
 			for i, point := range open {
-				if point.beyond += countBeyond(moments[2*i*width:][:width], moments[(2*i+1)*width:][:width], point.bound); point.beyond < b.rank {
-					copy(values[2*n*len(kept):], values[2*n*i:][:2*n])
+				if point.beyond += countBeyond(moments[2*i*batch:][:width], moments[(2*i+1)*batch:][:width], point.bound); point.beyond < b.rank {
 					kept = append(kept, point)
 				}
 			}
 			open = kept
 		}
 		for _, point := range open {
-			significant[point.index] = true
+			significant[first+point.index] = true
 		}
 	}
 	return significant

@@ -41,8 +41,8 @@ type Cache struct {
 
 	mu       sync.RWMutex
 	recent   map[recordID]bookmark // what the index does not hold yet
-	consumed map[string]int64    // bytes read of each journal
-	index    *index              // nil when another process has it
+	consumed map[string]int64      // bytes read of each journal
+	index    *index                // nil when another process has it
 	journal  journalWriter
 
 	verified sync.Map // of Hash: payload files known to be whole

@@ -39,6 +39,9 @@ func (b *nodeBlock) prepareBody(block *hclsyntax.Block, schema *engine.Schema, p
 			blockTypes = append(blockTypes, option.Name)
 		}
 	}
+	if prefix == "" {
+		blockTypes = append(blockTypes, "resources")
+	}
 	body := preparedBody{blockType: block.Type}
 	misspelt := !b.module.w.allowOnly(block, blockTypes, slices.Concat(args, meta)...)
 	b.node.Invalid = b.node.Invalid || misspelt

@@ -55,11 +55,7 @@ func (w *Workflow) Diagnose(problems []engine.Problem) (diags hcl.Diagnostics) {
 
 // Diagnose places an error at the output's line.
 func (o Output) Diagnose(err error) *hcl.Diagnostic {
-	diag := problem(&o.formatRange, fmt.Sprintf("output.%s: %v", o.Name, err), "")
-	if known, ok := errors.AsType[*engine.Error](err); ok {
-		diag.Detail = known.Remedy
-	}
-	return diag
+	return problem(&o.formatRange, fmt.Sprintf("output.%s: %v", o.Name, err), engine.Errors(err)[0].Remedy)
 }
 
 // Print writes diagnostics with their lines of source, in file order, and

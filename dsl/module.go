@@ -1,10 +1,12 @@
 package dsl
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -25,6 +27,7 @@ type module struct {
 	w      *Workflow
 	dir    string // absolute
 	shown  string // the same folder as the user would write it
+	fence  string // set within a fetched module
 	prefix string // of its nodes' names
 	parent *module
 	call   *hclsyntax.Block // in the parent
@@ -40,11 +43,14 @@ type module struct {
 	values      map[string]*symbol
 }
 
+// remoteSource matches a URL, git's "transport::address", and user@host:path.
+var remoteSource = regexp.MustCompile(`^([\w+.-]+(://|::)|[^/@]+@[^/:]+:)`)
+
 var reservedBlocks = []string{"workflow", "variable", "locals", "module", "output"}
 
-func (w *Workflow) loadModule(path string, parent *module, call *hclsyntax.Block) *module {
+func (w *Workflow) loadModule(path, fence string, parent *module, call *hclsyntax.Block) *module {
 	m := &module{
-		w: w, shown: path, parent: parent, call: call,
+		w: w, shown: path, fence: fence, parent: parent, call: call,
 		declared: map[string]hcl.Range{}, variables: map[string]*variable{}, locals: map[string]*hclsyntax.Attribute{},
 		children: map[string]*module{}, nodes: map[string]map[string]*nodeBlock{}, outputs: map[string]*hclsyntax.Block{}, values: map[string]*symbol{},
 	}
@@ -161,6 +167,25 @@ func (m *module) readWorkflowBlock(block *hclsyntax.Block) {
 	}
 }
 
+// locateModule gives a module's path, and the folder that its own local
+// modules must stay in: what the lock file does not cover is not used.
+func (m *module) locateModule(source string) (path, fence string, err error) {
+	if remoteSource.MatchString(source) {
+		if m.w.opts.Fetch == nil {
+			return "", "", errors.New("modules cannot be fetched here")
+		}
+		path, err = m.w.opts.Fetch(source)
+		return path, path, err
+	}
+	if path = source; !filepath.IsAbs(source) {
+		path = filepath.Join(m.shown, source)
+	}
+	if inside, err := filepath.Rel(m.fence, path); m.fence != "" && (err != nil || !filepath.IsLocal(inside)) {
+		return "", "", engine.Errorf("the module %q lies outside the folder that was fetched", source).Fix("Give it a git URL of its own.")
+	}
+	return path, m.fence, nil
+}
+
 func (m *module) loadChild(call *hclsyntax.Block) *module {
 	w := m.w
 	source := w.literal(call.Body, "source")
@@ -174,10 +199,12 @@ func (m *module) loadChild(call *hclsyntax.Block) *module {
 		w.parsed = false
 		return nil
 	}
-	if !filepath.IsAbs(source) {
-		source = filepath.Join(m.shown, source)
+	path, fence, err := m.locateModule(source)
+	if err != nil {
+		w.errorf(call.Body.Attributes["source"].Expr.Range(), err.Error(), engine.Errors(err)[0].Remedy)
+		return nil
 	}
-	child := w.loadModule(source, m, call)
+	child := w.loadModule(path, fence, m, call)
 	if child != nil {
 		w.allowOnly(call, nil, append(slices.Sorted(maps.Keys(child.variables)), "source")...)
 		for _, name := range slices.Sorted(maps.Keys(child.variables)) {

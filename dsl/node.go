@@ -58,6 +58,7 @@ func (b *nodeBlock) build() {
 	} else if ok {
 		node.AllowLeakage = strings.TrimSpace(reason.AsString())
 	}
+	b.readResources()
 	b.readSweep()
 	b.readWhere()
 }
@@ -109,7 +110,7 @@ func (b *nodeBlock) wire(arg *engine.Arg) {
 	}
 	switch _, isNode := sourceOf(value); {
 	case !ok && (!arg.Required || b.node.Invalid):
-	case !arg.Branches:
+	case !arg.Branches && !arg.Named:
 		connect("", value)
 	case !ok || isNode || !value.Type().IsObjectType() && !value.Type().IsMapType():
 		b.fail(arg.Name, arg.Name+" needs a name for each node", "Write "+arg.Name+" = { first = KIND.a, second = KIND.b }.")
@@ -120,7 +121,7 @@ func (b *nodeBlock) wire(arg *engine.Arg) {
 				connect(name, branches[name])
 			}
 		}
-		if len(b.node.Inputs) == 0 && !b.node.Invalid {
+		if arg.Branches && len(b.node.Inputs) == 0 && !b.node.Invalid {
 			b.fail(arg.Name, arg.Name+" names no node", "Give at least one.")
 		}
 	}

@@ -53,7 +53,11 @@ func (m *module) checkBody(blockType string, body *hclsyntax.Body, kind *engine.
 		m.markOptional(attr.Expr)
 	}
 	for _, inner := range body.Blocks {
-		m.checkBody("", inner.Body, kind)
+		if inner.Type == "resources" {
+			m.checkBody("", inner.Body, nil)
+		} else {
+			m.checkBody("", inner.Body, kind)
+		}
 	}
 }
 

@@ -9,6 +9,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/hashicorp/hcl/v2"
+	"github.com/hashicorp/hcl/v2/gohcl"
 	"github.com/hashicorp/hcl/v2/hclsyntax"
 	"github.com/hashicorp/hcl/v2/hclwrite"
 	"golang.org/x/text/encoding/charmap"
@@ -107,6 +108,16 @@ func checkNesting(text []byte, path string) hcl.Diagnostics {
 		}
 	}
 	return nil
+}
+
+// Decode reads a file of settings into a struct with gohcl's tags. The
+// workflow serves only to print the diagnostics.
+func Decode(path string, settings any) (*Workflow, hcl.Diagnostics) {
+	w := &Workflow{files: map[string]*hcl.File{}}
+	if body := w.parse(path, nil); body != nil {
+		w.diags = append(w.diags, gohcl.DecodeBody(body, baseContext, settings)...)
+	}
+	return w, w.diags
 }
 
 // Format returns a file's text in the standard layout, as UTF-8. The workflow

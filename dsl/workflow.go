@@ -22,6 +22,8 @@ type Options struct {
 	VarFiles []string
 	// Version is what required_version is checked against.
 	Version string
+	// Fetch gives the local folder of a module whose source is a git URL.
+	Fetch func(source string) (dir string, err error)
 }
 
 // Workflow is a loaded workflow with its modules.
@@ -72,7 +74,7 @@ func Load(path string, opts Options) (*Workflow, hcl.Diagnostics) {
 		w.Title, w.Dir = strings.TrimSuffix(w.Title, filepath.Ext(w.Title)), filepath.Dir(w.Path)
 	}
 	w.parsed = true
-	root := w.loadModule(path, nil, nil)
+	root := w.loadModule(path, "", nil, nil)
 	if w.parsed = w.parsed && root != nil; !w.parsed {
 		return w, w.diags
 	}
@@ -90,6 +92,15 @@ func Load(path string, opts Options) (*Workflow, hcl.Diagnostics) {
 	w.diags = append(w.diags, w.Diagnose(engine.CheckWiring((&engine.Graph{Targets: w.Nodes()}).Needed()))...)
 	w.collectOutputs(root)
 	return w, w.diags
+}
+
+// Sources gives the text of every file that was read, by its path.
+func (w *Workflow) Sources() map[string][]byte {
+	sources := map[string][]byte{}
+	for path, file := range w.files {
+		sources[path] = file.Bytes
+	}
+	return sources
 }
 
 // Nodes lists all nodes, needed or not, in the order they are written in.

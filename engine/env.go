@@ -153,14 +153,21 @@ func (e *Env) Upstream(kind string) string {
 }
 
 // SourceID identifies the data that enter the graph here: by the content of
-// the instance's files, or by its key if it reads none.
-func (e *Env) SourceID() string {
+// the files that the instance has received or reads, or else by its key.
+func (e *Env) SourceID(received ...[]byte) string {
+	var hashes []cache.Hash
+	for _, content := range received {
+		hashes = append(hashes, cache.Sum(content))
+	}
+	for _, file := range e.inst.Files {
+		hashes = append(hashes, file.Hash)
+	}
 	id := cache.Hash(e.inst.Key)
-	for i, file := range e.inst.Files {
+	for i, hash := range hashes {
 		if i == 0 {
-			id = file.Hash
+			id = hash
 		} else {
-			id = cache.Sum(id[:], file.Hash[:])
+			id = cache.Sum(id[:], hash[:])
 		}
 	}
 	return hex.EncodeToString(id[:8])

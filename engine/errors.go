@@ -40,14 +40,22 @@ func (e *Error) Fix(format string, args ...any) *Error {
 // Within places errors inside a nested block, or at an argument.
 func Within(place string, err error) error {
 	var placed []error
-	for _, each := range flatten(err) {
-		inner, ok := errors.AsType[*Error](each)
-		if !ok {
-			inner = &Error{}
-		}
-		placed = append(placed, &Error{strings.TrimSuffix(place+"."+inner.Arg, "."), each.Error(), inner.Remedy})
+	for _, each := range Errors(err) {
+		placed = append(placed, &Error{strings.TrimSuffix(place+"."+each.Arg, "."), each.Message, each.Remedy})
 	}
 	return errors.Join(placed...)
+}
+
+// Errors lists what an error joins, each with its argument and remedy if it has them.
+func Errors(err error) (list []Error) {
+	for _, each := range flatten(err) {
+		described := Error{Message: each.Error()}
+		if known, ok := errors.AsType[*Error](each); ok {
+			described.Arg, described.Remedy = known.Arg, known.Remedy
+		}
+		list = append(list, described)
+	}
+	return list
 }
 
 func flatten(err error) (errs []error) {
@@ -80,11 +88,8 @@ type problemKey struct {
 }
 
 func (p *problemList) add(node *Node, coords Coords, err error) {
-	for _, each := range flatten(err) {
-		key := problemKey{node, Error{Message: each.Error()}}
-		if known, ok := errors.AsType[*Error](each); ok {
-			key.Arg, key.Remedy = known.Arg, known.Remedy
-		}
+	for _, each := range Errors(err) {
+		key := problemKey{node, each}
 		i, seen := p.index[key]
 		if !seen {
 			if p.index == nil {

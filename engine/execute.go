@@ -3,15 +3,11 @@ package engine
 import (
 	"context"
 	"encoding/json"
-	"errors"
-	"fmt"
-	"reflect"
+	"os"
 	"slices"
 	"sync"
-	"time"
 
 	"github.com/gyrus/gyrus/cache"
-	"github.com/gyrus/gyrus/engine/internal/codec"
 )
 
 // resolve gives an instance its status, from the cache or by running it.
@@ -41,7 +37,7 @@ func (r *run) lookUpOrRun(ctx context.Context, inst *Instance) error {
 		return err
 	}
 	if after != "" {
-		inst.Status, inst.Reason = Pending, r.explain(inst, in, after)
+		r.postpone(inst, args, in, after)
 		return nil
 	}
 	inst.Key = in.key()
@@ -50,21 +46,55 @@ func (r *run) lookUpOrRun(ctx context.Context, inst *Instance) error {
 	defer claim.(*sync.Mutex).Unlock()
 
 	var rec record
-	if stored, hit := r.opts.Cache.Get(inst.Key); hit && json.Unmarshal(stored.Meta, &rec) == nil {
-		inst.Status = Cached
-	} else if r.opts.Plan {
-		inst.Status, inst.Reason = Pending, r.explain(inst, in, "")
-		return nil
-	} else if rec, err = r.runWithinBudget(ctx, inst, args, in); err != nil {
+	stored, hit := r.opts.Cache.Get(inst.Key)
+	if inst.Status = Cached; !hit || json.Unmarshal(stored.Meta, &rec) != nil {
+		if admitted, err := r.admit(inst); err != nil {
+			return err
+		} else if !admitted {
+			r.postpone(inst, args, in, "")
+			return nil
+		}
+		if rec, err = r.runWithinBudget(ctx, inst, args, in); err == nil {
+			inst.Status, err = Ran, r.store(inst, rec)
+		}
+	} else if r.opts.Verify && !r.opts.Plan {
+		err = r.verify(ctx, inst, args, in, rec)
+	}
+	if err != nil {
 		return err
-	} else {
-		inst.Status = Ran
 	}
 	inst.parts, inst.Notes, inst.Seconds, inst.Flags = rec.Parts, rec.Notes, rec.Seconds, union(in.Flags, rec.Raised...)
 	if !r.opts.Plan {
 		r.remember(inst, in)
 	}
 	return nil
+}
+
+func (r *run) admit(inst *Instance) (bool, error) {
+	if r.opts.Admit == nil {
+		return !r.opts.Plan, nil
+	}
+	admitted, err := r.opts.Admit(inst)
+	return admitted && !r.opts.Plan, err
+}
+
+// verify leaves the cached result in place, so that all below it is verified
+// on the inputs that it was computed from.
+func (r *run) verify(ctx context.Context, inst *Instance, args any, in ingredients, cached record) error {
+	again, err := r.runWithinBudget(ctx, inst, args, in)
+	if err != nil {
+		return err
+	}
+	_ = os.RemoveAll(r.opts.Cache.WorkDir(inst.Key)) // a checkpoint would spoil the next verification
+	if inst.Status = Ran; !sameParts(again.Parts, cached.Parts) {
+		inst.Err = Errorf("computed again, its result differs from the cached one").
+			Fix("It may come from another kind of processor, or from a step that is not deterministic. The cached result was kept; a new --cache folder gives fresh ones.")
+	}
+	return nil
+}
+
+func (r *run) store(inst *Instance, rec record) error {
+	return r.opts.Cache.Put(inst.Key, cache.Result{Meta: []byte(toJSON(rec)), Payloads: rec.payloads})
 }
 
 // takeStock drops the failed members that a gather may lose. It reports
@@ -150,10 +180,15 @@ func (r *run) runWithinBudget(ctx context.Context, inst *Instance, args any, in 
 }
 
 func (i *Instance) estimateMemory(args any) int64 {
+	if stated := i.Node.Resources.Memory; stated > 0 {
+		return stated
+	}
 	var bytes int64
 	for at, results := range i.inputs {
 		for _, result := range results {
-			bytes += result.stored(i.Node.Inputs[at].From.Port).Bytes
+			if result.Instance.parts != nil { // a plan has yet to run some
+				bytes += result.stored(i.Node.Inputs[at].From.Port).Bytes
+			}
 		}
 	}
 	for _, file := range i.Files {
@@ -163,129 +198,4 @@ func (i *Instance) estimateMemory(args any) int64 {
 		return max(0, sizer.Memory(bytes))
 	}
 	return 3 * bytes
-}
-
-// compute runs an instance and stores its result. Inputs always come from the
-// cache, so a cold run and a cached one see the very same values.
-func (r *run) compute(ctx context.Context, inst *Instance, args any, in ingredients) (record, error) {
-	started := time.Now()
-	session := codec.NewSession(r.opts.Cache)
-	defer session.Close()
-	for at, results := range inst.inputs {
-		input := inst.Node.Inputs[at]
-		for _, result := range results {
-			value, err := r.read(ctx, session, result, input.From.Port)
-			if err == nil {
-				err = setInput(inst.Node, args, input, result.Coords, value)
-			}
-			if err != nil {
-				return record{}, err
-			}
-		}
-	}
-	env := &Env{ctx: ctx, cores: r.cores, node: inst.Node, inst: inst, opts: r.opts, flags: in.Flags}
-	value, err := inst.Node.Kind.run(ctx, env, args)
-	if err == nil {
-		err = ctx.Err() // an interrupted loop may have left the result unfinished
-	}
-	if err != nil {
-		return record{}, err
-	}
-	if i := slices.IndexFunc(inst.Files, cache.File.Changed); i >= 0 {
-		return record{}, Errorf("%s changed while it was being read", inst.Files[i].Path).Fix("Run again once the file is complete.")
-	}
-	rec := record{ingredients: in, Notes: env.notes, Raised: env.raised}
-	var payloads []cache.Ref
-	if rec.Parts, payloads, err = writeParts(session, inst.Node.Kind, value); err != nil {
-		return record{}, err
-	}
-	rec.Seconds = time.Since(started).Round(time.Microsecond).Seconds()
-	return rec, r.opts.Cache.Put(inst.Key, cache.Result{Meta: []byte(toJSON(rec)), Payloads: payloads})
-}
-
-func setInput(node *Node, args any, input Input, coords Coords, value any) error {
-	arg, v := node.Kind.Arg(input.Arg), reflect.ValueOf(value)
-	if !v.Type().AssignableTo(arg.goType) {
-		return wrongType(arg, input.From, Types{v.Type()})
-	}
-	switch field := reflect.ValueOf(args).Elem().FieldByIndex(arg.index); {
-	case arg.Gathers:
-		field.Set(reflect.Append(field, reflect.Zero(field.Type().Elem())))
-		member := field.Index(field.Len() - 1)
-		member.FieldByName("Coords").Set(reflect.ValueOf(coords.only(node.Over)))
-		member.FieldByName("Value").Set(v)
-	case arg.Branches:
-		field.FieldByName("Value").Set(v)
-	default:
-		field.Set(v)
-	}
-	return nil
-}
-
-func writeParts(session *codec.Session, kind *Kind, result any) (parts []part, payloads []cache.Ref, err error) {
-	listed := map[cache.Ref]bool{}
-	write := func(name string, value reflect.Value) error {
-		p := part{Name: name}
-		for _, port := range kind.Ports {
-			var content any
-			if port.field >= 0 {
-				content = value.Elem().Field(port.field).Interface()
-			} else if value.IsValid() {
-				content = value.Interface()
-			}
-			stored, needs, err := session.Write(content)
-			if err != nil {
-				return err
-			}
-			p.Ports = append(p.Ports, stored)
-			for _, ref := range needs {
-				if !listed[ref] {
-					listed[ref], payloads = true, append(payloads, ref)
-				}
-			}
-		}
-		parts = append(parts, p)
-		return nil
-	}
-	all := reflect.ValueOf(result)
-	if !kind.Emits {
-		err = write("", all)
-	}
-	for i := 0; kind.Emits && err == nil && i < all.Len(); i++ {
-		err = write(all.Index(i).FieldByName("Name").String(), all.Index(i).FieldByName("Value"))
-	}
-	return parts, payloads, err
-}
-
-// read loads a result. If its payload proves damaged it is computed again,
-// which reads and so repairs its own inputs in turn.
-func (r *run) read(ctx context.Context, session *codec.Session, result *Result, port int) (any, error) {
-	root, inst := result.stored(port).Root, result.Instance
-	value, err := session.Read(root)
-	if !errors.Is(err, cache.ErrDamaged) {
-		return value, err
-	}
-	inst.repair.Lock()
-	defer inst.repair.Unlock()
-	if value, err = session.Read(root); !errors.Is(err, cache.ErrDamaged) {
-		return value, err // another reader has repaired it
-	}
-	damage := err
-	args, in, err := r.describe(inst, true)
-	if err == nil && in.key() != inst.Key {
-		err = errors.New("its files have changed since this run began; run again")
-	}
-	var rec record
-	if err == nil {
-		rec, err = r.compute(ctx, inst, args, in)
-	}
-	if err == nil && !sameParts(rec.Parts, inst.parts) {
-		err = errors.New("the new result differs from the old; run again to use it throughout")
-	}
-	if err != nil {
-		return nil, fmt.Errorf("computing %s again to replace a %s: %s", inst, damage.Error(), err.Error())
-	}
-	inst.Status = Ran
-	inst.Notes = append(slices.Clip(inst.Notes), Note{Warning, fmt.Sprintf("computed again to replace a %v", damage)})
-	return session.Read(root)
 }

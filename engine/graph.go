@@ -2,7 +2,9 @@ package engine
 
 import (
 	"errors"
+	"reflect"
 	"slices"
+	"time"
 )
 
 // Node is one use of a kind. It runs once for each combination of its
@@ -30,15 +32,24 @@ type Node struct {
 	// AllowLeakage is the reason to accept a leak here, or empty. It raises
 	// the flag Leaky.
 	AllowLeakage string
+	// Resources overrides the estimates for each instance. It is not in the key.
+	Resources Resources
 	// Invalid marks a node whose mistakes were already reported. Its
 	// arguments are still checked, but neither it nor those below expand.
 	Invalid bool
 }
 
+// Resources is what an instance needs. A zero field is not known.
+type Resources struct {
+	CPUs   int
+	Memory int64 // bytes
+	Time   time.Duration
+}
+
 // Input connects an argument to another node's port.
 type Input struct {
 	Arg string
-	// Branch names this input among those of a Branch argument.
+	// Branch names this input among those of a Branch or Named argument.
 	Branch string
 	From   Source
 }
@@ -117,6 +128,15 @@ func (n *Node) Arguments() any {
 	return args
 }
 
+// Sets reports whether the node gives an argument a value.
+func (n *Node) Sets(arg string) bool {
+	if n.Body == nil {
+		return false
+	}
+	body, _ := n.Body(nil) // a value that cannot be had is Unknown, and so is set
+	return body.Args[arg] != nil && body.Args[arg] != ""
+}
+
 // bind makes the kind's struct for an instance. It is partial if some
 // argument needs a dimension that each lacks.
 func (n *Node) bind(each Coords) (args any, partial bool, err error) {
@@ -152,6 +172,12 @@ func CheckWiring(nodes []*Node) []Problem {
 			if likeArg != nil && likeArg.goType == port.goType && !node.Invalid {
 				carries[Source{node, i}] = slices.DeleteFunc(slices.Clone(port.Types), like.lacks)
 			}
+		}
+		if node.Kind.ResultType == nil {
+			continue
+		}
+		if name := node.Kind.ResultType(node); name != "" {
+			carries[Source{Node: node}] = slices.DeleteFunc(slices.Clone(node.Kind.Ports[0].Types), func(t reflect.Type) bool { return Types{t}.String() != name })
 		}
 	}
 	return problems.list

@@ -53,7 +53,10 @@ type Instance struct {
 	Seconds float64
 	// Reason says why a pending instance would run.
 	Reason string
-	Err    error
+	// Needs is what a pending instance is expected to take.
+	Needs Resources
+	// Err is set if it failed, or if verifying it gave another result.
+	Err error
 
 	group      *groupRun
 	arguments  *arguments
@@ -66,6 +69,12 @@ type Instance struct {
 }
 
 func (i *Instance) String() string { return i.Node.Name + i.Coords.String() }
+
+// Ready reports whether a pending instance has all its inputs.
+func (i *Instance) Ready() bool { return i.Status == Pending && i.Key != cache.Key{} }
+
+// Late gives the coordinates that became known only during the run, such as a fold.
+func (i *Instance) Late() Coords { return i.Coords.without(i.group.coords.names()) }
 
 // Arguments maps each argument's path to its value as JSON. It is nil if the
 // instance never got that far.
@@ -126,6 +135,8 @@ type record struct {
 	Notes   []Note   `json:"notes,omitempty"`
 	Raised  []string `json:"raised,omitempty"`
 	Seconds float64  `json:"seconds"`
+
+	payloads []cache.Ref
 }
 
 type part struct {

@@ -71,7 +71,7 @@ func (l *listing) add(s *Schema, args reflect.Value, prefix string) {
 			}
 			text = fmt.Sprintf(`"%d files"`, len(paths))
 		}
-		if !field.IsZero() {
+		if !field.IsZero() && !arg.unkeyed {
 			l.keyed[prefix+arg.Name] = text
 		}
 	}
@@ -113,7 +113,11 @@ func hashInputs(node *Node, inputs [][]*Result) map[string]cache.Hash {
 			buf = append(binary.AppendUvarint(append(buf, hash[:]...), uint64(len(place))), place...)
 		}
 		if len(results) > 0 {
-			hashes[node.Inputs[i].Arg] = cache.Sum(buf)
+			name := node.Inputs[i].Arg
+			if node.Kind.Arg(name).Named {
+				name += "." + node.Inputs[i].Branch
+			}
+			hashes[name] = cache.Sum(buf)
 		}
 	}
 	return hashes

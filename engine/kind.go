@@ -21,7 +21,14 @@ type Spec struct {
 	Variants []Variant
 	// CheckGraph inspects a node's surroundings before anything runs.
 	CheckGraph func(*Node) error
+	// ResultType names the type of a node's main result, where its arguments
+	// decide that. An empty name leaves it open.
+	ResultType func(*Node) string
 }
+
+// RunsPrograms is the trait of a kind that runs the program in its argument
+// "command". Such a node fails unless Options.AllowExec is set.
+const RunsPrograms = "runs programs"
 
 // Variant is one of several blocks that can stand in the same place.
 type Variant struct {
@@ -55,11 +62,12 @@ type Kind struct {
 // A's fields are tagged:
 //
 //	arg:"name"           an argument, or an input if it has a registered type,
-//	                     an interface type, or is Gathered or a Branch
+//	                     an interface type, or is Gathered, Named or a Branch
 //	arg:"name,optional"  may be left out, as may pointers to plain values
 //	block:"name"         a nested block: *T is optional, T has defaults, []T repeats
 //	blocks:"name"        one of the Spec's Variants (an interface I), or several ([]I)
 //	key:"name"           set by Expand and not by the user, but part of the key
+//	key:"-"              on an argument that cannot change the result
 //	doc, unit, default, choices:"a,b", min, max, above, below
 //
 // R is a registered type, an interface, Parts of one, or a pointer to a struct

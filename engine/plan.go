@@ -6,6 +6,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/gyrus/gyrus/cache"
 )
@@ -37,16 +38,21 @@ func (r *run) recall(note string) (before record, ok bool) {
 	return before, ok && json.Unmarshal(result.Meta, &before) == nil
 }
 
-// explain says why an instance would run. After names an input that has to
-// run first, in which case now holds no input hashes.
-func (r *run) explain(inst *Instance, now ingredients, after string) string {
+// postpone leaves an instance pending. After names an input that has to run
+// first, in which case now holds no input hashes.
+func (r *run) postpone(inst *Instance, args any, now ingredients, after string) {
 	before, ok := r.recall(r.noteByName(inst))
 	if !ok && after == "" {
 		before, ok = r.recall(noteByInputs(now))
 	}
-	if !ok {
-		return "not in the cache"
+	inst.Status, inst.Reason = Pending, "not in the cache"
+	inst.Needs = Resources{Memory: inst.estimateMemory(args), Time: time.Duration(before.Seconds * float64(time.Second))}
+	if ok {
+		inst.Reason = explain(inst, before, now, after)
 	}
+}
+
+func explain(inst *Instance, before record, now ingredients, after string) string {
 	reasons := changedArguments(before.ingredients, now, inst.Arguments())
 	if before.Version != now.Version {
 		reasons = append(reasons, fmt.Sprintf("%s changed from version %d to %d", now.Kind, before.Version, now.Version))

@@ -27,6 +27,18 @@ func (l *Layout) Preview(ctx context.Context) []Problem {
 	return problems.list
 }
 
+// Arguments lists the values, as JSON, that an argument takes over a node's
+// instances, as far as they are known before the run.
+func (l *Layout) Arguments(node *Node, name string) (values []string) {
+	for _, g := range l.byNode[node].groups {
+		args, _, _ := g.bind(g.coords) // Expand has reported the errors
+		if value := listArguments(node.Kind.Schema, args).shown[name]; value != "" && value != "null" {
+			values = union(values, value)
+		}
+	}
+	return values
+}
+
 func (g *group) preview(ctx context.Context, sketches map[*group]any) (any, error) {
 	node := g.step.node
 	args, partial, bindErr := g.bind(g.coords)

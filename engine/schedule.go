@@ -23,6 +23,13 @@ type Options struct {
 	FailFast bool
 	// Plan looks results up and executes nothing.
 	Plan bool
+	// Verify computes cached results again, and sets Err where they differ.
+	Verify bool
+	// AllowExec lets kinds with the trait RunsPrograms run.
+	AllowExec bool
+	// Admit, if set, is asked about each instance that the cache lacks. One
+	// that it does not admit stays Pending, or fails with its error.
+	Admit func(*Instance) (bool, error)
 	// Observer, if set, is told of progress from several goroutines.
 	Observer Observer
 }

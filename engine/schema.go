@@ -25,13 +25,14 @@ type Arg struct {
 	Required bool
 	Choices  []string
 	// Accepts is not empty for an input.
-	Accepts           Types
-	Gathers, Branches bool
+	Accepts                  Types
+	Gathers, Branches, Named bool
 
 	index        []int
 	goType       reflect.Type // of the field, or of one value of an input
 	bounds       []bound
 	defaultValue any
+	unkeyed      bool
 }
 
 // Block is a place for nested blocks.
@@ -88,12 +89,14 @@ func newSchema(t reflect.Type, variants []Variant, known map[reflect.Type]*Schem
 
 func newArg(field reflect.StructField) *Arg {
 	name, optional := strings.CutSuffix(field.Tag.Get("arg"), ",optional")
-	arg := &Arg{Name: name, Doc: field.Tag.Get("doc"), Unit: field.Tag.Get("unit"), index: field.Index, goType: field.Type}
+	arg := &Arg{Name: name, Doc: field.Tag.Get("doc"), Unit: field.Tag.Get("unit"), index: field.Index, goType: field.Type, unkeyed: field.Tag.Get("key") == "-"}
 	switch input := reflect.Zero(field.Type).Interface().(type) {
 	case interface{ gathered() reflect.Type }:
 		arg.Gathers, arg.goType = true, input.gathered()
 	case interface{ branch() reflect.Type }:
 		arg.Branches, arg.goType = true, input.branch()
+	case interface{ named() reflect.Type }:
+		arg.Named, arg.goType = true, input.named()
 	}
 	if arg.Accepts = edgeTypes.assignableTo(arg.goType); len(arg.Accepts) > 0 {
 		arg.Required = !optional
@@ -166,7 +169,7 @@ func (a *Arg) IsInput() bool { return len(a.Accepts) > 0 }
 // Type describes the values that the argument takes.
 func (a *Arg) Type() string {
 	switch {
-	case a.Branches:
+	case a.Branches || a.Named:
 		return "map of nodes"
 	case a.IsInput():
 		return a.Accepts.String()

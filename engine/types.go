@@ -69,6 +69,11 @@ type Branch[T any] struct{ Value T }
 
 func (Branch[T]) branch() reflect.Type { return reflect.TypeFor[T]() }
 
+// Named is the type of an input that receives several nodes at once, by name.
+type Named[T any] map[string]T
+
+func (Named[T]) named() reflect.Type { return reflect.TypeFor[T]() }
+
 // Part is one of the Parts of a result.
 type Part[T any] struct {
 	Name  string // its value along the new dimension

@@ -8,6 +8,7 @@ import (
 	"github.com/gyrus/gyrus/nodes/clean"
 	"github.com/gyrus/gyrus/nodes/complexity"
 	"github.com/gyrus/gyrus/nodes/explain"
+	"github.com/gyrus/gyrus/nodes/external"
 	"github.com/gyrus/gyrus/nodes/features"
 	"github.com/gyrus/gyrus/nodes/figures"
 	"github.com/gyrus/gyrus/nodes/learn"
@@ -28,5 +29,6 @@ func Catalogue() []*engine.Kind {
 		explain.Kinds(),
 		statistics.Kinds(),
 		figures.Kinds(),
+		external.Kinds(),
 	)
 }

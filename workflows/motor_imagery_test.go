@@ -1,8 +1,13 @@
 package workflows
 
 import (
+	"crypto/sha256"
 	"encoding/json"
+	"fmt"
+	"net/http"
+	"net/http/httptest"
 	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -46,5 +51,27 @@ func TestMotorImageryAgreesWithMNEOnRealEEG(t *testing.T) {
 		if t.Logf("runs %v: %d of %d predictions agree", want.Runs, equal, len(got)); equal < 43 {
 			t.Fail()
 		}
+	}
+}
+
+func TestMotorImageryDownloadsItsRecordings(t *testing.T) {
+	dir, list := nodetest.Shared(t, "data/eegmmidb"), ""
+	for _, run := range []string{"06", "10", "14"} {
+		content, err := os.ReadFile(filepath.Join(dir, "S001", "S001R"+run+".edf"))
+		if err != nil {
+			t.Fatal(err)
+		}
+		list += fmt.Sprintf("%x S001/S001R%s.edf\n", sha256.Sum256(content), run)
+	}
+	checksums, server := filepath.Join(t.TempDir(), "SHA256SUMS.txt"), httptest.NewServer(http.FileServer(http.Dir(dir)))
+	defer server.Close()
+	if err := os.WriteFile(checksums, []byte(list), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	cache := t.TempDir()
+	nodetest.Must(t, nodetest.Setup{Path: "motor-imagery", Cache: cache, Vars: []string{"data=" + dir}})
+	run := nodetest.Must(t, nodetest.Setup{Path: "motor-imagery", Cache: cache, Vars: []string{"download=1", "checksums=" + checksums, "mirror=" + server.URL}})
+	if run.Ran("download.physionet") != 3 || run.Ran("filter.mu_beta") != 0 {
+		t.Error("the downloads do not load as the files do")
 	}
 }

@@ -39,7 +39,7 @@ func openCache(flag string, warn func(string)) (*cache.Cache, error) {
 
 func (a *app) cacheCommand() *cobra.Command {
 	var flag string
-	parent := &cobra.Command{Use: "cache", Short: "Measure, trim or verify the cache", Args: cobra.NoArgs, RunE: func(c *cobra.Command, _ []string) error { return c.Help() }}
+	parent := &cobra.Command{Use: "cache", Short: "Measure, trim, verify or share the cache", Args: cobra.NoArgs, RunE: func(c *cobra.Command, _ []string) error { return c.Help() }}
 	registerCacheFlag(parent.PersistentFlags(), &flag)
 	add := func(use, short string, work func(dir string, opts cache.Options) error) *cobra.Command {
 		command := &cobra.Command{Use: use, Short: short, Args: cobra.NoArgs, RunE: func(*cobra.Command, []string) error {
@@ -84,6 +84,7 @@ func (a *app) cacheCommand() *cobra.Command {
 		}
 		return nil
 	})
+	parent.AddCommand(a.exportCommand(&flag), a.importCommand(&flag))
 	return parent
 }
 

@@ -78,6 +78,9 @@ func (a *app) rootCommand() *cobra.Command {
 		a.initCommand(),
 		a.inspectCommand(),
 		a.cacheCommand(),
+		a.lockCommand(),
+		a.diffCommand(),
+		a.workerCommand(),
 		&cobra.Command{Use: "version", Short: "Print the version", Args: cobra.NoArgs, Run: func(*cobra.Command, []string) { a.printf("gyrus %s\n", version) }},
 	)
 	return root

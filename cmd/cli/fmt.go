@@ -2,12 +2,11 @@ package cli
 
 import (
 	"bytes"
-	"errors"
 	"os"
-	"path/filepath"
 
 	"github.com/spf13/cobra"
 
+	"github.com/gyrus/gyrus/cmd/internal/atomicfile"
 	"github.com/gyrus/gyrus/dsl"
 )
 
@@ -56,30 +55,8 @@ func (a *app) formatFile(path string, checkOnly bool) error {
 	if a.printf("%s\n", path); checkOnly {
 		return exitFailed
 	}
-	if err := replaceFile(path, formatted); err != nil {
+	if err := atomicfile.Write(path, formatted); err != nil {
 		return a.fail(exitFailed, err)
 	}
 	return nil
-}
-
-// replaceFile keeps the old content if the new cannot be written whole.
-func replaceFile(path string, content []byte) error {
-	path, err := filepath.EvalSymlinks(path)
-	if err != nil {
-		return err
-	}
-	info, err := os.Stat(path)
-	if err != nil {
-		return err
-	}
-	temp, err := os.CreateTemp(filepath.Dir(path), ".gyrus-fmt-")
-	if err != nil {
-		return err
-	}
-	defer os.Remove(temp.Name())
-	_, err = temp.Write(content)
-	if err := errors.Join(err, temp.Chmod(info.Mode()), temp.Close()); err != nil {
-		return err
-	}
-	return os.Rename(temp.Name(), path)
 }

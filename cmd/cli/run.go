@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"os"
 	"runtime"
 	"runtime/debug"
@@ -14,6 +15,7 @@ import (
 	"github.com/hashicorp/hcl/v2"
 	"github.com/spf13/cobra"
 
+	"github.com/gyrus/gyrus/cmd/internal/gitmodule"
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/engine/manifest"
 	"github.com/gyrus/gyrus/nodes/export"
@@ -22,10 +24,11 @@ import (
 
 type runFlags struct {
 	studyFlags
-	cache, out       string
-	jobs             int
-	memory           sizeFlag
-	failFast, asJSON bool
+	out                                 string
+	jobs                                int
+	memory                              sizeFlag
+	failFast, asJSON, verify, allowExec bool
+	executor, profile                   string
 }
 
 // register gives plan the flags of run, so that one can replace the other in
@@ -33,11 +36,14 @@ type runFlags struct {
 func (f *runFlags) register(command *cobra.Command) {
 	f.studyFlags.register(command)
 	flags := command.Flags()
-	registerCacheFlag(flags, &f.cache)
 	flags.StringVar(&f.out, "out", "results", "write the outputs to `DIR`")
 	flags.IntVarP(&f.jobs, "jobs", "j", 0, "use `N` cores (default: all)")
 	flags.Var(&f.memory, "memory", "hold instances back to stay within `SIZE`, such as 8GB (default: 80 % of the machine or container)")
 	flags.BoolVar(&f.failFast, "fail-fast", false, "stop at the first failure")
+	flags.BoolVar(&f.verify, "verify", false, "compute cached results again, and report any that differ")
+	flags.BoolVar(&f.allowExec, "allow-exec", false, "let the workflow's exec nodes run their programs")
+	flags.StringVar(&f.executor, "executor", "local", "local or slurm")
+	flags.StringVar(&f.profile, "profile", "", "take the cluster's settings from `FILE` (default: $GYRUS_PROFILE, else gyrus/slurm.hcl in your configuration folder)")
 	flags.BoolVar(&f.asJSON, "json", false, "print the counts of instances as JSON")
 }
 
@@ -56,7 +62,13 @@ func (f *runFlags) engineOptions() (engine.Options, error) {
 	if f.jobs < 0 || f.jobs > 4096 {
 		return engine.Options{}, fmt.Errorf("--jobs %d is not a number of cores", f.jobs)
 	}
-	opts := engine.Options{Jobs: f.jobs, Memory: defaultMemory(), FailFast: f.failFast}
+	if f.executor != "local" && f.executor != "slurm" {
+		return engine.Options{}, fmt.Errorf("--executor %s: choose local or slurm", f.executor)
+	}
+	if f.verify && f.executor != "local" {
+		return engine.Options{}, errors.New("--verify runs on this machine; leave out --executor")
+	}
+	opts := engine.Options{Jobs: f.jobs, Memory: defaultMemory(), FailFast: f.failFast, Verify: f.verify, AllowExec: f.allowExec}
 	if f.memory.bytes != nil {
 		opts.Memory = max(1, *f.memory.bytes)
 	}
@@ -82,6 +94,9 @@ func (a *app) run(ctx context.Context, args []string, flags runFlags) error {
 	if err != nil {
 		return err
 	}
+	if err := a.refusePrograms(s, flags.allowExec); err != nil {
+		return err
+	}
 	display := a.newDisplay()
 	defer display.stop()
 	if opts.Cache, err = openCache(flags.cache, display.warn); err != nil {
@@ -93,7 +108,12 @@ func (a *app) run(ctx context.Context, args []string, flags runFlags) error {
 		return a.fail(exitFailed, err)
 	}
 	opts.Observer = display
-	outcome := s.layout.Run(ctx, opts)
+	var outcome *engine.Outcome
+	if flags.executor == "local" {
+		outcome = s.layout.Run(ctx, opts)
+	} else if outcome, err = a.runOnSlurm(ctx, s, flags, opts); err != nil {
+		return err
+	}
 	display.stop()
 
 	outputs, diags := s.writeOutputs(context.WithoutCancel(ctx), folder, outcome, ctx.Err() != nil)
@@ -110,7 +130,7 @@ func (a *app) run(ctx context.Context, args []string, flags runFlags) error {
 	if flags.asJSON {
 		err = errors.Join(err, writeJSON(a.stdout, countsOf(record)))
 	} else {
-		a.printTables(record, flags.out)
+		a.printTables(record)
 	}
 	a.printSummary(record, flags.out)
 	switch {
@@ -145,6 +165,9 @@ func (s *study) record(outcome *engine.Outcome, started time.Time) *manifest.Run
 	record.Version, record.Started = version, started.UTC().Truncate(time.Second)
 	record.Seconds = time.Since(started).Round(time.Millisecond).Seconds()
 	record.Workflow = manifest.Workflow{Path: s.workflow.Path, Title: s.workflow.Title, Description: s.workflow.Description}
+	if commit, dirty, ok := gitmodule.Describe(s.workflow.Path, slices.Collect(maps.Keys(s.workflow.Sources()))); ok {
+		record.Workflow.Commit, record.Workflow.Dirty = commit, &dirty
+	}
 	for _, variable := range s.workflow.Variables {
 		record.Variables[variable.Name] = variable.Value
 	}

@@ -1,8 +1,10 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"slices"
+	"strings"
 
 	"github.com/hashicorp/hcl/v2"
 	"github.com/spf13/cobra"
@@ -15,10 +17,14 @@ import (
 // studyFlags are shared by the commands that read a workflow.
 type studyFlags struct {
 	vars, varFiles, targets []string
+	cache                   string
+	// updateLock resolves the refs of git modules anew.
+	updateLock bool
 }
 
 func (f *studyFlags) register(command *cobra.Command) {
 	command.Args = cobra.MaximumNArgs(1)
+	registerCacheFlag(command.Flags(), &f.cache)
 	command.Flags().StringArrayVar(&f.vars, "var", nil, "set a variable, as `NAME=VALUE`")
 	command.Flags().StringArrayVar(&f.varFiles, "var-file", nil, "set variables from a *.vars.hcl `FILE`")
 	command.Flags().StringSliceVar(&f.targets, "target", nil, "take only this `NODE` or output, and what it needs")
@@ -47,7 +53,12 @@ func (a *app) open(ctx context.Context, args []string, flags studyFlags, depth t
 	if len(args) > 0 {
 		path = args[0]
 	}
-	workflow, diags := dsl.Load(path, dsl.Options{Kinds: a.kinds, Vars: flags.vars, VarFiles: flags.varFiles, Version: version})
+	modules := a.modulesOf(path, flags)
+	workflow, diags := dsl.Load(path, dsl.Options{Kinds: a.kinds, Vars: flags.vars, VarFiles: flags.varFiles, Version: version,
+		Fetch: func(source string) (string, error) { return modules.Fetch(ctx, source) }})
+	if err := modules.Save(); err != nil {
+		return nil, a.fail(exitFailed, err)
+	}
 	graph, outputs, more := workflow.Select(flags.targets)
 	s, diags := &study{workflow: workflow, graph: graph, outputs: outputs}, append(diags, more...)
 	for _, output := range outputs {
@@ -93,4 +104,23 @@ func (a *app) checkCommand() *cobra.Command {
 	}
 	flags.register(command)
 	return command
+}
+
+// refusePrograms lists the commands that a workflow wants to run, unless the
+// user has allowed them.
+func (a *app) refusePrograms(s *study, allowed bool) error {
+	var problems []engine.Problem
+	for _, node := range s.graph.Needed() {
+		if allowed || !slices.Contains(node.Kind.Traits, engine.RunsPrograms) {
+			continue
+		}
+		commands := cmp.Or(strings.Join(s.layout.Arguments(node, "command"), ", "), "a command that depends on the fold")
+		problems = append(problems, engine.Problem{Node: node, Error: *engine.BadArg("command", "it would run %s", printable(commands)).
+			Fix("A program can do whatever you can. Read it, and pass --allow-exec if you trust it.")})
+	}
+	if len(problems) == 0 {
+		return nil
+	}
+	s.workflow.Print(a.stderr, s.workflow.Diagnose(problems), a.color)
+	return exitBadInput
 }

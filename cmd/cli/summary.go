@@ -2,7 +2,6 @@ package cli
 
 import (
 	"encoding/csv"
-	"os"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -52,14 +51,10 @@ func (a *app) printWarnings(record *manifest.Run) {
 	}
 }
 
-// printTables reads the written files, so that a cached run loads no result.
-func (a *app) printTables(record *manifest.Run, dir string) {
+func (a *app) printTables(record *manifest.Run) {
 	for _, output := range record.Outputs {
-		if len(output.Files) != 1 || filepath.Ext(output.Files[0].Path) != ".csv" {
-			continue
-		}
-		rows := readSmallTable(filepath.Join(dir, output.Files[0].Path))
-		if rows == nil {
+		rows, err := csv.NewReader(strings.NewReader(output.CSV)).ReadAll()
+		if err != nil || len(rows) == 0 || len(rows) > smallTableRows+1 || len(rows[0]) > smallTableColumns {
 			continue
 		}
 		a.printf("\n%s\n", output.Name)
@@ -75,22 +70,6 @@ func (a *app) printTables(record *manifest.Run, dir string) {
 		}
 		_ = aligned.Flush() // as in printf
 	}
-}
-
-func readSmallTable(path string) (rows [][]string) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil
-	}
-	defer file.Close()
-	for reader := csv.NewReader(file); len(rows) <= smallTableRows+1; {
-		row, err := reader.Read()
-		if err != nil || len(row) > smallTableColumns {
-			return rows
-		}
-		rows = append(rows, row)
-	}
-	return nil
 }
 
 func (a *app) printSummary(record *manifest.Run, dir string) {

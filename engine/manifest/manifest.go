@@ -41,6 +41,10 @@ type Workflow struct {
 	Path        string `json:"path"`
 	Title       string `json:"title"`
 	Description string `json:"description,omitempty"`
+	// Commit is that of the git repository that holds the workflow, and Dirty
+	// says whether the workflow's files differ from it.
+	Commit string `json:"commit,omitempty"`
+	Dirty  *bool  `json:"dirty,omitempty"`
 }
 
 // Input is a file that was read. Hashes are BLAKE3.
@@ -127,6 +131,10 @@ type Output struct {
 	// Missing counts the instances that failed or were skipped.
 	Missing int    `json:"missing,omitempty"`
 	Files   []File `json:"files"`
+	// Dimensions are the first columns of a table.
+	Dimensions []string `json:"dimensions,omitempty"`
+	// CSV repeats a small table, so that records can be compared by themselves.
+	CSV string `json:"csv,omitempty"`
 }
 
 // File is a written file.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -18,6 +19,9 @@ import (
 // layoutVersion is raised when the same results would be written differently.
 const layoutVersion = 1
 
+// smallTable is the most bytes of a table that run.json repeats.
+const smallTable = 32 << 10
+
 // Request asks for a node's results to be written under a name.
 type Request struct {
 	Name, Description string
@@ -30,7 +34,7 @@ type Request struct {
 // it reads no payload.
 func (f *Folder) Write(ctx context.Context, outcome *engine.Outcome, request Request) (manifest.Output, error) {
 	results := outcome.Results(request.From.Node)
-	output := manifest.Output{Name: request.Name, Description: request.Description, Node: request.From.String(), Files: []manifest.File{}}
+	output := manifest.Output{Name: request.Name, Description: request.Description, Node: request.From.String(), Files: []manifest.File{}, Dimensions: outcome.Dimensions(request.From.Node)}
 	for _, inst := range outcome.Instances(request.From.Node) {
 		if !inst.Status.Done() {
 			output.Missing++
@@ -43,7 +47,7 @@ func (f *Folder) Write(ctx context.Context, outcome *engine.Outcome, request Req
 	output.Content = cache.Sum(content)
 	if last := f.before[request.Name]; last.Content == output.Content && len(last.Files) > 0 &&
 		!slices.ContainsFunc(last.Files, func(file manifest.File) bool { return !f.intact(file) }) {
-		output.Type, output.Files = last.Type, last.Files
+		output.Type, output.Files, output.CSV = last.Type, last.Files, last.CSV
 		return output, nil
 	}
 	w := &writer{folder: f, request: request, output: &output, taken: map[string]bool{}}
@@ -116,6 +120,11 @@ func (w *writer) target(coords engine.Coords) target {
 		}
 		file, err := w.folder.cache.HashFile(filepath.Join(w.folder.dir, name))
 		w.output.Files = append(w.output.Files, manifest.File{Path: name, Hash: file.Hash})
+		if err == nil && suffix == ".csv" && file.Size <= smallTable {
+			var text []byte
+			text, err = os.ReadFile(file.Path)
+			w.output.CSV = string(text)
+		}
 		return err
 	}}
 }

@@ -93,7 +93,7 @@ func Try(t testing.TB, setup Setup) (run *Run, messages string) {
 			t.Fatal(err)
 		}
 		t.Cleanup(func() { _ = store.Close() })
-		run = &Run{layout.Run(t.Context(), engine.Options{Cache: store, Jobs: setup.Jobs}), t}
+		run = &Run{layout.Run(t.Context(), engine.Options{Cache: store, Jobs: setup.Jobs, AllowExec: true}), t}
 		diags = workflow.Diagnose(run.Failures())
 	}
 	return run, render(workflow, diags)

@@ -9,6 +9,7 @@ const area = "data"
 func Kinds() []*engine.Kind {
 	return []*engine.Kind{
 		loadKind(),
+		downloadKind(),
 		tableKind(),
 		simulateKind(),
 	}

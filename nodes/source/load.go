@@ -17,13 +17,14 @@ import (
 )
 
 func loadKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "load", Version: 1, Area: area, Doc: `Reads recordings, epochs or a BIDS dataset.
+	return engine.NewKind(engine.Spec{Name: "load", Version: 1, Area: area, CheckGraph: checkOneSource, Doc: `Reads recordings, epochs or a BIDS dataset.
 
 The format is found from the content: EDF, BDF, GDF, BrainVision, EEGLAB, FIF, KIT, Neuroscan, MATLAB, NumPy or CSV. Samples are scaled to SI units, and annotations and triggers become events. A file of trials or averages gives epochs. docs/formats.md has each format's limits.`}, (*load).Run)
 }
 
 type load struct {
-	Path     engine.Path `arg:"path" doc:"The file, or the folder of a BIDS dataset. Each {name} in it adds a dimension with the values found."`
+	Path     engine.Path `arg:"path,optional" doc:"The file, or the folder of a BIDS dataset. Each {name} in it adds a dimension with the values found."`
+	Input    *data.Files `arg:"input,optional" doc:"Instead of path: a download."`
 	Channels []string    `arg:"channels,optional" doc:"Read only these channels, in this order."`
 	Unit     perChannel  `arg:"unit,optional" doc:"Unit of the samples if the file's is missing or wrong: \"uV\", or by name or type, as { mag = \"fT\" }."`
 	Types    perChannel  `arg:"types,optional" doc:"Types of channels, as { \"AUX*\" = \"misc\" }: eeg, mag, grad, eog, ecg, emg, stim or misc."`
@@ -105,7 +106,17 @@ func (l *load) extras() []*engine.Path {
 	return []*engine.Path{&l.Sensors, &l.EventsFile, &l.Mrk, &l.Elp, &l.Hsp}
 }
 
+func checkOneSource(node *engine.Node) error {
+	if node.Invalid || node.Sets("path") != (len(node.Inputs) > 0) {
+		return nil
+	}
+	return engine.BadArg("path", "load needs either a path or an input").Fix(`Write path = "data/{subject}.edf", or input = download.NAME.`)
+}
+
 func (l *load) Expand(context.Context) (expansions []engine.Expansion, err error) {
+	if l.Path == "" {
+		return []engine.Expansion{{}}, nil // it has an input
+	}
 	matches, err := expandPath(l.Path, func(args any, path engine.Path) { args.(*load).Path = path })
 	for _, match := range matches {
 		var found load
@@ -170,7 +181,10 @@ func (l *load) sidecars() (bids.Sidecars, error) {
 
 // Files lists all that the result depends on.
 func (l *load) Files() ([]string, error) {
-	paths := withCompanions(string(l.Path), recording.Options{Encoding: l.Encoding})
+	var paths []string
+	if l.Path != "" {
+		paths = withCompanions(string(l.Path), recording.Options{Encoding: l.Encoding})
+	}
 	for _, extra := range l.extras() {
 		if *extra != "" {
 			paths = append(paths, string(*extra))
@@ -187,17 +201,26 @@ func (l *load) Run(_ context.Context, env *engine.Env) (data.Series, error) {
 }
 
 func (l *load) series(env *engine.Env, headerOnly bool) (data.Series, error) {
+	shown, id := l.Path, env.SourceID()
+	if l.Input != nil {
+		path, remove, err := unpack(l.Input)
+		if err != nil {
+			return nil, err
+		}
+		defer remove()
+		l.Path, shown, id = engine.Path(path), engine.Path(l.Input.Names[0]), env.SourceID(l.Input.Contents...)
+	}
 	rec, _, err := l.read(headerOnly, env.Warn)
 	switch {
 	case err != nil:
-		return nil, readError("path", l.Path, err)
+		return nil, readError("path", shown, err)
 	case len(rec.Channels) == 0:
-		return nil, engine.BadArg("path", "%s holds only annotations", l.Path).Fix("Load the recording that they belong to, and name this file in events_file.")
+		return nil, engine.BadArg("path", "%s holds only annotations", shown).Fix("Load the recording that they belong to, and name this file in events_file.")
 	case len(rec.Trials) > 0:
-		return l.epochs(env, rec)
+		return l.epochs(env, rec, id)
 	}
 	return &data.Signal{
 		Info: rec.Info, Rate: rec.Rate, Length: rec.Length, Data: rec.Data,
-		Events: rec.Events, Breaks: rec.Breaks, Missing: rec.Missing, Recording: env.SourceID(),
+		Events: rec.Events, Breaks: rec.Breaks, Missing: rec.Missing, Recording: id,
 	}, nil
 }

@@ -192,7 +192,7 @@ func renameReserved(events []recording.Event) {
 }
 
 // epochs cuts joined trials apart. Their spans lie end to end, as in the file.
-func (l *load) epochs(env *engine.Env, rec *recording.Recording) (data.Series, error) {
+func (l *load) epochs(env *engine.Env, rec *recording.Recording, id string) (data.Series, error) {
 	// Triggers would give the label away, so they must be asked for.
 	kept := rec.Where(func(c data.Channel) bool { return recording.Measured(c) || len(l.Channels) > 0 })
 	out := &data.Epochs{Info: rec.Info, Rate: rec.Rate}
@@ -207,7 +207,7 @@ func (l *load) epochs(env *engine.Env, rec *recording.Recording) (data.Series, e
 	out.Axes = []data.Axis{data.ChannelAxis(out.Channels), data.TimeAxis(first, length, rec.Rate)}
 	var invalid []string
 	for i, event := range rec.Trials {
-		span := data.Span{Recording: env.SourceID(), Onset: float64(i*length-first) / rec.Rate, From: float64(i*length) / rec.Rate, To: float64((i+1)*length) / rec.Rate}
+		span := data.Span{Recording: id, Onset: float64(i*length-first) / rec.Rate, From: float64(i*length) / rec.Rate, To: float64((i+1)*length) / rec.Rate}
 		if slices.ContainsFunc(rec.Missing, func(m recording.Interval) bool { return m.From < span.To && m.To > span.From }) {
 			invalid = append(invalid, strconv.Itoa(i))
 		} else {

@@ -135,3 +135,8 @@ func typed(text data.Column, cells *delimited.Table, index int, warn func(string
 	}
 	return data.Column{Name: text.Name, Type: data.Number, Numbers: values}, err
 }
+
+// ReadTable reads a file as the kind table does.
+func ReadTable(path string, warn func(format string, args ...any)) (*data.Table, error) {
+	return (&table{Path: engine.Path(path)}).read(recording.Options{Decimal: ".", Warn: warn})
+}

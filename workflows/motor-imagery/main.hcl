@@ -45,7 +45,7 @@ load "raw" {
 }
 
 filter "mu_beta" {
-  input = var.data == null ? simulate.raw : load.raw
+  input = var.data != null ? load.raw : var.download > 0 ? load.downloaded : simulate.raw
   low   = var.low
   high  = var.high
 }

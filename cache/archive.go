@@ -1,0 +1,104 @@
+package cache
+
+import (
+	"archive/tar"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+)
+
+// An archive is a tar file. It starts with FORMAT, and each result follows
+// the payloads that it needs.
+const archiveFormat = 1
+
+// Export writes results with their payloads as one archive, and counts the
+// keys that it found.
+func (c *Cache) Export(out io.Writer, keys []Key) (found int, err error) {
+	archive := tar.NewWriter(out)
+	add := func(name string, content []byte) error {
+		if err := archive.WriteHeader(&tar.Header{Name: name, Size: int64(len(content)), Mode: 0o644}); err != nil {
+			return err
+		}
+		_, err := archive.Write(content)
+		return err
+	}
+	if err := add("FORMAT", fmt.Appendf(nil, "gyrus archive %d\n", archiveFormat)); err != nil {
+		return 0, err
+	}
+	written := map[Hash]bool{}
+	for _, key := range keys {
+		result, ok := c.Get(key)
+		if !ok {
+			continue
+		}
+		for _, ref := range result.Payloads {
+			if written[ref.Hash] {
+				continue
+			}
+			payload, err := c.Read(ref)
+			if err != nil {
+				return found, err
+			}
+			written[ref.Hash], err = true, add("payloads/"+ref.Hash.String(), payload.Bytes)
+			if payload.Close(); err != nil {
+				return found, err
+			}
+		}
+		rec, _ := c.find(recordID{resultRecord, Hash(key)})
+		if found, err = found+1, add("results/"+key.String(), rec.frame()); err != nil {
+			return found, err
+		}
+	}
+	return found, archive.Close()
+}
+
+// Import takes in an archive, checking all of it against its hashes. Results
+// that the cache has already stay as they are. No name in it becomes a path.
+func (c *Cache) Import(in io.Reader) (added, known int, err error) {
+	archive, version := tar.NewReader(in), 0
+	if header, err := archive.Next(); err == nil && header.Name == "FORMAT" {
+		_, _ = fmt.Fscanf(archive, "gyrus archive %d", &version) // else the version stays 0
+	}
+	if version == 0 {
+		return 0, 0, errors.New("it was not written by `gyrus cache export`")
+	} else if version > archiveFormat {
+		return 0, 0, fmt.Errorf("it has format %d and this Gyrus reads up to format %d; upgrade Gyrus", version, archiveFormat)
+	}
+	for {
+		header, err := archive.Next()
+		if errors.Is(err, io.EOF) {
+			return added, known, nil
+		}
+		var content []byte
+		if err == nil {
+			content, err = io.ReadAll(archive)
+		}
+		if err != nil {
+			return added, known, fmt.Errorf("it is cut short or damaged (%w); copy it again", err)
+		}
+		damaged := fmt.Errorf("its entry %q is damaged; copy it again", header.Name)
+		if name, isPayload := strings.CutPrefix(header.Name, "payloads/"); isPayload {
+			if Sum(content).String() != name {
+				return added, known, damaged
+			}
+			if _, err := c.Write(content); err != nil {
+				return added, known, err
+			}
+			continue
+		}
+		rec, _, err := parseFrame(content)
+		result, ok := parseResult(rec.body)
+		if err != nil || !ok || rec.id.kind != resultRecord || slices.ContainsFunc(result.Payloads, func(ref Ref) bool { return !c.has(ref) }) {
+			return added, known, damaged
+		}
+		if _, have := c.Get(Key(rec.id.hash)); have {
+			known++
+		} else if err := c.Put(Key(rec.id.hash), result); err != nil {
+			return added, known, err
+		} else {
+			added++
+		}
+	}
+}

@@ -1,0 +1,31 @@
+package cli
+
+import (
+	"os"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"github.com/gyrus/gyrus/cmd/internal/gitmodule"
+)
+
+func (a *app) modulesOf(workflow string, flags studyFlags) *gitmodule.Modules {
+	if info, err := os.Stat(workflow); err == nil && !info.IsDir() {
+		workflow = filepath.Dir(workflow)
+	}
+	return &gitmodule.Modules{Dir: workflow, Update: flags.updateLock, Say: a.sayf, CacheDir: func() (string, error) { return cacheDir(flags.cache) }}
+}
+
+func (a *app) lockCommand() *cobra.Command {
+	var flags studyFlags
+	command := &cobra.Command{
+		Use: "lock WORKFLOW", Short: "Fetch the modules from git and pin them in " + gitmodule.LockName,
+		RunE: func(command *cobra.Command, args []string) error {
+			_, err := a.open(command.Context(), args, flags, wiringOnly)
+			return err
+		},
+	}
+	flags.register(command)
+	command.Flags().BoolVar(&flags.updateLock, "update", false, "move the pins to where the refs point now")
+	return command
+}

@@ -1,0 +1,152 @@
+//go:build unix
+
+package main
+
+import (
+	"bufio"
+	"io"
+	"maps"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+)
+
+// needSlurm asks for an explicit word, so that no test ever reaches a lab's own cluster.
+func needSlurm(t *testing.T) {
+	t.Helper()
+	if os.Getenv("GYRUS_TEST_SLURM") == "" {
+		t.Skip("this test needs the cluster of .ci/slurm, which .ci/run starts for it")
+	}
+}
+
+func slurmSays(t *testing.T, name string, args ...string) string {
+	t.Helper()
+	out, err := exec.Command(name, args...).CombinedOutput()
+	if err != nil {
+		t.Fatalf("%s: %v\n%s", name, err, out)
+	}
+	return string(out)
+}
+
+func TestSlurmGivesTheBytesOfALocalRun(t *testing.T) {
+	needSlurm(t)
+	for _, workflow := range []string{study, "../../workflows/lower-limb-erd"} {
+		cache, small := t.TempDir(), []string{"--var", "subjects=3"}
+		remote, log := runStudy(t, cache, workflow, append(small, "--executor", "slurm")...)
+		if local, _ := runStudy(t, t.TempDir(), workflow, small...); !maps.Equal(remote, local) || !strings.Contains(log, " ran, 0 cached, 0 failed, 0 skipped") {
+			t.Errorf("%s differs on the cluster:\n%s", workflow, log)
+		}
+		if _, log := runStudy(t, cache, workflow, small...); !strings.Contains(log, "\n0 ran") {
+			t.Errorf("a local run afterwards:\n%s", log)
+		}
+		_, job, _ := strings.Cut(log, "Submitted job ")
+		if nodes := slurmSays(t, "squeue", "--states=all", "--format=%N", "--jobs="+strings.Fields(job)[0]); !strings.Contains(nodes, "n1") || !strings.Contains(nodes, "n2") {
+			t.Errorf("it ran on %s", nodes)
+		}
+	}
+}
+
+// waitingStudy has two subjects, each of which notes its start in a file and
+// then waits until the file "go" is there.
+func waitingStudy(t *testing.T) (dir string) {
+	dir = t.TempDir()
+	for name, text := range map[string]string{
+		"wait.sh": "echo $SLURM_JOB_ID >> started\nuntil [ -e go ]; do sleep 0.1; done\nprintf 'n\\n%s\\n' $1 > \"$GYRUS_EXCHANGE/output.csv\"\n",
+		"main.hcl": `exec "wait" {
+  sweep   = { subject = [1, 2] }
+  command = ["sh", "wait.sh", each.subject]
+  returns = "table"
+  resources {
+    memory = "300MB"
+    time   = "7m"
+  }
+}
+output "done" { value = exec.wait }`,
+	} {
+		if err := os.WriteFile(filepath.Join(dir, name), []byte(text), 0o666); err != nil {
+			t.Fatal(err)
+		}
+	}
+	t.Cleanup(func() { _ = os.WriteFile(filepath.Join(dir, "go"), nil, 0o666) })
+	return dir
+}
+
+// submit starts a run on the cluster. Finish waits for it and returns its log.
+func submit(t *testing.T, dir string) (command *exec.Cmd, finish func() string) {
+	command = gyrus(filepath.Join(dir, "cache"), "run", "--executor", "slurm", "--allow-exec")
+	command.Dir = dir
+	log, err := command.StderrPipe()
+	if err != nil || command.Start() != nil {
+		t.Fatal(err)
+	}
+	reader := bufio.NewReader(log)
+	first, _ := reader.ReadString('\n')
+	return command, func() string {
+		rest, _ := io.ReadAll(reader)
+		_ = command.Wait()
+		return first + string(rest)
+	}
+}
+
+func awaitStarts(t *testing.T, dir string, count int) (jobs []string) {
+	t.Helper()
+	for range 1200 {
+		text, _ := os.ReadFile(filepath.Join(dir, "started"))
+		if jobs = strings.Fields(string(text)); len(jobs) >= count {
+			return jobs
+		}
+		time.Sleep(100 * time.Millisecond)
+	}
+	t.Fatalf("%d of %d tasks started", len(jobs), count)
+	return nil
+}
+
+func release(t *testing.T, dir string) {
+	if err := os.WriteFile(filepath.Join(dir, "go"), nil, 0o666); err != nil {
+		t.Fatal(err)
+	}
+}
+
+func TestSlurmRetriesACancelledTaskAndReattaches(t *testing.T) {
+	needSlurm(t)
+	dir := waitingStudy(t)
+	killed, finish := submit(t, dir)
+	awaitStarts(t, dir, 2)
+	_, _ = killed.Process.Kill(), finish()
+
+	command, finish := submit(t, dir)
+	running := strings.Fields(slurmSays(t, "squeue", "--noheader", "--array", "--format=%F_%K %m %l"))
+	if len(running) != 6 || running[1] != "287M" || running[2] != "7:00" {
+		t.Fatalf("the queue holds %v", running)
+	}
+	slurmSays(t, "scancel", running[0])
+	time.Sleep(time.Second)
+	release(t, dir)
+	log := finish()
+	if !command.ProcessState.Success() || !strings.Contains(log, "Re-attaching") || !strings.Contains(log, "was cancelled") || len(awaitStarts(t, dir, 3)) != 3 {
+		t.Error(log)
+	}
+}
+
+func TestSlurmLeavesNoJobAfterAnInterrupt(t *testing.T) {
+	needSlurm(t)
+	dir := waitingStudy(t)
+	command, finish := submit(t, dir)
+	awaitStarts(t, dir, 1)
+	_ = command.Process.Signal(os.Interrupt)
+	if log, left := finish(), slurmSays(t, "squeue", "--noheader"); command.ProcessState.ExitCode() != 130 || left != "" {
+		t.Errorf("%s\nleft: %s", log, left)
+	}
+}
+
+func TestSlurmShowsTheRealError(t *testing.T) {
+	needSlurm(t)
+	command := gyrus(t.TempDir(), "run", study, "--out", t.TempDir(), "--executor", "slurm", "--var", "subjects=1", "--var", "high=100")
+	log, _ := command.CombinedOutput()
+	if command.ProcessState.ExitCode() != 1 || !strings.Contains(string(log), "100 Hz is not below half the sampling rate") || !strings.Contains(string(log), "high  = var.high") {
+		t.Error(string(log))
+	}
+}

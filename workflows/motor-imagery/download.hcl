@@ -1,0 +1,32 @@
+# Fetches PhysioNet's recordings when var.download is above 0.
+
+variable "download" {
+  type        = number
+  default     = 0
+  description = "Number of subjects to download from PhysioNet, up to 109."
+}
+
+variable "checksums" {
+  type        = path
+  default     = null
+  description = "The data set's SHA256SUMS.txt, which every download is checked against."
+
+  validation {
+    condition     = var.download == 0 || var.checksums != null
+    error_message = "A download needs --var checksums=SHA256SUMS.txt; that file is on the data set's page."
+  }
+}
+
+variable "mirror" {
+  type        = string
+  default     = "https://physionet.org/files/eegmmidb/1.0.0"
+  description = "Where the data set is served."
+}
+
+download "physionet" {
+  sweep     = { subject = formatlist("%03d", range(1, var.download + 1, 1)), run = var.runs }
+  url       = "${var.mirror}/S${each.subject}/S${each.subject}R${each.run}.edf"
+  checksums = var.checksums
+}
+
+load "downloaded" { input = download.physionet }

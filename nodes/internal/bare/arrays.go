@@ -150,6 +150,8 @@ func FromArrays(variables *ndarray.Array, layout *Layout, opts recording.Options
 		rec.Events = markerEvents(markers, rec.Rate)
 	} else if a.Labels != "" || a.Columns != nil {
 		err = recording.Ask("axes", `Name a "trial" axis, or use markers for a continuous recording.`, "labels and columns describe trials, but the axes are %q", a.Axes)
+	} else {
+		rec.Events = ownEvents(variables.Lookup("events"))
 	}
 	if err != nil {
 		return nil, err
@@ -178,6 +180,17 @@ func FromArrays(variables *ndarray.Array, layout *Layout, opts recording.Options
 		set.DecodeStrided(raw, times.stride*size, 0, times.size)
 	}
 	return set.Finish(rec)
+}
+
+// ownEvents reads the struct that Gyrus exports with a recording, if this is one.
+func ownEvents(table *ndarray.Array) (events []recording.Event) {
+	onsets, _ := table.Lookup("onset").Float64s()
+	durations, _ := table.Lookup("duration").Float64s()
+	labels, _ := table.Lookup("label").Strings()
+	for i := range min(len(onsets), len(durations), len(labels)) {
+		events = append(events, recording.Event{Onset: onsets[i], Duration: durations[i], Label: labels[i]})
+	}
+	return events
 }
 
 func isNumber(value *ndarray.Array) bool { return !math.IsNaN(value.Number()) }

@@ -27,7 +27,6 @@ const (
 
 // Kinds of tags.
 const (
-	tagName            = 3
 	tagFileID          = 100
 	tagDirectory       = 101
 	tagBlockID         = 103
@@ -50,6 +49,7 @@ const (
 	tagPoint           = 213
 	TagTransform       = 222
 	tagFirstTime       = 229
+	tagName            = 233
 	tagLongName        = 258
 	tagBuffer          = 300
 	tagSkipBuffers     = 301

@@ -37,7 +37,6 @@ const (
 	trigger          = -1
 	eeg              = -2
 	ecg              = -3
-	auxiliary        = -4
 )
 
 // Sniff reports whether a file starts with a directory that lists itself.
@@ -173,13 +172,12 @@ func (r *reader) channels(decode func([]byte) string) (all []*columns.Column, er
 			continue
 		}
 		prefix, name, own := "MISC", entry.Text(12, 32), 0.0
-		switch c.Type, c.Unit = recording.Misc, "V"; kind {
+		// Many sites wire their triggers to inputs that are not typed as such.
+		switch c.Type, c.Unit, c.Line = recording.Misc, "V", kind != eeg && kind != ecg; kind {
 		case 0:
 			name = nil
 		case trigger:
-			prefix, c.Line = "TRIGGER", true
-		case auxiliary: // many sites wire their triggers to these
-			c.Line = true
+			prefix = "TRIGGER"
 		case eeg:
 			prefix, c.Type, name, own = "EEG", recording.EEG, entry.Text(12, 8), entry.Float64(26)
 		case ecg:

@@ -5,7 +5,7 @@ import "strings"
 var (
 	// After the proper micro signs come Latin-1 and Shift-JIS bytes, and
 	// Shift-JIS and UTF-8 that were taken for a Western code page.
-	microSigns = strings.NewReplacer("micro", "u", "Micro", "u", "\u00b5", "u", "\u03bc", "u", "\xb5", "u", "\x83\xca", "u", "\u0083\u00ca", "u", "\u0192\u00ca", "u", "\u00c2\u00b5", "u")
+	microSigns = strings.NewReplacer("micro", "u", "Micro", "u", "\u00b5", "u", "\u03bc", "u", "\u039c", "u", "\xb5", "u", "\x83\xca", "u", "\u0083\u00ca", "u", "\u0192\u00ca", "u", "\u00c2\u00b5", "u")
 	siUnits    = map[string]struct {
 		unit  string
 		scale float64

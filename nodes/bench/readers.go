@@ -1,0 +1,124 @@
+package bench
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"regexp"
+	"runtime/debug"
+	"strconv"
+
+	"github.com/gyrus/gyrus/nodes/internal/binio"
+	"github.com/gyrus/gyrus/nodes/internal/brainvision"
+	"github.com/gyrus/gyrus/nodes/internal/edf"
+	"github.com/gyrus/gyrus/nodes/internal/fif"
+	"github.com/gyrus/gyrus/nodes/internal/recording"
+)
+
+type readFunc = func(*binio.File, recording.Options) (*recording.Recording, error)
+
+func readerBenchmarks() []benchmark {
+	return []benchmark{
+		{"read-edf", func(s *session) error {
+			rec := gigabyte(2)
+			return s.benchReader("EDF", "a.edf", edf.Read, s.create("a.edf", func(out io.Writer) error { return edf.Write(out, rec) }))
+		}},
+		{"read-brainvision", func(s *session) error {
+			rec := gigabyte(4)
+			return s.benchReader("BrainVision", "a.vhdr", brainvision.Read, errors.Join(
+				s.create("a.vhdr", func(out io.Writer) error { return brainvision.WriteHeader(out, rec, "a") }),
+				s.create("a.vmrk", func(out io.Writer) error { return brainvision.WriteMarkers(out, rec, "a") }),
+				s.create("a.eeg", func(out io.Writer) error { return brainvision.WriteSamples(out, rec) })))
+		}},
+		{"read-fif", func(s *session) error {
+			rec := gigabyte(4)
+			return s.benchReader("FIF", "a_raw.fif", fif.Read, s.create("a_raw.fif", func(out io.Writer) error { return fif.WriteRaw(out, rec, fif.Part{To: rec.Length}) }))
+		}},
+	}
+}
+
+// gigabyte gives 64 channels at 1 kHz that take 1 GB at the given bytes a sample.
+func gigabyte(sampleSize int) *recording.Recording {
+	const channels = 64
+	rec := &recording.Recording{Rate: 1000, Length: 1e6 / channels / sampleSize * 1000, Events: []recording.Event{{Onset: 1, Label: "1"}}}
+	samples := noise(rec.Length + channels)
+	for i := range samples {
+		samples[i] *= 1e-5
+	}
+	for c := range channels {
+		rec.Channels = append(rec.Channels, recording.Channel{Name: fmt.Sprint("E", c), Type: recording.EEG, Unit: "V"})
+		rec.Data = append(rec.Data, samples[c:][:rec.Length])
+	}
+	return rec
+}
+
+func (s *session) create(name string, write func(io.Writer) error) error {
+	file, err := os.Create(s.path(name))
+	if err != nil {
+		return err
+	}
+	out := bufio.NewWriterSize(file, 1<<20)
+	return errors.Join(write(out), out.Flush(), file.Sync(), file.Close())
+}
+
+func (s *session) benchReader(format, name string, read readFunc, writeErr error) error {
+	if writeErr != nil {
+		return writeErr
+	}
+	var sampleBytes float64
+	work := func() error {
+		var files []*os.File
+		open := func(name string) (*binio.File, error) {
+			info, statErr := os.Stat(s.path(name))
+			file, err := os.Open(s.path(name))
+			if err = errors.Join(statErr, err); err != nil {
+				return nil, err
+			}
+			files = append(files, file)
+			return io.NewSectionReader(file, 0, info.Size()), nil
+		}
+		file, err := open(name)
+		if err != nil {
+			return err
+		}
+		rec, err := read(file, recording.Options{Name: name, Open: open, Warn: func(string, ...any) {}})
+		if err == nil {
+			sampleBytes = float64(4 * len(rec.Data) * rec.Length)
+		}
+		for _, file := range files {
+			err = errors.Join(err, file.Close())
+		}
+		return err
+	}
+	peak, err := peakOf(work)
+	if err != nil {
+		return err
+	}
+	ours, err := s.best(2, work)
+	debug.FreeOSMemory()
+	theirs, peerErr := s.peer("read_large.py", name)
+	if err = errors.Join(err, peerErr); err == nil {
+		s.compare("Reading 1 GB of "+format, ours, theirs, 2)
+		s.figure("Peak memory in reading it, over the float32 samples", fmt.Sprintf("%.2fx", peak/sampleBytes), "under 1.3x")
+	}
+	return err
+}
+
+// peakOf gives the most memory that this whole process holds during work.
+func peakOf(work func() error) (bytes float64, err error) {
+	debug.FreeOSMemory()
+	if err := os.WriteFile("/proc/self/clear_refs", []byte("5"), 0); err != nil {
+		return 0, fmt.Errorf("%w: the peak of memory cannot be reset: %w", errSkip, err)
+	} else if err := work(); err != nil {
+		return 0, err
+	}
+	status, err := os.ReadFile("/proc/self/status")
+	match := regexp.MustCompile(`VmHWM:\s*(\d+)`).FindSubmatch(status)
+	if match == nil {
+		return 0, errors.Join(errSkip, err)
+	}
+	kilobytes, err := strconv.ParseFloat(string(match[1]), 64)
+	return 1024 * kilobytes, err
+}

@@ -173,7 +173,7 @@ func FromArrays(variables *ndarray.Array, layout *Layout, opts recording.Options
 		// Channel by channel, since MATLAB stores the trials side by side.
 		c.Format, c.Start = samples.Format, c.Index*channels.stride*size
 		for trial := 0; trial < trials.size && trials.size > 1; trial++ {
-			c.Format.Decode(c.Data[trial*times.size:][:times.size], raw[c.Start+trial*trials.stride*size:], times.stride*size, c.Gain, 0)
+			c.Decode(c.Data[trial*times.size:][:times.size], raw[c.Start+trial*trials.stride*size:], times.stride*size)
 		}
 	}
 	if trials.size == 1 {

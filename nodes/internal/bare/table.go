@@ -2,13 +2,13 @@ package bare
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
-	"github.com/gyrus/gyrus/nodes/internal/binio"
 	"github.com/gyrus/gyrus/nodes/internal/columns"
 	"github.com/gyrus/gyrus/nodes/internal/delimited"
 	"github.com/gyrus/gyrus/nodes/internal/ndarray"
@@ -69,7 +69,7 @@ func FromTable(table *delimited.Table, layout *Layout, opts recording.Options) (
 		} else if err != nil {
 			return nil, err
 		}
-		c.Format = binio.Float(8)
+		c.Suspect = true
 		for i, value := range values {
 			c.Data[i] = float32(value * c.Gain)
 		}
@@ -120,7 +120,14 @@ func planColumns(table *delimited.Table, layout *Layout, opts recording.Options,
 func findRate(table *delimited.Table, clock int, layout *Layout, warn func(string, ...any)) (float64, error) {
 	var times []float64
 	if clock >= 0 {
-		times, _ = table.Numbers(clock) // dates are of no use here
+		var err error
+		times, err = table.Numbers(clock)
+		if gap := slices.IndexFunc(times, math.IsNaN); gap >= 0 {
+			err = fmt.Errorf("line %d has no time", table.Rows[gap].Line)
+		}
+		if err != nil && layout.Rate == "" {
+			return 0, askRate("the times do not give the sampling rate: %v", err)
+		}
 	}
 	measured := math.NaN()
 	if last := len(times) - 1; last > 0 {

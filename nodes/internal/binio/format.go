@@ -3,6 +3,7 @@ package binio
 import (
 	"encoding/binary"
 	"math"
+	"math/bits"
 )
 
 // Format is how a number is stored.
@@ -36,28 +37,28 @@ func (f Format) Valid() bool {
 
 // At reads the number at the start of raw.
 func (f Format) At(raw []byte) float64 {
-	var bits uint64
+	var word uint64
 	for i, b := range raw[:f.Size] {
 		if f.Big {
 			i = f.Size - 1 - i
 		}
-		bits |= uint64(b) << (8 * i)
+		word |= uint64(b) << (8 * i)
 	}
 	switch {
 	case f.Kind == 'u':
-		return float64(bits)
+		return float64(word)
 	case f.Kind == 'i':
-		return float64(int64(bits) << (64 - 8*f.Size) >> (64 - 8*f.Size))
+		return float64(int64(word) << (64 - 8*f.Size) >> (64 - 8*f.Size))
 	case f.Size == 8:
-		return math.Float64frombits(bits)
+		return math.Float64frombits(word)
 	case f.Size == 4:
-		return float64(math.Float32frombits(uint32(bits)))
+		return float64(math.Float32frombits(uint32(word)))
 	}
-	return halfFloat(bits)
+	return halfFloat(word)
 }
 
-func halfFloat(bits uint64) float64 {
-	sign, exponent, fraction := 1-2*float64(bits>>15), int(bits>>10&31), float64(bits&1023)
+func halfFloat(word uint64) float64 {
+	sign, exponent, fraction := 1-2*float64(word>>15), int(word>>10&31), float64(word&1023)
 	switch exponent {
 	case 0:
 		return sign * math.Ldexp(fraction, -24)
@@ -68,8 +69,12 @@ func halfFloat(bits uint64) float64 {
 }
 
 // Decode fills dst with gain*x + offset for numbers that lie stride bytes
-// apart. The formats of large recordings have loops of their own.
-func (f Format) Decode(dst []float32, raw []byte, stride int, gain, offset float64) {
+// apart. The formats of large recordings have loops of their own. It reports
+// whether a result may be NaN or infinite.
+func (f Format) Decode(dst []float32, raw []byte, stride int, gain, offset float64) (suspect bool) {
+	if f.Kind == 'f' && f.Size == 4 && offset == 0 && math.Abs(gain) > 1e-30 && math.Abs(gain) < 1e30 {
+		return decodeSingles(dst, raw, stride, float32(gain), f.Big)
+	}
 	// The conversion keeps the product from being fused, which only some CPUs do.
 	scale := func(x float64) float32 { return float32(float64(x*gain) + offset) }
 	at := 0
@@ -95,14 +100,6 @@ func (f Format) Decode(dst []float32, raw []byte, stride int, gain, offset float
 		for i := range dst {
 			dst[i], at = scale(float64(int32(binary.BigEndian.Uint32(raw[at:at+4:at+4])))), at+stride
 		}
-	case Float(4):
-		for i := range dst {
-			dst[i], at = scale(float64(math.Float32frombits(binary.LittleEndian.Uint32(raw[at:at+4:at+4])))), at+stride
-		}
-	case Float(4).BigEndian(true):
-		for i := range dst {
-			dst[i], at = scale(float64(math.Float32frombits(binary.BigEndian.Uint32(raw[at:at+4:at+4])))), at+stride
-		}
 	case Float(8):
 		for i := range dst {
 			dst[i], at = scale(math.Float64frombits(binary.LittleEndian.Uint64(raw[at:at+8:at+8]))), at+stride
@@ -112,4 +109,29 @@ func (f Format) Decode(dst []float32, raw []byte, stride int, gain, offset float
 			dst[i], at = scale(f.At(raw[at:])), at+stride
 		}
 	}
+	return f.Kind == 'f'
+}
+
+// decodeSingles looks for invalid numbers on the way, which spares a second
+// pass over a recording that is larger than any cache.
+func decodeSingles(dst []float32, raw []byte, stride int, gain float32, big bool) (suspect bool) {
+	load := func(at int) float32 {
+		word := binary.LittleEndian.Uint32(raw[at : at+4 : at+4])
+		if big {
+			word = bits.ReverseBytes32(word)
+		}
+		return math.Float32frombits(word) * gain
+	}
+	var sum float32
+	at := 0
+	for ; len(dst) >= 4; dst, at = dst[4:], at+4*stride {
+		a, b, c, d := load(at), load(at+stride), load(at+2*stride), load(at+3*stride)
+		dst[0], dst[1], dst[2], dst[3] = a, b, c, d
+		sum += (a + b) + (c + d)
+	}
+	for i := range dst {
+		dst[i] = load(at + i*stride)
+		sum += dst[i]
+	}
+	return sum-sum != 0
 }

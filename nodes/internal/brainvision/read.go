@@ -175,7 +175,7 @@ func (r *reader) readText(file *binio.File) error {
 	}
 	r.set.Allocate(r.rec.Length)
 	for _, c := range r.set.Read {
-		c.Format = binio.Float(8)
+		c.Suspect = true
 		for i := range c.Data {
 			c.Data[i] = float32(c.Gain * values[c.Index*channelStep+i*sampleStep])
 		}

@@ -34,7 +34,7 @@ func (s *Set) Finish(rec *recording.Recording) (*recording.Recording, error) {
 			if len(c.Data) < rec.Length {
 				c.stretch(rec.Length)
 			}
-			if c.Format.Kind == 'f' && !markInvalid(c, rec) {
+			if c.Suspect && !markInvalid(c, rec) {
 				empty = append(empty, c.Name)
 			}
 			rec.Data = append(rec.Data, c.Data)

@@ -29,6 +29,13 @@ type Column struct {
 	// Index is its place in the file. Plan sets it.
 	Index int
 	Data  []float32
+	// Suspect is true if Data may hold NaN or infinity. Decode sets it.
+	Suspect bool
+}
+
+// Decode scales stored numbers, stride bytes apart, into a part of Data.
+func (c *Column) Decode(dst []float32, raw []byte, stride int) {
+	c.Suspect = c.Format.Decode(dst, raw, stride, c.Gain, c.Offset) || c.Suspect
 }
 
 // Set is the channels of one file.

@@ -49,7 +49,7 @@ func (s *Set) DecodeStrided(raw []byte, stride, first, count int) {
 	for at := 0; at < count; at += tile {
 		n := min(tile, count-at)
 		for _, c := range s.Read {
-			c.Format.Decode(c.Data[first+at:][:n], raw[at*stride+c.Start:], stride, c.Gain, c.Offset)
+			c.Decode(c.Data[first+at:][:n], raw[at*stride+c.Start:], stride)
 		}
 	}
 }
@@ -64,7 +64,7 @@ func (s *Set) ReadRun(c *Column, dst []float32, file *binio.File, offset int64) 
 		if err := binio.Fill(file, s.buffer[:n*size], offset); err != nil {
 			return err
 		}
-		c.Format.Decode(dst[:n], s.buffer, size, c.Gain, c.Offset)
+		c.Decode(dst[:n], s.buffer, size)
 		dst, offset = dst[n:], offset+int64(n*size)
 	}
 	return nil
@@ -127,7 +127,7 @@ func (s *Set) ReadRecords(file *binio.File, layout Records, rec *recording.Recor
 		for i := range count {
 			record := buffer[i*layout.Size:][:layout.Size]
 			for _, c := range s.Read {
-				c.Format.Decode(c.Data[(first+i)*c.Samples:][:c.Samples], record[c.Start:], c.Format.Size, c.Gain, c.Offset)
+				c.Decode(c.Data[(first+i)*c.Samples:][:c.Samples], record[c.Start:], c.Format.Size)
 			}
 			if layout.Visit != nil {
 				if err := layout.Visit(record, first+i); err != nil {

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"path"
 	"slices"
 	"strings"
 
@@ -50,7 +51,9 @@ func Read(set *ndarray.Array, opts recording.Options) (*recording.Recording, err
 	format := binio.Float(4)
 	if data.Is(ndarray.Text) {
 		var err error
-		if file, err = opts.Companion(data.Word(), ".fdt"); err != nil {
+		if extension := strings.ToLower(path.Ext(data.Word())); extension != ".fdt" && extension != ".dat" {
+			return nil, fmt.Errorf("its samples are in %q, which is not an .fdt or .dat file", data.Word())
+		} else if file, err = opts.Companion(data.Word(), ".fdt"); err != nil {
 			return nil, err
 		} else if file.Size() != int64(size)*4 {
 			return nil, fmt.Errorf("its file of samples has %d bytes, but %d channels of %d samples take %d", file.Size(), channels, length*trials, size*4)

@@ -129,7 +129,7 @@ func (r *reader) readRows(averages [][]Tag) error {
 	r.set.Allocate(r.rec.Length)
 	for trial, rows := range averages {
 		for _, c := range r.set.Read {
-			c.Format = binio.Float(4)
+			c.Suspect = true
 			for i, value := range rows[c.Index].row() {
 				c.Data[trial*length+i] = float32(value * c.Gain)
 			}

@@ -115,13 +115,22 @@ func TestMNEReadsWhatIsExported(t *testing.T) {
 	testkit.Close(t, "epoch", slices.Concat(cut.Rows...), epochs.At(1, nil), 0)
 }
 
+func TestEDFKeepsTheTriggerBitsOfWideCodes(t *testing.T) {
+	s := signalOf(250, 500)
+	s.Data[3][300] = 0x810009
+	dir, _ := exportAll(t, s)
+	if codes := loaded[*data.Signal](t, "load", filepath.Join(dir, "edf.edf")).Data[3]; codes[100] != 7 || codes[300] != 9 {
+		t.Errorf("the codes are %g and %g", codes[100], codes[300])
+	}
+}
+
 func loaded[T any](t *testing.T, kind, path string) T {
 	return nodetest.Value[T](nodetest.Must(t, nodetest.Setup{Text: fmt.Sprintf("%s \"it\" { path = %q }", kind, path)}), kind+".it")
 }
 
 func TestExportsLoadAgain(t *testing.T) {
 	for _, rate := range []float64{256, 600.614990234375} {
-		s := signalOf(rate, 1009) // a prime, which no record of EDF divides
+		s := signalOf(rate, 1009) // at these rates no record of EDF divides it
 		s.Breaks, s.Missing = []float64{500 / rate}, []recording.Interval{{From: 700 / rate, To: 710 / rate}}
 		dir, epochs := exportAll(t, s)
 		for name, tolerance := range resolution {

@@ -23,6 +23,7 @@ type outSignal struct {
 	samples                int
 	// A sample x is stored as (x - zero) / step, from the digital minimum up.
 	zero, step float64
+	lowBits    bool
 }
 
 // Write writes EDF+C, with 16 bits over each channel's range. If no record
@@ -57,7 +58,9 @@ func Write(out io.Writer, rec *recording.Recording) error {
 		for c, s := range signals {
 			for i := range perRecord {
 				level := math.Round((float64(rec.Data[c][min(r*perRecord+i, rec.Length-1)]) - s.zero) / s.step)
-				if !(level > 0) {
+				if s.lowBits {
+					level = float64(int64(level) & 0xFFFF)
+				} else if !(level > 0) {
 					level = 0
 				}
 				record = binary.LittleEndian.AppendUint16(record, uint16(min(level, 65535))^0x8000)
@@ -72,18 +75,19 @@ func Write(out io.Writer, rec *recording.Recording) error {
 }
 
 // chooseRecord finds a record length whose duration, in the header's eight
-// characters, gives the rate back. It prefers one that divides the recording,
-// and then one near a second.
+// characters, gives the rate back. It prefers one that divides the recording
+// or needs little padding, and then one near a second.
 func chooseRecord(rate float64, length int) (perRecord int, seconds string) {
 	perRecord, seconds = 1, "1"
 	least := math.Inf(1)
-	for n := max(1, int(rate/50)); n <= max(1, int(min(rate*10, 1e6))); n++ {
+	// Each record has room for annotations, so a long recording cannot have tiny ones.
+	for n := max(1, min(length/200_000, int(rate/50))); n <= max(1, int(min(rate*10, 1e6))); n++ {
 		text := strconv.FormatFloat(float64(n)/rate, 'f', fieldWidth, 64)[:fieldWidth+1]
 		decimals := max(0, fieldWidth-1-strings.IndexByte(text, '.'))
 		text = strconv.FormatFloat(float64(n)/rate, 'f', decimals, 64)
 		cost := math.Abs(math.Log(float64(n) / rate))
 		if length%n != 0 {
-			cost += 10
+			cost += 20 + 2*math.Log(float64(n-length%n))
 		}
 		if drift := math.Abs(float64(n)/number([]byte(text))/rate - 1); drift > 1e-13 {
 			cost += 100 + drift*1e12
@@ -113,10 +117,12 @@ func calibrate(channel recording.Channel, samples []float32) (s outSignal, err e
 	switch {
 	case low > high:
 		low, high = 0, 1
-	case channel.Type == recording.Stim && high-low <= 65535:
-		high = low + 65535 // one step for each code
-	case channel.Type == recording.Stim:
-		return s, fmt.Errorf("the codes of %q, from %.0f to %.0f, do not fit EDF's 16 bits; leave the channel out, since its events are written anyway", channel.Name, low, high)
+	case channel.Type == recording.Stim && !slices.ContainsFunc(samples, func(x float32) bool { return x != float32(int32(x)) }):
+		// One step for each code. BioSemi's state lies above the triggers' bits.
+		if s.lowBits = high-low > 65535 || high > 1<<24 || low < -1<<22; s.lowBits {
+			low = 0
+		}
+		high = low + 65535
 	case low == high:
 		high += max(1, math.Abs(high))
 	}

@@ -221,3 +221,25 @@ func TestMontageTakesStandardSitesOrAFile(t *testing.T) {
 		t.Error("no warning names the channels that the file lacks")
 	}
 }
+
+func TestICAAfterASplitNeverSeesTestTrials(t *testing.T) {
+	patterns := func(disturbance float32) []float32 {
+		signal := patterned()
+		epochs := &data.Epochs{Info: signal.Info, Rate: 200, Axes: []data.Axis{data.ChannelAxis(signal.Channels), data.TimeAxis(0, 1500, 200)},
+			Trials: make([]data.Trial, 2), Roles: []data.Role{data.Train, data.Test}, Stored: [][]float32{slices.Concat(signal.Data...), slices.Concat(signal.Data...)}}
+		epochs.Stored[1][77] += disturbance
+		return nodetest.Value[*data.Array](nodetest.Must(t, withGiven(epochs, declare("ica.i", "input = given.x; components = 3; drop = [0]"))), "ica.i.patterns").Data
+	}
+	testkit.Close(t, "patterns", patterns(1e4), patterns(0), 0)
+}
+
+func TestSSPAppliesTheProjectorsOfAFile(t *testing.T) {
+	signal := patterned()
+	signal.Projectors = []recording.Projector{{Channels: []string{"C3", "gone", "C4"}, Vectors: [][]float64{{0.6, 0.5, 0.6}}}}
+	out := nodetest.Value[*data.Signal](nodetest.Must(t, withGiven(signal, declare("ssp.own", "input = given.x"))), "ssp.own")
+	half := (signal.Data[4][5] - signal.Data[6][5]) / 2
+	testkit.Close(t, "C3, Cz and C4", []float32{out.Data[4][5], out.Data[5][5], out.Data[6][5]}, []float32{half, signal.Data[5][5], -half}, 1e-6)
+	if !out.Projectors[0].Applied {
+		t.Error("the projector is not marked as applied")
+	}
+}

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/gyrus/gyrus/nodes/data"
+	"github.com/gyrus/gyrus/nodes/internal/scalp"
 	"github.com/gyrus/gyrus/nodes/nodetest"
 )
 
@@ -70,6 +71,21 @@ func TestFiguresSurviveDegenerateTables(t *testing.T) {
 		}
 		for _, arguments := range plots {
 			textsOf(t, nodetest.Must(t, withGiven(table, declare("plot.p", "input = given.x;"+arguments))), "plot.p")
+		}
+	}
+}
+
+func TestScalpMapsCombineGradiometersByWhatTheyHold(t *testing.T) {
+	for unit, want := range map[string]string{"": "root mean square", "dB": "are averaged"} {
+		array := &data.Array{Unit: unit}
+		for i, site := range strings.Fields("Fz Fz C3 C3 Cz Cz C4 C4 Pz Pz T7 T7") {
+			array.Channels = append(array.Channels, data.Channel{Name: fmt.Sprint("MEG", i), Type: "grad", Unit: "T/m", Position: scalp.Standard(site)})
+			array.Data = append(array.Data, -float32(10+i))
+		}
+		array.Axes = []data.Axis{data.ChannelAxis(array.Channels)}
+		texts := textsOf(t, nodetest.Must(t, withGiven(array, declare("plot.p", `input = given.x; type = "scalp"`))), "plot.p")
+		if !strings.Contains(texts, want) || strings.Contains(texts, "−") != (unit == "dB") {
+			t.Errorf("unit %q: %s", unit, texts)
 		}
 	}
 }

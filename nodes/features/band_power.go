@@ -28,6 +28,9 @@ func (b *bandPower) Check() error {
 	if len(b.Bands) == 0 {
 		return engine.BadArg("bands", "bands is empty").Fix("Write bands = { mu = [8, 13] }.")
 	}
+	if b.Relative && len(b.Bands) == 1 {
+		return engine.BadArg("relative", "the relative power of a single band is always 1").Fix("Add the band that it is a share of, such as all = [1, 40].")
+	}
 	return nil
 }
 

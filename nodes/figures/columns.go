@@ -77,6 +77,9 @@ func (d *drawing) place(arg, name string) (placing, error) {
 		if numeric {
 			return cmp.Compare(numbers[a], numbers[b])
 		}
+		if name == "label" || name == "predicted" { // trials come in a random order
+			return cmp.Or(d.rank(levels[a])-d.rank(levels[b]), engine.CompareNatural(levels[a], levels[b]))
+		}
 		return d.rank(levels[a]) - d.rank(levels[b])
 	})
 	p, moved := placing{column: column, codes: codes}, make([]int, len(levels))

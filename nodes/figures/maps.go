@@ -57,12 +57,22 @@ func (d *drawing) grid(x, y placing, axis func(string, placing) (chart.Axis, err
 	}, cmp.Or(xErr, yErr)
 }
 
-// colourBars gives the cells their ramps, from the range of each one's values.
-func (d *drawing) colourBars(ranges []*chart.Axis, set func(panel chart.Panel, ramp *chart.Ramp)) {
+// shareColours lets all ranges diverge if their values have both signs, so that
+// a colour means the same sign in every panel.
+func (d *drawing) shareColours(ranges []*chart.Axis) {
 	d.share(ranges)
+	if slices.ContainsFunc(ranges, func(a *chart.Axis) bool { return a.Low < 0 }) && slices.ContainsFunc(ranges, func(a *chart.Axis) bool { return a.High > 0 }) {
+		for _, own := range ranges {
+			own.Cover(-own.Low, -own.High)
+		}
+	}
+}
+
+// colourBars gives the cells their ramps, and one bar for all if they share it.
+func (d *drawing) colourBars(ranges []*chart.Axis, shared bool, set func(panel chart.Panel, ramp *chart.Ramp)) {
 	for i := range d.Cells {
 		ramp := chart.NewRamp(*ranges[i])
-		if set(d.Cells[i].Panel, ramp); d.Shared {
+		if set(d.Cells[i].Panel, ramp); shared {
 			d.Ramp = ramp
 		} else {
 			d.Cells[i].Ramp = ramp
@@ -103,7 +113,8 @@ func (d *drawing) heatmap() error {
 		}
 		ranges, d.Cells = append(ranges, &own), append(d.Cells, chart.Cell{Title: d.panelTitle(rows), Panel: &heat})
 	}
-	if d.colourBars(ranges, setHeatRamp); averaged.most > 1 {
+	d.shareColours(ranges)
+	if d.colourBars(ranges, d.Shared, setHeatRamp); averaged.most > 1 {
 		d.say(fmt.Sprintf("Mean, %s.", averaged))
 	}
 	return nil
@@ -161,6 +172,6 @@ func (d *drawing) confusion() error {
 		ranges = append(ranges, &chart.Axis{Label: "Share of the true class", Unit: "%", Low: limits[0], High: limits[1], Fixed: true})
 		d.Cells = append(d.Cells, chart.Cell{Title: d.panelTitle(rows), Panel: &heat})
 	}
-	d.colourBars(ranges, setHeatRamp)
+	d.colourBars(ranges, true, setHeatRamp)
 	return nil
 }

@@ -106,6 +106,11 @@ func (p *plot) Run(_ context.Context, env *engine.Env) (*data.Figure, error) {
 	if len(p.Tests) > 0 && p.Type != "points" && p.Type != "bars" {
 		return nil, engine.BadArg("tests", "a plot of the type %q has no use for tests", p.Type).Fix(`They belong to "points" and "bars".`)
 	}
+	if shaped, ok := p.Input[0].Value.(data.Shaped); ok && p.Type != "scalp" && !slices.Contains(p.Panel, "channel") {
+		if channels := shaped.Outline().Channels; slices.ContainsFunc(channels, func(c data.Channel) bool { return c.Unit != channels[0].Unit }) {
+			env.Warn("channels with different units share one scale; `pick` one type of them")
+		}
+	}
 	draw := map[string]func() error{
 		"line": d.curves, "scatter": d.curves, "points": d.groups, "bars": d.groups,
 		"heatmap": d.heatmap, "confusion": d.confusion, "scalp": d.scalp,

@@ -94,19 +94,19 @@ func flatten(l layout, positions [][]float64, levels []int) layout {
 	return l
 }
 
-// head gives a site with several sensors the root mean square of their values.
-func (l layout) head(means []running) *chart.Scalp {
+// head gives a site with several sensors the mean of their values, or their
+// root mean square.
+func (l layout) head(means []running, rms bool) *chart.Scalp {
 	sites, head := make([]running, len(l.sites)), &chart.Scalp{}
-	paired := len(l.sites) < len(l.siteOf) && l.sensor == recording.Grad
 	for level, mean := range means {
-		if site, ok := l.siteOf[level]; ok && paired {
+		if site, ok := l.siteOf[level]; ok && rms {
 			sites[site].add(mean.value() * mean.value())
 		} else if ok {
 			sites[site].add(mean.value())
 		}
 	}
 	for i, site := range sites {
-		if paired {
+		if rms {
 			site.mean = math.Sqrt(site.mean)
 		}
 		if site.n > 0 && !math.IsInf(site.mean, 0) {
@@ -134,6 +134,9 @@ func (d *drawing) scalp() error {
 		if isShaped && shaped.Outline().Unit == "" && d.Value == "" {
 			scale.Unit = l.unit
 		}
+		// The sign of a gradient depends on its coil's direction; that of a power or a score does not.
+		paired := len(l.sites) < len(l.siteOf)
+		rms := paired && scale.Unit == "T/m"
 		for _, rows := range d.panels {
 			means := make([]running, len(channel.levels))
 			for _, row := range rows {
@@ -142,22 +145,23 @@ func (d *drawing) scalp() error {
 			for _, mean := range means {
 				averaged.add(mean.n)
 			}
-			head, own, title := l.head(means), scale, d.panelTitle(rows)
+			head, own, title := l.head(means, rms), scale, d.panelTitle(rows)
 			if own.Cover(head.Values...); len(layouts) > 1 {
 				title = strings.TrimSuffix(strings.ToUpper(l.sensor)+", "+title, ", ")
 			}
 			ranges, d.Cells = append(ranges, &own), append(d.Cells, chart.Cell{Title: title, Panel: head})
 		}
-		if d.share(ranges[first:]); len(l.sites) < len(l.siteOf) && l.sensor == recording.Grad {
+		if d.shareColours(ranges[first:]); rms {
 			d.say("Gradiometers: root mean square of each pair.")
+		} else if paired {
+			d.say("Sensors in one place are averaged.")
 		}
 	}
-	if len(layouts) > 1 {
-		// Types differ in their unit, so one colour bar cannot serve them all.
-		d.plot = new(*d.plot)
-		d.Shared = false
+	if d.plot.Columns == 0 && len(layouts) > 1 && len(d.panels) > 1 {
+		d.Figure.Columns = min(len(d.panels), 6) // a row for each type
 	}
-	d.colourBars(ranges, func(panel chart.Panel, ramp *chart.Ramp) { panel.(*chart.Scalp).Ramp = ramp })
+	// Types differ in their unit, so one colour bar cannot serve them all.
+	d.colourBars(ranges, d.Shared && len(layouts) == 1, func(panel chart.Panel, ramp *chart.Ramp) { panel.(*chart.Scalp).Ramp = ramp })
 	if averaged.most > 1 {
 		d.say(fmt.Sprintf("Mean, %s.", averaged))
 	}

@@ -140,11 +140,12 @@ func (d description) settings() (all []setting) {
 // lookUp also knows over, count (of instances), * for all arguments, and ARG..
 // for a pair that reads "1 to 2".
 func (d description) lookUp(name string) string {
-	if name == "over" {
+	switch name {
+	case "over":
 		return strings.Join(d.node.Over, " and ")
-	} else if name == "count" {
+	case "count":
 		return strconv.Itoa(len(d.node.Instances))
-	} else if name == "*" {
+	case "*":
 		return listSettings(d.settings())
 	}
 	if pair, isPair := strings.CutSuffix(name, ".."); isPair {

@@ -25,7 +25,7 @@ var phrasings = map[string]string{
 	"reference":   "The EEG was re-referenced to [{!channels}the common average][the mean of {channels}].",
 	"interpolate": "Bad channels[ and {channels}] were interpolated with spherical splines.",
 	"detect":      "Each {artefact} was detected as a peak[ at {channels}].",
-	"ssp":         "Signal-space projection was applied[, removing {components} component(s) per sensor type from {from} to {to} s around the events {events}].",
+	"ssp":         "Signal-space projection was applied[, removing [{components=1}one component][{!components=1}{components} components] per sensor type from {from} to {to} s around the events {events}].",
 	"ica":         "FastICA was fitted[ with {components} components] (high-pass {low} Hz)[, and components that correlated with {drop_like} by at least {threshold} were removed][; the components {drop} were removed by number].",
 	"reject": "[Data whose peak-to-peak range exceeded {peak_to_peak} (SI units) were rejected.][ Data whose range stayed below {flat} (SI units) were rejected.]" +
 		"[ The trials {trials} were dropped.][ The spans {spans} s were rejected.][ Stretches marked {events} were rejected.]",
@@ -35,7 +35,7 @@ var phrasings = map[string]string{
 	"average":     "Averages were computed[ across {over}][{!over} for each {by}].",
 	"concat":      "[Trials were pooled across {over}.]",
 	"split": "Trials were divided [by leaving out each {leave_out} in turn][into {folds} folds][by holding out a share of {test}][, keeping each {group} together]" +
-		"[, with a share of {validation} of the rest for validation] ({repeats} repetition(s)).",
+		"[, with a share of {validation} of the rest for validation][{!repeats=1}, {repeats} times over].",
 	"psd":        "Power spectra were estimated by Welch's method (Hann window[ of {window} s], overlap {overlap}).",
 	"band_power": "[{relative=true}Relative power][{relative=false}Power] in the bands {bands} Hz was integrated from Welch spectra[{decibels=true} and expressed in decibels].",
 	"erd": "ERD/ERS was computed by the inter-trial variance method in bands {width} Hz wide, centred on {low} to {high} Hz in steps of {step} Hz (zero-phase Butterworth filters of order {order} on the continuous record), " +

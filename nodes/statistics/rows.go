@@ -11,6 +11,7 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
+	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
 
 func rowsKind() *engine.Kind {
@@ -40,7 +41,7 @@ func (k *keepRows) Check() error {
 }
 
 // holding marks the rows whose cell is one of the wanted. Numbers match
-// however they are written.
+// however they are written, and channels as in pick.
 func holding(s *sheet, arg, name string, wanted []string) ([]bool, error) {
 	column, err := s.Find(arg, name)
 	if err != nil {
@@ -55,6 +56,11 @@ func holding(s *sheet, arg, name string, wanted []string) ([]bool, error) {
 				own, err := strconv.ParseFloat(level, 64)
 				return err == nil && math.Abs(own-number) <= 1e-12*math.Abs(number)
 			})
+		}
+		if at < 0 && name == "channel" {
+			if found, err := recording.Find(levels, []string{value}); err == nil {
+				at = found[0]
+			}
 		}
 		if at < 0 {
 			return nil, engine.BadArg(arg, "no row has the %s %q", name, value).Fix("%s", engine.Suggest(value, levels))

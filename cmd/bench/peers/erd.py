@@ -11,7 +11,8 @@ from timing import best_of, report
 RATE, SMOOTH, RESAMPLES, RANK, BLOCK = 250, 62, 2000, 10, 50
 STEM = "subject-001_run-01"
 samples = np.load(f"results/signal/{STEM}.npy")[0].astype(np.float64)
-onsets = np.array([round(event["onset"] * RATE) for event in json.loads(Path(f"results/signal/{STEM}.json").read_text())["events"]])
+events = json.loads(Path(f"results/signal/{STEM}.json").read_text())["events"]
+onsets = np.array([round(event["onset"] * RATE) for event in events])
 index = onsets + np.arange(-3 * RATE, 8 * RATE)[:, None]
 maps = np.empty((43, len(index)))
 

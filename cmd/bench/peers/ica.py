@@ -14,7 +14,8 @@ extra = int(sys.argv[1])
 
 def per_iteration(samples: np.ndarray) -> float:
     def seconds(iterations: int) -> float:
-        return best_of(lambda: FastICA(whiten="unit-variance", whiten_solver="eigh", max_iter=iterations, tol=0, random_state=0).fit(samples), 3)
+        model = FastICA(whiten="unit-variance", whiten_solver="eigh", max_iter=iterations, tol=0, random_state=0)
+        return best_of(lambda: model.fit(samples), 3)
     return (seconds(1 + extra) - seconds(1)) / extra
 
 

@@ -73,6 +73,16 @@ func TestContinuousArrays(t *testing.T) {
 	}
 }
 
+func TestVariablesOfOneFileAreDistinctRecordings(t *testing.T) {
+	variables := ndarray.NewStruct()
+	for _, name := range []string{"day1", "day2"} {
+		variables.Add(name, ndarray.FromFloat32(make([]float32, 8), 2, 2, 2))
+	}
+	path := write(t, "a.npz", rendered(t, func(out io.Writer) error { return npy.WriteArchive(out, variables) }))
+	days := nodetest.Values[*data.Epochs](nodetest.Must(t, loading(path, "rate = 1\nsweep = { day = [\"day1\", \"day2\"] }\nsamples = each.day")), "load.it")
+	equal(t, "overlaps", len(data.Overlaps(days[0].Value.Trials, data.Spans(days[1].Value.Trials))), 0)
+}
+
 // The layout of the DecMeg2014 competition, with its own file of sensors.
 func TestSensorsNameAndTypeBareChannels(t *testing.T) {
 	variables := ndarray.NewStruct()

@@ -210,7 +210,10 @@ func (l *load) series(env *engine.Env, headerOnly bool) (data.Series, error) {
 		defer remove()
 		l.Path, shown, id = engine.Path(path), engine.Path(l.Input.Names[0]), env.SourceID(l.Input.Contents...)
 	}
-	rec, _, err := l.read(headerOnly, env.Warn)
+	rec, q, err := l.read(headerOnly, env.Warn)
+	if q.layout.Samples != "" { // a file of arrays may hold several recordings
+		id += "/" + q.layout.Samples
+	}
 	switch {
 	case err != nil:
 		return nil, readError("path", shown, err)

@@ -101,14 +101,15 @@ func read(stream io.Reader, size int64, load func(offset, n int64) ([]byte, erro
 	}
 	width, _ := strconv.Atoi(string(descr[3]))
 	kind := descr[2][0]
-	switch a.Format = (binio.Format{Kind: kind, Size: width, Big: string(descr[1]) == ">"}); {
-	case kind == 'b':
+	a.Format = binio.Format{Kind: kind, Size: width, Big: string(descr[1]) == ">"}
+	switch kind {
+	case 'b':
 		a.Format.Kind = 'u'
-	case kind == 'U':
+	case 'U':
 		a.Kind, a.Format.Kind, a.Format.Size, width = ndarray.Text, 'u', 4, 4*width
-	case kind == 'S':
+	case 'S':
 		a.Kind, a.Format = ndarray.Text, binio.Uint(1)
-	case kind == 'O':
+	case 'O':
 		return &ndarray.Array{Why: "pickled Python objects, which are never read; save it as numbers or with astype(str)"}, nil
 	}
 	if !a.Format.Valid() || width == 0 {

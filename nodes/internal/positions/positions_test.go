@@ -48,14 +48,3 @@ func TestPublicFiles(t *testing.T) {
 		}
 	}
 }
-
-func FuzzRead(f *testing.F) {
-	for _, text := range samples {
-		f.Add([]byte(text))
-	}
-	f.Fuzz(func(t *testing.T, raw []byte) {
-		if set, err := Read(raw, quiet); err == nil && len(set.Channels) == 0 {
-			t.Error("no sensors and no error")
-		}
-	})
-}

@@ -6,7 +6,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 )
 
-// HeadRadius, in metres, is given to positions that are only directions.
+// HeadRadius is given, in metres, to positions that are only directions.
 const HeadRadius = 0.095
 
 // Vec converts a position.

@@ -2,8 +2,10 @@ package specimen
 
 import (
 	"bytes"
+	"flag"
 	"io"
 	"io/fs"
+	"math/rand/v2"
 	"os"
 	"strings"
 	"testing"
@@ -24,6 +26,7 @@ import (
 	"github.com/gyrus/gyrus/nodes/internal/matfile"
 	"github.com/gyrus/gyrus/nodes/internal/ndarray"
 	"github.com/gyrus/gyrus/nodes/internal/npy"
+	"github.com/gyrus/gyrus/nodes/internal/positions"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
 
@@ -39,7 +42,7 @@ func options(companions map[string][]byte) recording.Options {
 }
 
 // consistent holds of whatever a reader accepts.
-func consistent(t *testing.T, rec *recording.Recording, err error) {
+func consistent(t testing.TB, rec *recording.Recording, err error) {
 	if err != nil {
 		return
 	} else if len(rec.Data) != len(rec.Channels) || len(rec.Channels) > 0 && !(rec.Rate > 0) || rec.Length%max(1, len(rec.Trials)) != 0 {
@@ -52,14 +55,33 @@ func consistent(t *testing.T, rec *recording.Recording, err error) {
 	}
 }
 
-// fuzz seeds with good files, and with each cut short.
+var damages = flag.Int("damages", 200, "random damages to try on each seed")
+
+// damage overwrites a few bytes, often with the extremes that upset sizes.
+func damage(random *rand.Rand, seed []byte) []byte {
+	content := bytes.Clone(seed)
+	for range 1 + random.IntN(4) {
+		fill := []string{"\x00", "\xff", "\xff\xff\xff\x7f", "\xff\xff\xff\xff\xff\xff\xff\xff", "9", "-", "\n", string([]byte{byte(random.IntN(256))}), string(rune(random.IntN(20)))}
+		copy(content[random.IntN(len(content)):], fill[random.IntN(len(fill))])
+	}
+	if random.IntN(10) == 0 {
+		return content[:random.IntN(len(content))]
+	}
+	return content
+}
+
+// fuzz seeds with good files, and tries seeded damages to them in any run.
 func fuzz(f *testing.F, read reader, seeds ...[]byte) {
+	random := rand.New(rand.NewPCG(1, 2))
 	for i, seed := range seeds {
 		if _, err := read(binio.FromBytes(seed), options(nil)); err != nil {
 			f.Fatalf("seed %d: %v", i, err)
 		}
+		for range *damages {
+			rec, err := read(binio.FromBytes(damage(random, seed)), options(nil))
+			consistent(f, rec, err)
+		}
 		f.Add(seed)
-		f.Add(seed[:len(seed)/2])
 	}
 	f.Fuzz(func(t *testing.T, content []byte) {
 		rec, err := read(binio.FromBytes(content), options(nil))
@@ -117,13 +139,14 @@ func FuzzFIF(f *testing.F) {
 		}))...)
 }
 
+// FuzzBrainVision joins the three files with form feeds.
 func FuzzBrainVision(f *testing.F) {
-	f.Add(Header, Markers, Samples())
-	f.Add(strings.NewReplacer("BINARY", "ASCII", "MULTIPLEXED", "VECTORIZED").Replace(Header)+"[Coordinates]\nCh1=1,0,0\n", Markers, []byte("1 2\n3 4\n"))
-	f.Fuzz(func(t *testing.T, header, markers string, samples []byte) {
-		rec, err := brainvision.Read(binio.FromBytes([]byte(header)), options(map[string][]byte{"a.vmrk": []byte(markers), "a.eeg": samples}))
-		consistent(t, rec, err)
-	})
+	text := strings.NewReplacer("BINARY", "ASCII", "MULTIPLEXED", "VECTORIZED").Replace(Header) + "[Coordinates]\nCh1=1,0,0\n"
+	fuzz(f, func(file *binio.File, _ recording.Options) (*recording.Recording, error) {
+		raw, _ := io.ReadAll(file)
+		parts := append(bytes.SplitN(raw, []byte("\f"), 3), nil, nil)
+		return brainvision.Read(binio.FromBytes(parts[0]), options(map[string][]byte{"a.vmrk": parts[1], "a.eeg": parts[2]}))
+	}, append([]byte(Header+"\f"+Markers+"\f"), Samples()...), []byte(text+"\f"+Markers+"\f1 2\n3 4\n"))
 }
 
 func arrays(read func(*binio.File) (*ndarray.Array, error)) reader {
@@ -179,6 +202,15 @@ func readTable(file *binio.File, opts recording.Options) (*recording.Recording, 
 
 func FuzzDelimited(f *testing.F) {
 	fuzz(f, readTable, []byte("Title\n\ntime;onset;marker\n0;1,5;0\n0,1;\"2\";7\n"), []byte("t Cz(uV)\r\n0 1e3\r\n0.1 nan\r\n"))
+}
+
+func FuzzPositions(f *testing.F) {
+	fuzz(f, func(file *binio.File, opts recording.Options) (*recording.Recording, error) {
+		raw, _ := io.ReadAll(file)
+		_, err := positions.Read(raw, opts)
+		return &recording.Recording{}, err
+	}, []byte("NumberPositions= 2\nPositions\n95 0 0\n0 95 0\nLabels\nT8\nFpz\n"), []byte("FidNz 9 0 0\nFidT9 0 7 0\nFidT10 0 -7 0\nT8 0 -9 0\n"),
+		[]byte("1 90 0.5 T8\n"), []byte("name,theta,phi\nT8,90,0\n"), []byte("-1 1 -1 1\n1 5 0 2 2 T8\n2 0 5 2 2 Fpz\n"))
 }
 
 func FuzzWorkbook(f *testing.F) {

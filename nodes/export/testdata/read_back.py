@@ -16,7 +16,8 @@ epochs = mne.read_epochs(f"{folder}/epochs.fif", proj=False)
 labels = {code: label for label, code in epochs.event_id.items()}
 found["epochs.fif"] = {"rate": epochs.info["sfreq"], "names": epochs.ch_names, "rows": epochs.get_data()[1].tolist(), "onsets": [epochs.tmin],
                        "labels": [labels[code] for code in epochs.events[:, 2]], "projectors": len(epochs.info["projs"]),
-                       "geometry": [*epochs.info["chs"][0]["loc"][:3], epochs.info["dev_head_t"]["trans"][2, 3], epochs.info["dig"][0]["r"].tolist()[1]]}
+                       "geometry": [*epochs.info["chs"][0]["loc"][:3], epochs.info["dev_head_t"]["trans"][2, 3],
+                                    epochs.info["dig"][0]["r"][1].item()]}
 mat = loadmat(f"{folder}/mat.mat", simplify_cells=True)
 found["mat.mat"] = {"rate": mat["sfreq"], "names": list(mat["ch_names"]), "rows": mat["data"].tolist(),
                     "onsets": mat["events"]["onset"].tolist(), "labels": list(mat["events"]["label"])}

@@ -46,6 +46,9 @@ type Cache struct {
 	journal  journalWriter
 
 	verified sync.Map // of Hash: payload files known to be whole
+
+	mappingsMu sync.Mutex
+	mappings   map[string]*mapping // by path
 }
 
 // Open opens the cache in dir, creating it if need be.
@@ -85,6 +88,7 @@ func prepare(dir string, opts Options) (*Cache, error) {
 		inUse:    flock.New(filepath.Join(dir, "use.lock"), flock.SetPermissions(0o666)),
 		recent:   map[recordID]bookmark{},
 		consumed: map[string]int64{},
+		mappings: map[string]*mapping{},
 		journal:  journalWriter{dir: filepath.Join(dir, journalDir)},
 	}
 	return c, c.checkFormat()

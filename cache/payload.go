@@ -9,7 +9,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"sync/atomic"
 )
 
 const (
@@ -25,8 +24,6 @@ const (
 
 // ErrDamaged reports a payload that is missing or does not match its hash.
 var ErrDamaged = errors.New("damaged cache payload")
-
-var liveMappings atomic.Int64
 
 // Ref names a payload.
 type Ref struct {
@@ -69,6 +66,7 @@ func (c *Cache) Write(parts ...[]byte) (Ref, error) {
 	if err := c.writeFile(c.payloadPath(ref.Hash), parts...); err != nil && !c.has(ref) {
 		return ref, c.writeError(err)
 	} else if err == nil {
+		c.forgetMapping(c.payloadPath(ref.Hash))
 		c.verified.Store(ref.Hash, true)
 	}
 	return ref, nil
@@ -112,13 +110,21 @@ type Payload struct {
 	Bytes []byte
 	// Mapped is true when writing to Bytes faults; otherwise it is a copy.
 	Mapped bool
+
+	release func()
+}
+
+// mapping is shared by all readers of a payload, so that sixteen folds of one
+// data set count once toward the memory of the process.
+type mapping struct {
+	bytes   []byte
+	readers int
 }
 
 // Close releases the payload's memory.
 func (p *Payload) Close() {
-	if p.Mapped {
-		unmap(p.Bytes)
-		liveMappings.Add(-1)
+	if p.release != nil {
+		p.release()
 	}
 	*p = Payload{}
 }
@@ -136,16 +142,17 @@ func (c *Cache) Read(ref Ref) (*Payload, error) {
 		return &Payload{Bytes: append(make([]byte, 0, max(16, len(rec.body))), rec.body...)}, nil
 	}
 	path := c.payloadPath(ref.Hash)
-	payload, err := openPayload(path)
+	_, whole := c.verified.Load(ref.Hash) // before opening, so that it speaks of this very file
+	payload, err := c.openPayload(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, damaged()
 	} else if err != nil {
 		return nil, fmt.Errorf("cannot read the cache: %w", err)
 	}
-	_, whole := c.verified.Load(ref.Hash)
 	if int64(len(payload.Bytes)) != ref.Size || !whole && Sum(payload.Bytes) != ref.Hash {
 		payload.Close()
 		c.verified.Delete(ref.Hash)
+		c.forgetMapping(path)
 		_ = os.Remove(path) // if it stays, Write replaces it
 		return nil, damaged()
 	}
@@ -153,13 +160,45 @@ func (c *Cache) Read(ref Ref) (*Payload, error) {
 	return payload, nil
 }
 
-func openPayload(path string) (*Payload, error) {
-	if liveMappings.Load() < maxMappings {
-		if mapped, err := mapFile(path); err == nil {
-			liveMappings.Add(1)
-			return &Payload{Bytes: mapped, Mapped: true}, nil
-		}
+func (c *Cache) openPayload(path string) (*Payload, error) {
+	if payload := c.share(path); payload != nil {
+		return payload, nil
 	}
 	content, err := os.ReadFile(path)
 	return &Payload{Bytes: content}, err
+}
+
+// share returns nil if the file cannot be mapped.
+func (c *Cache) share(path string) *Payload {
+	c.mappingsMu.Lock()
+	defer c.mappingsMu.Unlock()
+	m := c.mappings[path]
+	if m == nil {
+		if len(c.mappings) >= maxMappings {
+			return nil
+		}
+		mapped, err := mapFile(path)
+		if err != nil {
+			return nil
+		}
+		m = &mapping{bytes: mapped}
+		c.mappings[path] = m
+	}
+	m.readers++
+	return &Payload{Bytes: m.bytes, Mapped: true, release: func() {
+		c.mappingsMu.Lock()
+		defer c.mappingsMu.Unlock()
+		if m.readers--; m.readers == 0 {
+			if unmap(m.bytes); c.mappings[path] == m {
+				delete(c.mappings, path)
+			}
+		}
+	}}
+}
+
+// forgetMapping keeps later readers from a file that has been replaced.
+func (c *Cache) forgetMapping(path string) {
+	c.mappingsMu.Lock()
+	defer c.mappingsMu.Unlock()
+	delete(c.mappings, path)
 }

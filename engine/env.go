@@ -153,22 +153,33 @@ func (e *Env) Upstream(kind string) string {
 }
 
 // SourceID identifies the data that enter the graph here: by the content of
-// the files that the instance has received or reads, or else by its key.
-func (e *Env) SourceID(received ...[]byte) string {
+// some of the instance's files, or without any by its key.
+func (e *Env) SourceID(paths ...string) string {
 	var hashes []cache.Hash
-	for _, content := range received {
-		hashes = append(hashes, cache.Sum(content))
-	}
 	for _, file := range e.inst.Files {
-		hashes = append(hashes, file.Hash)
-	}
-	id := cache.Hash(e.inst.Key)
-	for i, hash := range hashes {
-		if i == 0 {
-			id = hash
-		} else {
-			id = cache.Sum(id[:], hash[:])
+		if slices.Contains(paths, file.Path) {
+			hashes = append(hashes, file.Hash)
 		}
+	}
+	if len(hashes) == 0 {
+		hashes = []cache.Hash{cache.Hash(e.inst.Key)}
+	}
+	return shortID(hashes)
+}
+
+// ContentID is the SourceID that files with these contents would have.
+func ContentID(contents ...[]byte) string {
+	hashes := make([]cache.Hash, len(contents))
+	for i, content := range contents {
+		hashes[i] = cache.Sum(content)
+	}
+	return shortID(hashes)
+}
+
+func shortID(hashes []cache.Hash) string {
+	id := hashes[0]
+	for _, hash := range hashes[1:] {
+		id = cache.Sum(id[:], hash[:])
 	}
 	return hex.EncodeToString(id[:8])
 }

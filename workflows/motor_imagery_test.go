@@ -75,3 +75,11 @@ func TestMotorImageryDownloadsItsRecordings(t *testing.T) {
 		t.Error("the downloads do not load as the files do")
 	}
 }
+
+func TestTangentSpaceDecodesRealEEG(t *testing.T) {
+	run := nodetest.Must(t, nodetest.Setup{Path: "motor-imagery", Vars: []string{"data=" + nodetest.Shared(t, "data/eegmmidb"), "method=tangent_space"}})
+	accuracy := run.Column("evaluate.score", "accuracy").Numbers[0]
+	if t.Logf("accuracy %.3f", accuracy); accuracy < 0.93 {
+		t.Fail()
+	}
+}

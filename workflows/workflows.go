@@ -6,7 +6,7 @@ import (
 	"io/fs"
 )
 
-//go:embed */*.hcl */README.md
+//go:embed */*.hcl */*/*.hcl */README.md
 var studies embed.FS
 
 // Names lists the studies.

@@ -94,14 +94,27 @@ func take[T any](items []T, indices []int) []T {
 }
 
 // Keep returns a view of the trials that pass a test.
-func (e *Epochs) Keep(test func(i int) bool) *Epochs {
-	var indices []int
+func (e *Epochs) Keep(test func(i int) bool) *Epochs { return e.Take(e.Indices(test)) }
+
+// Indices lists the trials that pass a test.
+func (e *Epochs) Indices(test func(i int) bool) (indices []int) {
 	for i := range e.Trials {
 		if test(i) {
 			indices = append(indices, i)
 		}
 	}
-	return e.Take(indices)
+	return indices
+}
+
+// GroupBy lists the values of a column in natural order, and the trials that
+// have each. A missing column is an error at arg.
+func (e *Epochs) GroupBy(arg, column string) (values []string, groups []*Epochs, err error) {
+	cells, err := TrialColumn(e.Trials, arg, column)
+	values = slices.Compact(slices.SortedFunc(slices.Values(cells), engine.CompareNatural))
+	for _, value := range values {
+		groups = append(groups, e.Keep(func(i int) bool { return cells[i] == value }))
+	}
+	return values, groups, err
 }
 
 // Take returns a view of the trials at some indices.

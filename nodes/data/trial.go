@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+
+	"github.com/gyrus/gyrus/engine"
 )
 
 // Role is what a split has made of a trial.
@@ -139,4 +141,18 @@ func Overlaps(trials []Trial, seen []Span) (overlaps []Overlap) {
 		}
 	}
 	return overlaps
+}
+
+// TrialColumn reads a column of the trial table, or gives an error at arg.
+func TrialColumn(trials []Trial, arg, name string) ([]string, error) {
+	values := make([]string, len(trials))
+	for i, trial := range trials {
+		var ok bool
+		if values[i], ok = trial.Column(name); !ok {
+			known := append(ColumnNames(trials), "trial", "label", "recording")
+			return nil, engine.BadArg(arg, "the trials have no column %q", name).
+				Fix("%s A dimension becomes a column when a concat above gathers it with over = [%q].", engine.Suggest(name, known), name)
+		}
+	}
+	return values, nil
 }

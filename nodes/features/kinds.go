@@ -13,5 +13,7 @@ func Kinds() []*engine.Kind {
 		erdKind(),
 		peaksKind(),
 		cspKind(),
+		xdawnKind(),
+		tangentSpaceKind(),
 	}
 }

@@ -18,12 +18,7 @@ func init() { data.RegisterPortable[linearClassifier]("linear classifier") }
 type linearClassifier struct{ Model *linear.Model }
 
 func (c *linearClassifier) Probabilities(env *engine.Env, trials *data.Epochs) ([][]float64, error) {
-	rows := make([][]float64, len(trials.Trials))
-	return rows, env.Parallel(len(rows), func(_, i int) error {
-		rows[i] = make([]float64, len(c.Model.Weights))
-		c.Model.Predict(rows[i], trials.At(i, nil))
-		return nil
-	})
+	return predictEach(env, trials, len(c.Model.Weights), c.Model.Predict)
 }
 
 // Gradients centres the weights, since adding one vector to all classes changes
@@ -112,7 +107,7 @@ func (l *logistic) Check() error {
 }
 
 func (l *logistic) fit(_ context.Context, env *engine.Env, job task) (fitted, error) {
-	problem := linear.Logistic{C: l.C, L1Ratio: map[string]float64{"l1": 1, "elastic_net": 0.5}[l.Penalty], MaxIterations: l.MaxIterations}
+	problem := linear.Logistic{C: l.C, L1Ratio: map[string]float64{"l1": 1, "elastic_net": 0.5}[l.Penalty], MaxIterations: l.MaxIterations, RowWeights: job.weights}
 	if l.L1Ratio != nil {
 		problem.L1Ratio = *l.L1Ratio
 	}

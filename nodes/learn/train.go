@@ -20,6 +20,8 @@ It holds one model block. The linear models take all values of a trial as one ro
 		Variants: append([]engine.Variant{
 			{Name: "lda", Doc: "Linear discriminant analysis, as in scikit-learn.", Struct: (*lda)(nil)},
 			{Name: "logistic", Doc: "Penalised logistic regression, as in scikit-learn; multinomial for more than two classes. Standardize its input.", Struct: (*logistic)(nil)},
+			{Name: "forest", Doc: "A random forest with Gini splits, as in scikit-learn.", Struct: (*randomForest)(nil)},
+			{Name: "stack", Doc: "Stacked generalisation: many small models, and one that learns from their probabilities.", Struct: (*stack)(nil)},
 			{Name: "network", Doc: networkDoc, Struct: (*network)(nil)},
 		}, layerVariants()...),
 	}, (*train).Run)
@@ -41,13 +43,17 @@ type method interface {
 // rehearser is a method that can find its mistakes in a task without samples.
 type rehearser interface{ rehearse(task task) error }
 
-// task is all that a method may see. It holds no test trial.
+// task is all that a method may see. It holds no test trial's label.
 type task struct {
 	train, validation *data.Epochs
 	classes           []string
 	labels            []int // of the train trials
 	seed              int
 	targets           *data.Epochs // may be nil
+	weights           []float64    // of the train trials, or nil
+	// unlabelledTest is for a method that adapts to the test trials, which must
+	// leave a note of it.
+	unlabelledTest *data.Epochs
 }
 
 type fitted struct {
@@ -71,14 +77,17 @@ func (t *train) Memory(inputBytes int64) int64 {
 	if _, ok := t.Model.(*network); ok {
 		return networkMemory
 	}
-	return 3 * inputBytes
+	if _, ok := t.Model.(*lda); ok {
+		return 4 * inputBytes // it works on a copy in float64
+	}
+	return inputBytes + inputBytes/4
 }
 
 func (t *train) task(env *engine.Env) (job task, err error) {
 	if n, ok := t.Model.(*network); t.Targets != nil && (!ok || n.Match == nil) {
 		return job, engine.BadArg("targets", "nothing uses the targets").Fix("Add a match block to a network, or remove targets.")
 	}
-	job = task{train: t.Input.Only(data.Train), validation: t.Input.Only(data.Validation), seed: t.Seed, targets: t.Targets}
+	job = task{train: t.Input.Only(data.Train), validation: t.Input.Only(data.Validation), seed: t.Seed, targets: t.Targets, unlabelledTest: t.Input.Only(data.Test).Unlabelled()}
 	job.classes, job.labels, err = job.train.TrainingClasses(env)
 	return job, err
 }

@@ -179,12 +179,16 @@ func (l *load) sidecars() (bids.Sidecars, error) {
 	return bids.FindSidecars(l.root, string(l.Path))
 }
 
+func (l *load) recordingFiles() []string {
+	if l.Path == "" {
+		return nil
+	}
+	return withCompanions(string(l.Path), recording.Options{Encoding: l.Encoding})
+}
+
 // Files lists all that the result depends on.
 func (l *load) Files() ([]string, error) {
-	var paths []string
-	if l.Path != "" {
-		paths = withCompanions(string(l.Path), recording.Options{Encoding: l.Encoding})
-	}
+	paths := l.recordingFiles()
 	for _, extra := range l.extras() {
 		if *extra != "" {
 			paths = append(paths, string(*extra))
@@ -201,14 +205,15 @@ func (l *load) Run(_ context.Context, env *engine.Env) (data.Series, error) {
 }
 
 func (l *load) series(env *engine.Env, headerOnly bool) (data.Series, error) {
-	shown, id := l.Path, env.SourceID()
+	// Sidecars and position files are left out: they make it no other recording.
+	shown, id := l.Path, env.SourceID(l.recordingFiles()...)
 	if l.Input != nil {
 		path, remove, err := unpack(l.Input)
 		if err != nil {
 			return nil, err
 		}
 		defer remove()
-		l.Path, shown, id = engine.Path(path), engine.Path(l.Input.Names[0]), env.SourceID(l.Input.Contents...)
+		l.Path, shown, id = engine.Path(path), engine.Path(l.Input.Names[0]), engine.ContentID(l.Input.Contents...)
 	}
 	rec, q, err := l.read(headerOnly, env.Warn)
 	if q.layout.Samples != "" { // a file of arrays may hold several recordings

@@ -30,7 +30,7 @@ type relabel struct {
 func (r *relabel) Preview(ctx context.Context, env *engine.Env) (any, error) { return r.Run(ctx, env) }
 
 func (r *relabel) Run(_ context.Context, env *engine.Env) (*data.Epochs, error) {
-	old, err := column(r.Input.Trials, "column", r.Column)
+	old, err := data.TrialColumn(r.Input.Trials, "column", r.Column)
 	if err != nil {
 		return nil, err
 	}
@@ -77,18 +77,4 @@ func shuffleLabels(trials []data.Trial, seed int) {
 	for i := range trials {
 		trials[i].Label = labelOf[trials[i].ID()]
 	}
-}
-
-// column reads a column of the trial table, or gives an error at arg.
-func column(trials []data.Trial, arg, name string) ([]string, error) {
-	values := make([]string, len(trials))
-	for i, trial := range trials {
-		var ok bool
-		if values[i], ok = trial.Column(name); !ok {
-			known := append(data.ColumnNames(trials), "trial", "label", "recording")
-			return nil, engine.BadArg(arg, "the trials have no column %q", name).
-				Fix("%s A dimension becomes a column when a concat above gathers it with over = [%q].", engine.Suggest(name, known), name)
-		}
-	}
-	return values, nil
 }

@@ -125,7 +125,7 @@ func holdOut(roles []data.Role, role data.Role, held func(i int) bool) {
 // assign names the folds and says in which each trial is held out, or -1.
 func (s *split) assign(pool *data.Epochs) (names []string, foldOf []int, err error) {
 	if s.LeaveOut != "" {
-		values, err := column(pool.Trials, "leave_out", s.LeaveOut)
+		values, err := data.TrialColumn(pool.Trials, "leave_out", s.LeaveOut)
 		if err != nil {
 			return nil, nil, err
 		}
@@ -166,7 +166,7 @@ func (s *split) assign(pool *data.Epochs) (names []string, foldOf []int, err err
 func (s *split) units(pool *data.Epochs, purpose string) (units []folds.Unit, unitOf []int, err error) {
 	var groups []string
 	if s.Group != "" {
-		if groups, err = column(pool.Trials, "group", s.Group); err != nil {
+		if groups, err = data.TrialColumn(pool.Trials, "group", s.Group); err != nil {
 			return nil, nil, err
 		}
 	}

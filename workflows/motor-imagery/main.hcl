@@ -21,6 +21,17 @@ variable "events" {
   description = "The event label of each class."
 }
 
+variable "method" {
+  type        = string
+  default     = "csp"
+  description = "csp (with LDA), tangent_space (with logistic regression) or eegnet."
+
+  validation {
+    condition     = contains(["csp", "tangent_space", "eegnet"], var.method)
+    error_message = "Choose csp, tangent_space or eegnet."
+  }
+}
+
 variable "low" {
   type        = number
   default     = 8
@@ -78,8 +89,13 @@ train "classifier" {
   lda {}
 }
 
+# The other methods are in methods.hcl.
+locals {
+  classifier = { csp = train.classifier, tangent_space = train.tangent, eegnet = train.eegnet }[var.method]
+}
+
 evaluate "score" {
-  input = train.classifier.predictions
+  input = local.classifier.predictions
   over  = ["fold"]
 }
 
@@ -89,6 +105,6 @@ output "accuracy" {
 }
 
 output "predictions" {
-  value       = train.classifier.predictions
+  value       = local.classifier.predictions
   description = "The prediction for each trial."
 }

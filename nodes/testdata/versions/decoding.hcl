@@ -103,3 +103,25 @@ evaluate "score" {
   input = select.best
   over  = ["fold"]
 }
+
+xdawn "evoked" {
+  input       = split.folds
+  components  = 1
+  covariances = true
+}
+
+tangent_space "evoked" { input = xdawn.evoked }
+
+train "stack" {
+  input = tangent_space.evoked
+  stack {
+    per   = "run"
+    folds = 1
+    first {
+      logistic {}
+    }
+    second {
+      forest { trees = 3 }
+    }
+  }
+}

@@ -22,6 +22,9 @@ import (
 // formatVersion covers the folder's layout and the journals' records.
 const formatVersion = 1
 
+// ErrCannotWrite reports a cache that is full or read-only.
+var ErrCannotWrite = errors.New("cannot write to the cache")
+
 // Options adjusts how a cache is opened. The zero value is ready to use.
 type Options struct {
 	// Warn receives notice of damage that the cache works around.
@@ -119,7 +122,10 @@ func (c *Cache) writeError(err error) error {
 	if err == nil {
 		return nil
 	}
-	return fmt.Errorf("cannot write to the cache %s: %w; make room (`gyrus cache gc`), check its permissions, or choose another folder with --cache", c.dir, err)
+	if path, ok := errors.AsType[*fs.PathError](err); ok {
+		err = path.Err // the name of a temporary file helps nobody
+	}
+	return fmt.Errorf("%w %s: %w; make room (`gyrus cache gc --max-size`), check its permissions, or choose another folder with --cache", ErrCannotWrite, c.dir, err)
 }
 
 // Dir returns the cache's folder as an absolute path.

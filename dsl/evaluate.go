@@ -27,6 +27,8 @@ func (m *module) once(name string, at hcl.Range, compute func() (cty.Value, hcl.
 		m.values[name] = s
 		if s.value, s.diags = compute(); s.diags.HasErrors() {
 			s.value = cty.DynamicVal
+		} else if isHuge(s.value) {
+			s.value, s.diags = cty.DynamicVal, hcl.Diagnostics{tooLarge(at, name+" holds")}
 		}
 		s.done = true
 	}
@@ -120,10 +122,9 @@ func (e *expression) valueFor(each map[string]cty.Value) (value cty.Value, diags
 			value, diags = cty.DynamicVal, hcl.Diagnostics{problem(e.Range().Ptr(), "this expression cannot be evaluated", fmt.Sprint(cause))}
 		}
 	}()
-	context := e.context
+	context := withLoopBudget(e.context)
 	if each != nil {
-		context = context.NewChild()
-		context.Variables = map[string]cty.Value{"each": cty.ObjectVal(each)}
+		context.Variables["each"] = cty.ObjectVal(each)
 	}
 	if value, diags = e.Value(context); diags.HasErrors() {
 		return cty.DynamicVal, diags

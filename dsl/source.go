@@ -85,6 +85,7 @@ func (w *Workflow) parse(path string, from *hcl.Range) *hclsyntax.Body {
 	}
 	body := w.files[path].Body.(*hclsyntax.Body)
 	loosenConditionals(body)
+	boundLoops(body)
 	return body
 }
 

@@ -75,7 +75,7 @@ func (w *Workflow) setVariables(root *module) {
 		}
 		w.allowOnly(&hclsyntax.Block{Type: "the workflow", Body: body}, nil, names...)
 		for _, attr := range attributesOf(body) {
-			value, diags := attr.Expr.Value(baseContext)
+			value, diags := attr.Expr.Value(withLoopBudget(baseContext))
 			if w.diags = append(w.diags, diags...); root.variables[attr.Name] != nil {
 				root.variables[attr.Name].given = &setting{value, root.dir, attr.Expr.Range().Ptr()}
 			}
@@ -108,7 +108,7 @@ func (w *Workflow) setVariables(root *module) {
 func (v *variable) parse(raw string) cty.Value {
 	wanted := v.wanted
 	if attr := v.block.Body.Attributes["default"]; attr != nil && wanted == cty.DynamicPseudoType {
-		if value, diags := attr.Expr.Value(baseContext); !diags.HasErrors() {
+		if value, diags := attr.Expr.Value(withLoopBudget(baseContext)); !diags.HasErrors() {
 			if wanted = value.Type(); wanted.IsTupleType() && value.LengthInt() > 0 {
 				wanted = cty.List(wanted.TupleElementType(0))
 			}

@@ -59,7 +59,8 @@ func Errors(err error) (list []Error) {
 }
 
 func flatten(err error) (errs []error) {
-	if joined, ok := err.(interface{ Unwrap() []error }); ok { //nolint:errorlint // only a bare join is split
+	// Only a join is split: an error that wraps several has a message of its own.
+	if joined, ok := err.(interface{ Unwrap() []error }); ok && err.Error() == errors.Join(joined.Unwrap()...).Error() { //nolint:errorlint // see above
 		for _, each := range joined.Unwrap() {
 			errs = append(errs, flatten(each)...)
 		}

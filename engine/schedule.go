@@ -165,7 +165,7 @@ func (r *run) next(finished *Instance) *Instance {
 
 func (r *run) settle(inst *Instance) {
 	inst.settled = true
-	if inst.Status == Failed && r.opts.FailFast {
+	if inst.Status == Failed && (r.opts.FailFast || errors.Is(inst.Err, cache.ErrCannotWrite)) {
 		r.cancel()
 	}
 	for _, dependent := range inst.dependents {

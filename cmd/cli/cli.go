@@ -19,8 +19,8 @@ import (
 	"github.com/gyrus/gyrus/nodes"
 )
 
-// version is replaced by the linker in a release build.
-var version = "0.1.0"
+// Version is that of this release of Gyrus.
+const Version = "0.1.0"
 
 // exitStatus is an error whose message has been printed already.
 type exitStatus int
@@ -65,7 +65,7 @@ func (a *app) rootCommand() *cobra.Command {
 		Use:           "gyrus",
 		Short:         "Run EEG and MEG studies that are written as HCL workflows",
 		Example:       "  gyrus init motor-imagery\n  gyrus run motor-imagery",
-		Version:       version,
+		Version:       Version,
 		SilenceErrors: true, SilenceUsage: true,
 	}
 	root.AddCommand(
@@ -81,7 +81,7 @@ func (a *app) rootCommand() *cobra.Command {
 		a.lockCommand(),
 		a.diffCommand(),
 		a.workerCommand(),
-		&cobra.Command{Use: "version", Short: "Print the version", Args: cobra.NoArgs, Run: func(*cobra.Command, []string) { a.printf("gyrus %s\n", version) }},
+		&cobra.Command{Use: "version", Short: "Print the version", Args: cobra.NoArgs, Run: func(*cobra.Command, []string) { a.printf("gyrus %s\n", Version) }},
 	)
 	return root
 }

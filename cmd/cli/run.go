@@ -162,7 +162,7 @@ func (s *study) writeOutputs(ctx context.Context, folder *export.Folder, outcome
 
 func (s *study) record(outcome *engine.Outcome, started time.Time) *manifest.Run {
 	record := manifest.New(outcome)
-	record.Version, record.Started = version, started.UTC().Truncate(time.Second)
+	record.Version, record.Started = Version, started.UTC().Truncate(time.Second)
 	record.Seconds = time.Since(started).Round(time.Millisecond).Seconds()
 	record.Workflow = manifest.Workflow{Path: s.workflow.Path, Title: s.workflow.Title, Description: s.workflow.Description}
 	if commit, dirty, ok := gitmodule.Describe(s.workflow.Path, slices.Collect(maps.Keys(s.workflow.Sources()))); ok {

@@ -46,7 +46,7 @@ func (a *app) runOnSlurm(ctx context.Context, s *study, flags runFlags, opts eng
 	}
 	dir, dirErr := os.Getwd()
 	binary, binaryErr := os.Executable()
-	order, err := json.Marshal(workOrder{dir, s.workflow.Path, opts.Cache.Dir(), flags.vars, flags.varFiles, flags.targets, flags.allowExec, hashSources(s.workflow), version})
+	order, err := json.Marshal(workOrder{dir, s.workflow.Path, opts.Cache.Dir(), flags.vars, flags.varFiles, flags.targets, flags.allowExec, hashSources(s.workflow), Version})
 	var outcome *engine.Outcome
 	if err = errors.Join(err, dirErr, binaryErr); err == nil {
 		id := fmt.Sprintf("%q", []any{dir, s.workflow.Path, flags.vars, flags.varFiles, flags.targets})
@@ -140,7 +140,7 @@ func (a *app) work(ctx context.Context, batchDir, task string) error {
 	if err != nil {
 		return err
 	}
-	if hashSources(s.workflow) != order.Sources || version != order.Version {
+	if hashSources(s.workflow) != order.Sources || Version != order.Version {
 		return errors.New("the workflow, or Gyrus itself, has changed since this job was submitted; start the run again")
 	}
 	if opts.Cache, err = cache.Open(order.Cache, cache.Options{Warn: a.warn, NoIndex: true}); err != nil {

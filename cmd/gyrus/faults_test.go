@@ -12,13 +12,16 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
 	"time"
+
+	"github.com/gyrus/gyrus/workflows"
 )
 
-var kills = flag.Int("kills", 6, "how often TestKilledRunsResume kills a run")
+var kills = flag.Int("kills", 0, "kill this many runs, spread over all studies, instead of a few of one")
 
 const study = "../../workflows/motor-imagery"
 
@@ -96,18 +99,38 @@ func stopAfter(t *testing.T, command *exec.Cmd, lines int, delay time.Duration, 
 	return finished
 }
 
+// tiny holds the settings at which each study takes a few seconds.
+var tiny = map[string]string{
+	"motor-imagery":  "subjects=3",
+	"lower-limb-erd": "subjects=2 conditions=L,LT rate=100 electrodes=C3,Cz,C4 runs=03,04 resamples=100 significant_only=false",
+	"face-hgrn":      "subjects=3 trials=12 rate=62.5 epochs=3 trees=10",
+}
+
 func TestKilledRunsResume(t *testing.T) {
-	random := rand.New(rand.NewPCG(9, 9))
-	for range *kills {
-		cache := t.TempDir()
-		finished := stopAfter(t, gyrus(cache, "run", study, "--out", t.TempDir()), 1+random.IntN(90), time.Duration(random.IntN(20_000))*time.Microsecond, os.Kill)
-		files, log := runStudy(t, cache, study)
-		expectUndisturbed(t, study, files)
-		for _, line := range finished {
-			if strings.Contains(log, line) {
-				t.Errorf("%stwice", line)
+	names := workflows.Names()
+	if *kills == 0 {
+		names, *kills = []string{"motor-imagery"}, 4
+	}
+	for _, name := range names {
+		t.Run(name, func(t *testing.T) {
+			workflow, random := "../../workflows/"+name, rand.New(rand.NewPCG(9, 9))
+			var vars []string
+			for setting := range strings.FieldsSeq(tiny[name]) {
+				vars = append(vars, "--var", setting)
 			}
-		}
+			started := time.Now()
+			want, log := runStudy(t, t.TempDir(), workflow, append(vars, "--jobs", "1")...)
+			instances, took := strings.Count(log, "\nran "), time.Since(started)
+			for range (*kills + len(names) - 1) / len(names) {
+				cache, delay := t.TempDir(), time.Duration(random.Float64()*3*float64(took)/float64(instances))
+				finished := stopAfter(t, gyrus(cache, append([]string{"run", workflow, "--out", t.TempDir()}, vars...)...), 1+random.IntN(instances), delay, os.Kill)
+				got, log := runStudy(t, cache, workflow, vars...)
+				if !maps.Equal(got, want) || slices.ContainsFunc(finished, func(line string) bool { return strings.Contains(log, line) }) {
+					t.Errorf("after %d instances, the next run gave other bytes or repeated one:\n%s", len(finished), log)
+				}
+				_ = os.RemoveAll(cache) // hundreds would fill the disk before the test ends
+			}
+		})
 	}
 }
 

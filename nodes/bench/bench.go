@@ -23,6 +23,7 @@ func all() []benchmark {
 		coreBenchmarks(),
 		spectralBenchmarks(),
 		readerBenchmarks(),
+		networkBenchmarks(),
 		complexityBenchmarks(),
 	)
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/gyrus/gyrus/nodes/source"
 	"github.com/gyrus/gyrus/nodes/statistics"
 	"github.com/gyrus/gyrus/nodes/trials"
+	"github.com/gyrus/gyrus/nodes/vision"
 )
 
 // Catalogue returns every built-in kind, in the order of a typical study.
@@ -25,6 +26,7 @@ func Catalogue() []*engine.Kind {
 		trials.Kinds(),
 		features.Kinds(),
 		complexity.Kinds(),
+		vision.Kinds(),
 		learn.Kinds(),
 		explain.Kinds(),
 		statistics.Kinds(),

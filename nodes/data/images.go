@@ -48,11 +48,19 @@ func imageKey(name string) string {
 
 // IndexImages indexes the ImageColumn of some epochs.
 func IndexImages(images *Epochs) *ImageIndex {
-	index := &ImageIndex{whole: map[string][]int{}, tails: map[string][]int{}}
+	names := make([]string, len(images.Trials))
 	for i, trial := range images.Trials {
-		name, _ := trial.Column(ImageColumn)
+		names[i], _ = trial.Column(ImageColumn)
+	}
+	return IndexImageNames(names)
+}
+
+// IndexImageNames indexes a list of names.
+func IndexImageNames(names []string) *ImageIndex {
+	index := &ImageIndex{names, map[string][]int{}, map[string][]int{}}
+	for i, name := range names {
 		key := imageKey(name)
-		index.names, index.whole[key] = append(index.names, name), append(index.whole[key], i)
+		index.whole[key] = append(index.whole[key], i)
 		for more := true; more; _, key, more = strings.Cut(key, "/") {
 			index.tails[key] = append(index.tails[key], i)
 		}
@@ -60,8 +68,8 @@ func IndexImages(images *Epochs) *ImageIndex {
 	return index
 }
 
-// Find returns the index of the image that a trial names.
-func (x *ImageIndex) Find(name string, trial Trial) (int, error) {
+// Find returns the index of an image. The owner of the name is for errors.
+func (x *ImageIndex) Find(name, owner string) (int, error) {
 	key := imageKey(name)
 	found := x.whole[key]
 	if len(found) == 0 {
@@ -77,7 +85,7 @@ func (x *ImageIndex) Find(name string, trial Trial) (int, error) {
 	case 1:
 		return found[0], nil
 	case 0:
-		return 0, engine.Errorf("the image %q of %s is missing", name, trial).Fix("Add it to the images, or drop the trial. The images have names such as %s.", engine.QuoteAll(x.names[:min(2, len(x.names))]))
+		return 0, engine.Errorf("the image %q of %s is missing", name, owner).Fix("Add it, or leave out what names it. The images have names such as %s.", engine.QuoteAll(x.names[:min(2, len(x.names))]))
 	}
-	return 0, engine.Errorf("the image %q of %s could be any of %s", name, trial, engine.QuoteAll(take(x.names, found))).Fix("Name its folder too, or remove the duplicates.")
+	return 0, engine.Errorf("the image %q of %s could be any of %s", name, owner, engine.QuoteAll(take(x.names, found))).Fix("Name its folder too, or remove the duplicates.")
 }

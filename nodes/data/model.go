@@ -21,6 +21,11 @@ type Differentiable interface {
 	Gradients(env *engine.Env, classes []int, at func(i int, scratch []float32) []float32, visit func(i int, gradient []float32)) error
 }
 
+// Layered is a Classifier whose named layers can be read.
+type Layered interface {
+	Activations(env *engine.Env, trials *Epochs, layer string) (*Epochs, error)
+}
+
 // Transformer is a fitted step from one trial's values to others. Its type
 // must be registered with engine.RegisterPart.
 type Transformer interface {
@@ -68,6 +73,23 @@ func (m *Model) Apply(env *engine.Env, trials *Epochs) (*Epochs, error) {
 	}
 	out, err := trials.Map(env, m.Transformer.Axes(trials.Axes), m.Transformer.Transform)
 	out.Lineage = out.Lineage.With(m.Lineage...)
+	return out, err
+}
+
+// Activations passes trials through a network, up to the layer that the
+// argument "layer" names.
+func (m *Model) Activations(env *engine.Env, trials *Epochs, layer string) (*Epochs, error) {
+	network, ok := m.Classifier.(Layered)
+	if !ok {
+		return nil, engine.BadArg("layer", "the model of %s has no layers", m.Method).Fix("Train a network.")
+	}
+	if err := m.Accepts(trials); err != nil {
+		return nil, err
+	}
+	out, err := network.Activations(env, trials, layer)
+	if err == nil {
+		out.Lineage = out.Lineage.With(m.Lineage...)
+	}
 	return out, err
 }
 

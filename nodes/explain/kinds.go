@@ -10,5 +10,6 @@ func Kinds() []*engine.Kind {
 	return []*engine.Kind{
 		saliencyKind(),
 		occlusionKind(),
+		attentionKind(),
 	}
 }

@@ -17,6 +17,7 @@ type format struct {
 
 // formats lists each type's usual format before the others that accept it.
 var formats = []*format{
+	{name: "png", accepts: areImages, write: writePNG},
 	{name: "npy", accepts: hasSamples, write: writeNumPy},
 	{name: "safetensors", accepts: is[*data.Model], write: writeModel},
 	{name: "csv", accepts: is[data.Tabular], stacks: true, write: delimited(".csv", ',')},

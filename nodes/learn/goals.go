@@ -11,17 +11,9 @@ import (
 
 func sortedKeys[V any](m map[string]V) []string { return slices.Sorted(maps.Keys(m)) }
 
-// needColumn is an error at arg unless some trial has the column.
-func needColumn(trials []data.Trial, arg, name string) error {
-	if slices.ContainsFunc(trials, func(t data.Trial) bool { value, _ := t.Column(name); return value != "" }) {
-		return nil
-	}
-	return engine.BadArg(arg, "the trials have no column %q", name).Fix("%s", engine.Suggest(name, append(data.ColumnNames(trials), "label")))
-}
-
 // goal ends the head in a score for each value of its column.
 func (h *head) goal(described *nn.Layer, trials []data.Trial) (goal nn.Goal, err error) {
-	if err := needColumn(trials, "column", h.Column); err != nil {
+	if err := data.NeedColumn(trials, "column", h.Column); err != nil {
 		return goal, err
 	}
 	values := make([]string, len(trials))
@@ -46,23 +38,18 @@ type pairing struct {
 // pair gives each trial's index among the images, or -1.
 func (p pairing) pair(trials []data.Trial, images *data.Epochs) ([]int, error) {
 	for _, name := range sortedKeys(p.Only) {
-		if err := needColumn(trials, "only", name); err != nil {
+		if err := data.NeedColumn(trials, "only", name); err != nil {
 			return nil, err
 		}
 	}
 	index, rows := data.IndexImages(images), slices.Repeat([]int{-1}, len(trials))
 	for i, trial := range trials {
 		name, _ := trial.Column(p.Column)
-		for column, wanted := range p.Only {
-			if value, _ := trial.Column(column); value != wanted {
-				name = ""
-			}
-		}
-		if name == "" {
+		if name == "" || !trial.Has(p.Only) {
 			continue
 		}
 		var err error
-		if rows[i], err = index.Find(name, trial); err != nil {
+		if rows[i], err = index.Find(name, trial.String()); err != nil {
 			return nil, engine.Within("column", err)
 		}
 	}
@@ -95,11 +82,11 @@ func (m *match) goal(env *engine.Env, plan *nn.Plan, job task) (nn.Goal, error) 
 	if err != nil {
 		return nn.Goal{}, err
 	}
-	if slices.Max(rows) < 0 {
+	if slices.Max(rows) < 0 && m.Weight > 0 {
 		if len(m.Only) == 0 {
-			return nn.Goal{}, engine.Within("match", needColumn(job.train.Trials, "column", m.Column))
+			return nn.Goal{}, engine.Within("match", data.NeedColumn(job.train.Trials, "column", m.Column))
 		}
-		env.Note(data.TopicCaveat, "no train trial has a target, so the network learned from the labels alone")
+		env.Warn("no train trial has a target, so the network learned from the labels alone; check only and column")
 	}
 	goal := nn.Goal{Layer: m.Layer, Weight: m.Weight, Targets: make([][]float32, len(rows))}
 	for i, row := range rows {

@@ -14,5 +14,7 @@ func Kinds() []*engine.Kind {
 		applyKind(),
 		selectKind(),
 		evaluateKind(),
+		ganKind(),
+		generateKind(),
 	}
 }

@@ -58,7 +58,10 @@ func (e *extent) DecodeArg(value any) error {
 
 type named struct {
 	Name string `arg:"name,optional" doc:"Lets predict and match refer to the layer's result."`
+	Skip bool   `arg:"skip,optional" doc:"Pass the input on unchanged, so that a variable or sweep can take the layer out."`
 }
+
+func (n named) skipped() bool { return n.Skip }
 
 type weighted struct {
 	Bias       bool    `arg:"bias" default:"true" doc:"Add a learned offset."`
@@ -273,6 +276,9 @@ func describe(blocks []layer, rate float64) (layers []nn.Layer) {
 	for i, block := range blocks {
 		if layers = append(layers, block.layer()); layers[i].Type == nn.SincConv {
 			layers[i].Rate = rate
+		}
+		if optional, ok := block.(interface{ skipped() bool }); ok && optional.skipped() {
+			layers[i] = nn.Layer{Type: nn.Identity, Name: layers[i].Name}
 		}
 	}
 	return layers

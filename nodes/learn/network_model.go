@@ -24,7 +24,12 @@ func (c *networkClassifier) Gradients(env *engine.Env, classes []int, at func(in
 	return c.Network.InputGradients(env, nn.Samples{Count: len(classes), At: at}, func(i int) int { return classes[i] }, visit)
 }
 
-func (c *networkClassifier) activations(env *engine.Env, trials *data.Epochs, layer string) (*data.Epochs, error) {
+func (c *networkClassifier) Attention(env *engine.Env, trials *data.Epochs) ([]nn.AttendedFilter, error) {
+	filters, err := c.Network.Attention(env, samplesOf(trials))
+	return filters, explainFailure(err, trials, nil)
+}
+
+func (c *networkClassifier) Activations(env *engine.Env, trials *data.Epochs, layer string) (*data.Epochs, error) {
 	plan, err := c.Network.Plan()
 	if err != nil {
 		return nil, err

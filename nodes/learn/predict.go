@@ -39,16 +39,8 @@ func (p *predict) Run(_ context.Context, env *engine.Env) (*predicted, error) {
 	if p.Layer == "" {
 		return &predicted{predictions, probabilityEpochs(predictions)}, nil
 	}
-	network, ok := p.Model.Classifier.(*networkClassifier)
-	if !ok {
-		return nil, engine.BadArg("layer", "the model of %s has no layers", p.Model.Method).Fix("Remove layer, or train a network.")
-	}
-	activations, err := network.activations(env, p.Input, p.Layer)
-	if err != nil {
-		return nil, err
-	}
-	activations.Lineage = predictions.Lineage
-	return &predicted{predictions, activations}, nil
+	activations, err := p.Model.Activations(env, p.Input, p.Layer)
+	return &predicted{predictions, activations}, err
 }
 
 func probabilityEpochs(p *data.Predictions) *data.Epochs {

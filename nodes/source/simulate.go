@@ -23,6 +23,9 @@ It adds the dimensions subject and run. A recording is a 1/f background plus the
 		Variants: []engine.Variant{
 			{Name: "rhythm", Doc: "Band-limited activity whose power or regularity can change after events.", Struct: (*rhythm)(nil)},
 			{Name: "evoked", Doc: "A wave that follows events.", Struct: (*evoked)(nil)},
+			{Name: "signature", Doc: "A wave within a band that follows every event. Each label has its own, which all subjects share.", Struct: (*signature)(nil)},
+			{Name: "drift", Doc: "A rhythm whose pattern over the channels changes slowly, as a state of the subject or of the electrodes would. It outlasts a high-pass.", Struct: (*drift)(nil)},
+			{Name: "stimuli", Doc: "Gives each event the column image. A label's images come in random order, and repeat once all are shown.", Struct: (*stimuli)(nil)},
 		},
 	}, (*simulate).Run)
 }

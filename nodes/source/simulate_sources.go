@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/cmplx"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/gyrus/gyrus/engine"
@@ -60,6 +61,16 @@ type change struct {
 
 func (c *change) Check() error { return data.CheckInterval(c.From, c.To) }
 
+// bandNoise has unit variance, and a flat spectrum from low to high.
+func bandNoise(s *scene, low, high float64, random *rand.Rand) []float64 {
+	return newSpectrum(s.Length, s.Rate, func(f float64) float64 {
+		if f < low || f > high {
+			return 0
+		}
+		return 1
+	}).noise(random)
+}
+
 func (r *rhythm) emit(s *scene, index int) error {
 	if err := data.CheckBand(&r.Low, &r.High, s.Rate); err != nil {
 		return err
@@ -72,12 +83,7 @@ func (r *rhythm) emit(s *scene, index int) error {
 		}
 	}
 	return r.project(s, index, func() []float64 {
-		wave := newSpectrum(s.Length, s.Rate, func(f float64) float64 {
-			if f < r.Low || f > r.High {
-				return 0
-			}
-			return 1
-		}).noise(s.runRandom("rhythm", index))
+		wave := bandNoise(s, r.Low, r.High, s.runRandom("rhythm", index))
 		var analytic []complex128
 		if slices.ContainsFunc(r.Changes, func(c change) bool { return c.Regularity > 0 }) {
 			padded := make([]float32, dsp.FastLength(len(wave)))

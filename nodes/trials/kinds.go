@@ -11,6 +11,7 @@ func Kinds() []*engine.Kind {
 		epochKind(),
 		binKind(),
 		relabelKind(),
+		subsetKind(),
 		averageKind(),
 		cropKind(),
 		concatKind(),

@@ -10,7 +10,8 @@ import (
 // Samples are read one at a time, so that a data set is never copied.
 type Samples struct {
 	Count int
-	// At returns a sample, which it may build in scratch. It is called concurrently.
+	// At returns a sample, which it may build in scratch, a slice of its
+	// length. It is called concurrently.
 	At func(i int, scratch []float32) []float32
 }
 

@@ -40,6 +40,7 @@ const (
 	ChannelAttention = "channel_attention"
 	WeightedGaussian = "weighted_gaussian"
 	Head             = "head"
+	Identity         = "identity"
 )
 
 // Layer describes a layer; each Type uses some of the fields. It is stored in

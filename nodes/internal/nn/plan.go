@@ -172,7 +172,7 @@ func (l *placed) infer() (err error) {
 		l.params = []paramSpec{uniform("mean", -1, 1, l.in.Size()), uniform("deviation", -0.2, 0.2, l.in.Size())}
 	case Flatten:
 		l.out = flat(l.in.Size())
-	case Activation, Dropout:
+	case Activation, Dropout, Identity:
 	default:
 		return &LayerError{l.path, "", fmt.Sprintf("there is no layer %q", l.Type), "It may come from a later release of Gyrus."}
 	}

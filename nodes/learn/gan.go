@@ -1,0 +1,166 @@
+package learn
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/gyrus/gyrus/engine"
+	"github.com/gyrus/gyrus/nodes/data"
+	"github.com/gyrus/gyrus/nodes/internal/nn"
+)
+
+func ganKind() *engine.Kind {
+	return engine.NewKind(engine.Spec{Name: "gan", Version: 1, Area: area, Traits: []string{data.FitsLabels}, Variants: layerVariants(), Doc: `Trains a generator to draw each trial's image from its features.
+
+It learns from the train and validation trials. The discriminator sees images alone, and tells real from generated ones and the classes apart. Its loss is the binary cross-entropy of real images plus that of generated ones, plus the cross-entropy of the real images' classes. The generator's is the binary cross-entropy of its images being taken for real, plus the cross-entropy of their classes. Each batch updates the discriminator and then the generator. An interrupted training resumes.`}, (*gan).Run)
+}
+
+type gan struct {
+	Input  *data.Epochs `arg:"input" doc:"The condition of each trial, such as the activations of predict."`
+	Images *data.Epochs `arg:"images" doc:"The images that the trials name."`
+	pairing
+	Epochs       int     `arg:"epochs" default:"100" min:"1" doc:"Passes over the trials."`
+	Batch        int     `arg:"batch" default:"16" min:"2" doc:"Trials in a step."`
+	LearningRate float64 `arg:"learning_rate" default:"1e-4" above:"0" doc:"Adam's step size, for both networks."`
+	Beta1        float64 `arg:"beta1" default:"0.5" min:"0" below:"1" doc:"Adam's memory of the gradient."`
+	optimiser
+	engine.Seeded
+	Generator     layerList `block:"generator" doc:"Layers from a condition to an image whose values run from -1 to 1, as after tanh. A weighted_gaussian brings in the noise."`
+	Discriminator layerList `block:"discriminator" doc:"Layers on an image. They end in the heads \"real\" and \"class\"; one that is left out is a single dense layer."`
+}
+
+type layerList struct {
+	Layers []layer `blocks:"layer" doc:"The layers, in order."`
+}
+
+type trainedGAN struct {
+	Model   *data.Model `port:"model" doc:"The generator, for generate."`
+	History *data.Table `port:"history" doc:"epoch, network, head and loss."`
+	Layers  *data.Table `port:"layers" doc:"network, and the columns of train's layers."`
+}
+
+func (*gan) Memory(int64) int64 { return 4 * networkMemory }
+
+// contest is what a training needs, found without samples.
+type contest struct {
+	nn.Contest
+	trials                   *data.Epochs
+	classes                  []string
+	generator, discriminator *nn.Plan
+}
+
+func (g *gan) prepare(env *engine.Env) (*contest, error) {
+	if err := g.Images.NeedImages("images"); err != nil {
+		return nil, err
+	}
+	trials := inFixedOrder(g.Input.Keep(func(i int) bool { return g.Input.Role(i) != data.Test }))
+	rows, err := g.pair(trials.Trials, g.Images)
+	if err != nil {
+		return nil, err
+	}
+	c := &contest{trials: trials.Keep(func(i int) bool { return rows[i] >= 0 })}
+	if rows = slices.DeleteFunc(rows, func(row int) bool { return row < 0 }); len(rows) < 2 {
+		return nil, engine.BadArg("column", "%d train trials name an image in the column %q", len(rows), g.Column).
+			Fix("Check column and only. The trials have the columns %s.", engine.QuoteAll(data.ColumnNames(trials.Trials)))
+	}
+	c.Contest = nn.Contest{Adam: g.adam(g.LearningRate, g.Beta1), Conditions: samplesOf(c.trials), Epochs: g.Epochs, Batch: g.Batch, Seed: g.Seed}
+	c.Images = nn.Samples{Count: len(rows), At: func(i int, signed []float32) []float32 {
+		for at, level := range g.Images.At(rows[i], nil) {
+			signed[at] = 2*level - 1
+		}
+		return signed
+	}}
+	if c.classes, c.Labels, err = c.trials.TrainingClasses(env); err != nil {
+		return nil, err
+	}
+	return c, errors.Join(engine.Within("generator", g.planGenerator(c)), engine.Within("discriminator", g.planDiscriminator(c)))
+}
+
+func (g *gan) planGenerator(c *contest) (err error) {
+	layers := describe(g.Generator.Layers, g.Input.Rate)
+	if i := slices.IndexFunc(layers, func(l nn.Layer) bool { return l.Type == nn.Head }); i >= 0 {
+		return engine.BadArg(fmt.Sprintf("layer[%d]", i), "a generator has no heads").Fix("Remove it.")
+	}
+	if c.generator, err = newPlan(shapeOf(g.Input.Axes), layers, g.Batch); err != nil {
+		return err
+	}
+	if out, _ := c.generator.Shape(""); out != shapeOf(g.Images.Axes) {
+		return engine.BadArg(fmt.Sprintf("layer[%d]", len(layers)-1), "the generator gives %s, and the images are %s", out, shapeOf(g.Images.Axes)).
+			Fix("Change its kernels, strides or last filters, or the size of the images.")
+	}
+	if !slices.ContainsFunc(c.generator.Summary(), func(l nn.Summary) bool { return l.Parameters > 0 }) {
+		return engine.Errorf("the generator has nothing to learn").Fix("Add transposed_conv layers.")
+	}
+	return nil
+}
+
+func (g *gan) planDiscriminator(c *contest) (err error) {
+	layers, outputs := describe(g.Discriminator.Layers, 0), map[string]int{nn.RealHead: 1, nn.ClassHead: len(c.classes)}
+	weights := map[string]float64{nn.RealHead: 1, nn.ClassHead: 1}
+	for i, block := range g.Discriminator.Layers {
+		h, isHead := block.(*head)
+		switch place := fmt.Sprintf("layer[%d]", i); {
+		case isHead && outputs[h.Name] == 0:
+			return engine.BadArg(place+".name", "a discriminator has no head %q", h.Name).Fix("%s", engine.Suggest(h.Name, sortedKeys(outputs)))
+		case isHead && h.Column != "label":
+			return engine.BadArg(place+".column", "a discriminator's heads classify no other column").Fix("Remove column, or use relabel above.")
+		case isHead:
+			if layers[i].Layers, err = endInScores(layers[i].Layers, outputs[h.Name]); err != nil {
+				return engine.Within(place, err)
+			}
+			weights[h.Name] = h.Weight
+		case i > 0 && layers[i-1].Type == nn.Head:
+			return engine.BadArg(place, "this layer comes after a head").Fix("A discriminator ends in its heads; move the layer above them or into one.")
+		}
+	}
+	for _, name := range sortedKeys(outputs) {
+		if !slices.ContainsFunc(layers, func(l nn.Layer) bool { return l.Type == nn.Head && l.Name == name }) {
+			layers = append(layers, nn.Layer{Type: nn.Head, Name: name, Layers: []nn.Layer{{Type: nn.Dense, Units: outputs[name], Bias: true}}})
+		}
+	}
+	c.RealWeight, c.ClassWeight = weights[nn.RealHead], weights[nn.ClassHead]
+	c.discriminator, err = newPlan(shapeOf(g.Images.Axes), layers, 2*g.Batch)
+	return err
+}
+
+func (g *gan) Preview(_ context.Context, env *engine.Env) (any, error) {
+	_, err := g.prepare(env)
+	return nil, err
+}
+
+func (g *gan) Run(_ context.Context, env *engine.Env) (*trainedGAN, error) {
+	c, err := g.prepare(env)
+	if err != nil {
+		return nil, err
+	}
+	if c.Checkpoints, err = checkpoints(env); err != nil {
+		return nil, err
+	}
+	c.Progress = func(epoch, step, steps int, l nn.Losses) {
+		env.Progress("epoch %d of %d, step %d of %d, losses %.3g (discriminator) and %.3g (generator)",
+			epoch, g.Epochs, step, steps, l.DiscriminatorReal+l.DiscriminatorClass, l.GeneratorReal+l.GeneratorClass)
+	}
+	network := c.generator.Draw(g.Seed, "generator")
+	referee, err := nn.NewReferee(env, network, c.discriminator.Draw(g.Seed, "discriminator"), c.Contest)
+	if err != nil {
+		return nil, err
+	}
+	epochs, err := referee.Run()
+	if err != nil {
+		return nil, explainFailure(err, c.trials, nil)
+	}
+	out := &trainedGAN{data.NewModel("gan", g.Input), data.NewTable(data.NumberColumn("epoch", ""), data.TextColumn("network"), data.TextColumn("head"), data.NumberColumn("loss", "")), &data.Table{}}
+	out.Model.Transformer, out.Model.Classes = &generator{network}, c.classes
+	out.Model.Lineage = out.Model.Lineage.With(data.NewFit(env, "gan", c.trials.Trials))
+	for i, l := range epochs {
+		out.History.AddRow(i+1, "discriminator", nn.RealHead, l.DiscriminatorReal)
+		out.History.AddRow(i+1, "discriminator", nn.ClassHead, l.DiscriminatorClass)
+		out.History.AddRow(i+1, "generator", nn.RealHead, l.GeneratorReal)
+		out.History.AddRow(i+1, "generator", nn.ClassHead, l.GeneratorClass)
+	}
+	out.Layers.Append(engine.Coords{{Name: "network", Value: "generator"}}, layerTable(c.generator.Summary()))
+	out.Layers.Append(engine.Coords{{Name: "network", Value: "discriminator"}}, layerTable(c.discriminator.Summary()))
+	return out, nil
+}

@@ -1,0 +1,122 @@
+package vision
+
+import (
+	"context"
+	"math"
+	"path/filepath"
+	"slices"
+
+	"github.com/gyrus/gyrus/engine"
+	"github.com/gyrus/gyrus/nodes/data"
+	"github.com/gyrus/gyrus/nodes/internal/nn"
+	"github.com/gyrus/gyrus/nodes/internal/picture"
+	"github.com/gyrus/gyrus/nodes/internal/recording"
+	"github.com/gyrus/gyrus/nodes/internal/safetensors"
+)
+
+func imageFeaturesKind() *engine.Kind {
+	return engine.NewKind(engine.Spec{Name: "image_features", Version: 1, Area: area, Doc: `Describes each image by a list of features.
+
+Set one of weights, table and model. A ResNet gives the outputs of its last pooling, for images normalised by ImageNet's means and deviations as in torchvision. Gyrus comes with no weights; docs/networks.md shows how to export them.`}, (*imageFeatures).Run)
+}
+
+type imageFeatures struct {
+	Input   *data.Epochs `arg:"input" doc:"Images."`
+	Weights engine.Path  `arg:"weights,optional" doc:"A safetensors file with the state_dict of one of torchvision's ResNets."`
+	Depth   int          `arg:"depth" default:"101" doc:"Which ResNet it holds: 18, 34, 50, 101 or 152."`
+	Size    int          `arg:"size" default:"224" min:"32" max:"1024" doc:"Images are scaled to this many pixels for the ResNet."`
+	Table   *data.Table  `arg:"table,optional" doc:"Features computed elsewhere: the column image, and a column of numbers for each feature."`
+	Model   *data.Model  `arg:"model,optional" doc:"A network that train has fitted to images."`
+	Layer   string       `arg:"layer,optional" doc:"Name of the model's layer that gives the features."`
+}
+
+func (f *imageFeatures) Check() error {
+	if _, known := nn.ResNetBlocks[f.Depth]; !known {
+		return engine.BadArg("depth", "there is no ResNet of depth %d", f.Depth).Fix("Choose from 18, 34, 50, 101 and 152.")
+	}
+	return nil
+}
+
+func (f *imageFeatures) Memory(inputBytes int64) int64 { return 1<<30 + inputBytes/10 }
+
+func (f *imageFeatures) Run(_ context.Context, env *engine.Env) (*data.Epochs, error) {
+	if err := f.Input.NeedImages("input"); err != nil {
+		return nil, err
+	}
+	switch sources := [3]bool{f.Weights != "", f.Table != nil, f.Model != nil}; sources {
+	case [3]bool{0: true}:
+		return f.fromResNet(env)
+	case [3]bool{1: true}:
+		return f.fromTable()
+	case [3]bool{2: true}:
+		env.Note(data.TopicCaveat, "the image features come from a network that this study trained itself, not from a pretrained ResNet")
+		return f.Model.Activations(env, f.Input, f.Layer)
+	}
+	return nil, engine.Errorf("image_features needs exactly one of weights, table and model").Fix(`Write weights = "resnet101.safetensors".`)
+}
+
+func (f *imageFeatures) result(axis data.Axis) *data.Epochs {
+	out := f.Input.Reshaped([]data.Axis{axis})
+	out.Quantity, out.Stored = "activation", recording.NewRows(len(out.Trials), axis.Len())
+	return out
+}
+
+func (f *imageFeatures) fromResNet(env *engine.Env) (*data.Epochs, error) {
+	var network *nn.ResNet
+	file, err := safetensors.Open(string(f.Weights))
+	if err == nil {
+		defer file.Close()
+		network, err = nn.ReadResNet(file, f.Depth)
+	}
+	if err != nil {
+		return nil, engine.BadArg("weights", "cannot read %s as ResNet-%d: %v", filepath.Base(string(f.Weights)), f.Depth, err).
+			Fix("Check depth, and save torchvision's state_dict as safetensors.")
+	}
+	mean, deviation := [3]float32{0.485, 0.456, 0.406}, [3]float32{0.229, 0.224, 0.225}
+	images := nn.Samples{Count: len(f.Input.Trials), At: func(i int, pixels []float32) []float32 {
+		picture.Resize(pixels, f.Size, f.Input.At(i, nil), f.Input.Axes[1].Len())
+		for at, level := range pixels {
+			pixels[at] = (level - mean[at%3]) / deviation[at%3]
+		}
+		return pixels
+	}}
+	out := f.result(data.CountAxis("feature", nn.ResNetFeatures(f.Depth)))
+	return out, network.Features(env, images, f.Size, func(i int, features []float32) {
+		copy(out.Stored[i], features)
+		env.Progress("image %d of %d", i+1, images.Count)
+	})
+}
+
+func (f *imageFeatures) fromTable() (*data.Epochs, error) {
+	names, err := f.Table.Find("table", data.ImageColumn)
+	if err != nil {
+		return nil, err
+	}
+	// Labels are often numbers, and must not pass for a feature.
+	columns := slices.DeleteFunc(slices.Clone(f.Table.Columns), func(c data.Column) bool {
+		return slices.Contains([]string{data.ImageColumn, "label", "trial"}, c.Name)
+	})
+	if i := slices.IndexFunc(columns, func(c data.Column) bool { return c.Type != data.Number }); i >= 0 {
+		return nil, engine.BadArg("table", "the column %q does not hold numbers", columns[i].Name).Fix("Beside image and label, keep only the features.")
+	} else if len(columns) == 0 {
+		return nil, engine.BadArg("table", "the table has no features").Fix("Add a column of numbers for each.")
+	}
+	cells := make([]string, names.Len())
+	for row := range cells {
+		cells[row] = names.Cell(row)
+	}
+	out, index := f.result(data.Axis{Name: "feature", Labels: (&data.Table{Columns: columns}).Names()}), data.IndexImageNames(cells)
+	for i, trial := range out.Trials {
+		name, _ := trial.Column(data.ImageColumn)
+		row, err := index.Find(name, "the input")
+		if err != nil {
+			return nil, engine.Within("table", err)
+		}
+		for j, column := range columns {
+			if out.Stored[i][j] = float32(column.Numbers[row]); math.IsNaN(column.Numbers[row]) || math.IsInf(float64(out.Stored[i][j]), 0) {
+				return nil, engine.BadArg("table", "the image %q has no value for %q", name, column.Name).Fix("Fill in the cell.")
+			}
+		}
+	}
+	return out, nil
+}

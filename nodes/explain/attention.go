@@ -18,14 +18,13 @@ import (
 func attentionKind() *engine.Kind {
 	return engine.NewKind(engine.Spec{Name: "attention", Version: 1, Area: area, Doc: `Shows which electrodes and bands a network attends to.
 
-The network starts with a sinc_conv, a depthwise_conv over all channels and a channel_attention. Each spatial filter is weighed by its mean attention value over the held-out trials (Shimizu and Srinivasan 2022, Algorithms 1 and 2). Attention values lie between 0 and 1 and a filter passes even at 0, so the maps also carry the filters that the network ignores.`}, (*attention).Run)
+The network starts with a sinc_conv, a depthwise_conv over all channels and a channel_attention. Each spatial filter is weighed by its mean attention value over the held-out trials (Shimizu and Srinivasan 2022, Algorithms 1 and 2). Attention values lie between 0 and 1 and a filter passes even at 0, so the maps also carry the filters that the network ignores. Use difference to compare two models.`}, (*attention).Run)
 }
 
 type attention struct {
 	probe
 	Only  map[string]string     `arg:"only,optional" doc:"Use only the trials whose columns have these values, such as { task = \"imagined\" }."`
 	Bands map[string][2]float64 `arg:"bands" default:"{\"low\":[0,15],\"mid\":[15,35],\"high\":[35,1000]}" unit:"Hz" doc:"Blocks of frequency that each get a map. A filter counts in every block that it overlaps."`
-	Minus *data.Model           `arg:"minus,optional" doc:"Another model, whose maps and spectrum on the same trials are subtracted."`
 }
 
 func (a *attention) Check() error {
@@ -53,43 +52,25 @@ type attentive interface {
 }
 
 func (a *attention) Run(_ context.Context, env *engine.Env) (*attended, error) {
-	out, err := a.of(env, a.Model, "model")
-	if err != nil || a.Minus == nil {
-		return out, err
-	}
-	other, err := a.of(env, a.Minus, "minus")
-	if err != nil {
-		return nil, err
-	}
-	for own, theirs := range map[*data.Array]*data.Array{out.Channels: other.Channels, out.Spectrum: other.Spectrum, out.Bands: other.Bands} {
-		own.Quantity = "difference"
-		for i, value := range theirs.Data {
-			own.Data[i] -= value
-		}
-	}
-	return out, nil
-}
-
-func (a *attention) of(env *engine.Env, model *data.Model, arg string) (*attended, error) {
 	input, err := a.Input.Having("only", a.Only)
 	if err != nil {
 		return nil, err
 	}
-	trials, _, err := (&probe{input, model, a.Role}).heldOut(env)
+	trials, _, err := (&probe{input, a.Model, a.Role}).heldOut(env)
 	if err != nil {
 		return nil, err
 	}
 	filters, err := []nn.AttendedFilter(nil), nn.ErrNoAttention
-	if network, ok := model.Classifier.(attentive); ok && len(trials.Axes) == 2 {
+	if network, ok := a.Model.Classifier.(attentive); ok && len(trials.Axes) == 2 {
 		filters, err = network.Attention(env, trials)
 	}
 	if errors.Is(err, nn.ErrNoAttention) {
-		return nil, engine.BadArg(arg, "%v", err).Fix(`Start it with sinc_conv, depthwise_conv with kernel = ["all", 1], and channel_attention; or use saliency.`)
+		return nil, engine.BadArg("model", "%v", err).Fix(`Start it with sinc_conv, depthwise_conv with kernel = ["all", 1], and channel_attention; or use saliency.`)
 	} else if err != nil {
 		return nil, err
 	}
 	array := func(values []float64, axes ...data.Axis) *data.Array {
-		return &data.Array{Info: trials.Info, Axes: axes, Data: narrow(values), Quantity: "weight", Unit: "1"}
+		return &data.Array{Info: trials.Info, Axes: axes, Data: narrow(values), Quantity: "weight", Unit: "a.u."}
 	}
 	channels := trials.Axes[0]
 	names := slices.SortedFunc(maps.Keys(a.Bands), func(x, y string) int { return cmp.Or(cmp.Compare(a.Bands[x][0], a.Bands[y][0]), cmp.Compare(x, y)) })
@@ -100,7 +81,7 @@ func (a *attention) of(env *engine.Env, model *data.Model, arg string) (*attende
 	frequencies, amplitudes := spectrum(filters, trials.Rate)
 	return &attended{
 		array(spatialSum(filters, [2]float64{0, math.Inf(1)}), channels),
-		&data.Array{Axes: []data.Axis{frequencies}, Data: narrow(amplitudes), Quantity: "amplitude", Unit: "1"},
+		&data.Array{Axes: []data.Axis{frequencies}, Data: narrow(amplitudes), Quantity: "amplitude", Unit: "a.u."},
 		array(blocks, data.Axis{Name: "band", Labels: names}, channels), ranked(filters),
 	}, nil
 }

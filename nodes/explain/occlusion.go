@@ -64,10 +64,10 @@ func (o *occlusion) Run(ctx context.Context, env *engine.Env) (*occluded, error)
 	if floats.AddConst(-floats.Min(weights), weights); floats.Max(weights) > 0 {
 		floats.Scale(1/floats.Max(weights), weights)
 	}
-	array := func(quantity string, values []float64) *data.Array {
-		return &data.Array{Info: trials.Info, Axes: trials.Axes[:1], Data: narrow(values), Quantity: quantity, Unit: "1"}
+	array := func(quantity, unit string, values []float64) *data.Array {
+		return &data.Array{Info: trials.Info, Axes: trials.Axes[:1], Data: narrow(values), Quantity: quantity, Unit: unit}
 	}
-	return &occluded{array("weight", weights), array(o.Metric, scores)}, nil
+	return &occluded{array("weight", "a.u.", weights), array(o.Metric, "share", scores)}, nil
 }
 
 // hide copies as many trials as fit the room, from the first on.

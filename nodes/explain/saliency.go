@@ -115,7 +115,7 @@ func (s *saliency) arrays(sums, counts []float64) *saliencies {
 		squares[i] = math.Sqrt(square / (present * float64(width)))
 	}
 	array := func(axes []data.Axis, values []float64) *data.Array {
-		return &data.Array{Info: s.Input.Info, Axes: axes, Data: narrow(values), Quantity: "saliency", Unit: "1"}
+		return &data.Array{Info: s.Input.Info, Axes: axes, Data: narrow(values), Quantity: "saliency", Unit: "a.u."}
 	}
 	return &saliencies{array(append([]data.Axis{{Name: "label", Labels: s.Model.Classes}}, axes...), sums), array(axes[:1], squares)}
 }

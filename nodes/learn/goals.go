@@ -58,7 +58,7 @@ func (p pairing) pair(trials []data.Trial, images *data.Epochs) ([]int, error) {
 
 type match struct {
 	Layer  string  `arg:"layer" doc:"Name of the layer."`
-	Weight float64 `arg:"weight" default:"1" min:"0" doc:"Factor of the loss."`
+	Weight float64 `arg:"weight" default:"1" min:"0" doc:"Factor of the loss; with 0 no targets are needed."`
 	pairing
 }
 
@@ -67,6 +67,8 @@ func (m *match) check(plan *nn.Plan, job task) (rows []int, err error) {
 	shape, err := namedShape(plan, "layer", m.Layer)
 	switch {
 	case err != nil:
+	case m.Weight == 0:
+		rows = slices.Repeat([]int{-1}, len(job.train.Trials))
 	case job.targets == nil:
 		err = engine.Errorf("there is nothing to match").Fix("Set targets on the train node.")
 	case shape.Size() != job.targets.Size():

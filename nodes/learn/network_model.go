@@ -43,7 +43,7 @@ func (c *networkClassifier) Activations(env *engine.Env, trials *data.Epochs, la
 		axes = []data.Axis{data.CountAxis("feature", shape.Maps)}
 	}
 	out := trials.Reshaped(axes)
-	out.Quantity, out.Unit, out.Stored = "activation", "1", recording.NewRows(len(trials.Trials), shape.Size())
+	out.Quantity, out.Unit, out.Stored = "activation", "", recording.NewRows(len(trials.Trials), shape.Size())
 	err = c.Network.Apply(env, samplesOf(trials), layer, func(i int, values []float32) { copy(out.Stored[i], values) })
 	return out, explainFailure(err, trials, nil)
 }

@@ -44,7 +44,7 @@ func (p *predict) Run(_ context.Context, env *engine.Env) (*predicted, error) {
 }
 
 func probabilityEpochs(p *data.Predictions) *data.Epochs {
-	out := &data.Epochs{Axes: []data.Axis{{Name: "class", Labels: p.Classes}}, Quantity: "probability", Unit: "1", Trials: p.Trials, Roles: p.Roles, Lineage: p.Lineage}
+	out := &data.Epochs{Axes: []data.Axis{{Name: "class", Labels: p.Classes}}, Quantity: "probability", Trials: p.Trials, Roles: p.Roles, Lineage: p.Lineage}
 	out.Stored = recording.NewRows(len(p.Trials), len(p.Classes))
 	for i, row := range p.Probabilities {
 		for class, probability := range row {

@@ -25,6 +25,7 @@ It adds the dimensions subject and run. A recording is a 1/f background plus the
 			{Name: "evoked", Doc: "A wave that follows events.", Struct: (*evoked)(nil)},
 			{Name: "signature", Doc: "A wave within a band that follows every event. Each label has its own, which all subjects share.", Struct: (*signature)(nil)},
 			{Name: "drift", Doc: "A rhythm whose pattern over the channels changes slowly, as a state of the subject or of the electrodes would. It outlasts a high-pass.", Struct: (*drift)(nil)},
+			{Name: "blinks", Doc: "Humps of 0.3 s at random times.", Struct: (*blinks)(nil)},
 			{Name: "stimuli", Doc: "Gives each event the column image. A label's images come in random order, and repeat once all are shown.", Struct: (*stimuli)(nil)},
 		},
 	}, (*simulate).Run)

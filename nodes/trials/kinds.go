@@ -13,6 +13,7 @@ func Kinds() []*engine.Kind {
 		relabelKind(),
 		subsetKind(),
 		averageKind(),
+		differenceKind(),
 		cropKind(),
 		concatKind(),
 		combineKind(),

@@ -74,7 +74,7 @@ func (m *images) Memory(int64) int64 {
 
 // sketch has all but the pixels.
 func (m *images) sketch() *data.Epochs {
-	out, entries := &data.Epochs{Axes: data.ImageAxes(m.Size, m.Size), Quantity: "intensity", Unit: "1"}, m.entries
+	out, entries := &data.Epochs{Axes: data.ImageAxes(m.Size, m.Size), Quantity: "intensity"}, m.entries
 	if m.Shapes != nil {
 		entries = m.Shapes.entries()
 	}

@@ -1,0 +1,41 @@
+# From continuous recordings to clean trials at 250 Hz.
+
+variable "input" { type = node }
+variable "classes" { type = list(string) }
+variable "peak_to_peak" { type = number }
+variable "eye_channels" { type = list(string) }
+
+pick "eeg" {
+  input = var.input
+  types = ["eeg"]
+}
+
+filter "band" {
+  input = pick.eeg
+  low   = 1
+  high  = 50
+}
+
+epoch "trials" {
+  input  = filter.band
+  events = var.classes
+  from   = 0
+  to     = 0.5
+}
+
+reject "movement" {
+  input        = epoch.trials
+  peak_to_peak = var.peak_to_peak
+}
+
+ica "eyes" {
+  input     = reject.movement
+  drop_like = var.eye_channels
+}
+
+resample "slow" {
+  input = ica.eyes
+  rate  = 250
+}
+
+output "trials" { value = resample.slow }

@@ -1,0 +1,78 @@
+# A simulated control with the same blocks and no response at all, only a slowly
+# drifting state. What a split finds here, it can find in any recording.
+
+simulate "drift" {
+  subjects = 4
+  session  = "drift"
+  channels = var.channels
+
+  events {
+    labels   = var.classes
+    trials   = var.trials.visual
+    interval = 0.5
+    order    = "blocks"
+  }
+  drift {
+    low    = 8
+    high   = 12
+    period = 30
+  }
+}
+
+filter "drift" {
+  input = simulate.drift
+  low   = 1
+  high  = 50
+}
+
+epoch "drift" {
+  input  = filter.drift
+  events = var.classes
+  from   = 0
+  to     = 0.5
+}
+
+reference "drift" { input = epoch.drift }
+
+standardize "drift" {
+  input = reference.drift
+  per   = "trial"
+  ddof  = 1
+}
+
+merge "drift" {
+  inputs    = { visual = standardize.drift }
+  dimension = "task"
+}
+
+concat "drift" {
+  input = merge.drift
+  over  = ["task", "subject", "run"]
+}
+
+split "drift_paper" {
+  input         = concat.drift
+  test          = 0.1
+  validation    = 1 / 9
+  allow_leakage = local.blocks
+}
+
+split "drift_subjects" {
+  input      = concat.drift
+  leave_out  = "subject"
+  validation = 0.1
+}
+
+module "drift_paper" {
+  source   = "./decode"
+  input    = split.drift_paper
+  settings = var.classifier
+  models   = ["visual"]
+}
+
+module "drift_new_subject" {
+  source   = "./decode"
+  input    = split.drift_subjects
+  settings = var.classifier
+  models   = ["visual"]
+}

@@ -139,3 +139,22 @@ func TestSavedModelsPredictAsBefore(t *testing.T) {
 		}
 	}
 }
+
+// The network and its training are those of docs/networks.md.
+func TestEEGNetDecodesFacesInRealEEG(t *testing.T) {
+	text := block("load.raw", `path = "`+filepath.ToSlash(nodetest.Shared(t, "data/n170/sub-1"))+`/run-{run}.csv"; unit = "uV"; rate = 256; channels = ["TP9", "AF7", "AF8", "TP10"]`) +
+		block("filter.band", "input = load.raw; low = 1; high = 30") + block("epoch.trials", "input = filter.band; events = { house = 1, face = 2 }; from = 0; to = 0.6") +
+		block("reject.large", "input = epoch.trials; peak_to_peak = 75e-6") + block("resample.slow", "input = reject.large; rate = 128") +
+		block("concat.all", `input = resample.slow; over = ["run"]`) + block("split.runs", `input = concat.all; leave_out = "run"; validation = 0.2; group = "run"`) +
+		block("standardize.folds", `input = split.runs; per = "channel"`) + block("evaluate.e", `input = train.eegnet.predictions; over = ["fold"]`)
+	page, err := os.ReadFile("../docs/networks.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	_, example, _ := strings.Cut(string(page), "```hcl\n")
+	example, _, _ = strings.Cut(example, "```")
+	auc := nodetest.Must(t, nodetest.Setup{Text: text + example}).Column("evaluate.e", "auc").Numbers[0]
+	if t.Logf("AUC %.3f", auc); auc < 0.67 {
+		t.Fail()
+	}
+}

@@ -20,7 +20,13 @@ variable "channels" {
 variable "trials" {
   type        = map(number)
   default     = { visual = 50, imagined = 20 }
-  description = "Simulated half seconds in each class's block. There is an image for each seen one."
+  description = "Simulated half seconds in each class's block."
+}
+
+variable "stimuli" {
+  type        = number
+  default     = 50
+  description = "Images of each class that the simulated subjects see."
 }
 
 simulate "raw" {
@@ -36,7 +42,7 @@ simulate "raw" {
     interval = 0.5
     order    = "blocks"
   }
-  stimuli { count = var.trials.visual }
+  stimuli { count = var.stimuli }
   blinks { channels = ["Fp1", "Fp2"] }
 
   # Each class has its own wave at the back of the head, which imagery repeats at half the size.
@@ -54,7 +60,7 @@ images "shapes" {
   size = var.image_size
   shapes {
     labels = var.classes
-    count  = var.trials.visual
+    count  = var.stimuli
   }
 }
 

@@ -115,7 +115,7 @@ variable "image_size" {
 
 variable "gan" {
   type        = object({ filters = number, hidden = number, dropout = number, learning_rate = number, epochs = number })
-  default     = { filters = 16, hidden = 128, dropout = 0.1, learning_rate = 0.0005, epochs = 25 }
+  default     = { filters = 16, hidden = 128, dropout = 0.3, learning_rate = 0.0005, epochs = 36 }
   description = "Filters of the narrowest layers (the others have 2, 4 and 8 times as many), units of the discriminator's heads, and how they are trained."
 }
 

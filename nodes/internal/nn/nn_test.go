@@ -200,3 +200,30 @@ func TestAStepAllocatesLittle(t *testing.T) {
 		t.Fail()
 	}
 }
+
+func TestAContestResumesToTheSameWeights(t *testing.T) {
+	random, condition, image := rand.New(rand.NewPCG(3, 0)), flat(5), Shape{4, 4, 3}
+	contest := Contest{
+		Adam: Adam{0.01, 0, 0.5, 0.999, 1e-8}, Epochs: 3, Batch: 4, RealWeight: 1, ClassWeight: 1, Labels: slices.Repeat([]int{0, 1}, 5),
+		Conditions: samplesIn(gaussian(random, 50), condition), Images: samplesIn(gaussian(random, 480), image),
+	}
+	train := func(run par.Runner) (*Network, []Losses, error) {
+		generator := must(NewPlan(condition, []Layer{{Type: WeightedGaussian}, {Type: TransposedConv, Units: 3, Kernel: []int{4}}, testNorm})).Draw(0, "")
+		discriminator := must(NewPlan(image, []Layer{
+			testNorm, {Type: Dropout, Share: 0.3},
+			{Type: Head, Name: RealHead, Layers: []Layer{{Type: Dense, Units: 1}}}, {Type: Head, Name: ClassHead, Layers: []Layer{{Type: Dense, Units: 2}}},
+		})).Draw(0, "")
+		losses, err := must(NewReferee(run, generator, discriminator, contest)).Run()
+		return generator, losses, err
+	}
+	want, wantLosses, _ := train(par.Serial{})
+	run, steps := &interrupted{}, 0
+	contest.Checkpoints.Dir = t.TempDir()
+	contest.Progress = func(int, int, int, Losses) { steps, run.stop = steps+1, steps == 4 }
+	if _, _, err := train(run); err == nil {
+		t.Fatal("the training was not interrupted")
+	}
+	if got, losses, err := train(backwards{}); err != nil || steps != 9 || !reflect.DeepEqual(got, want) || !slices.Equal(losses, wantLosses) {
+		t.Errorf("%d steps, error %v, losses %v", steps, err, losses)
+	}
+}

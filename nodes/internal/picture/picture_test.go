@@ -23,7 +23,7 @@ func TestImagesReadAsInPillow(t *testing.T) {
 		for i := range pixels {
 			pixels[i] *= 255
 		}
-		// Pillow rounds to 8 bits after decoding and after each axis of the scaling.
+		// Decoders of JPEG round differently, by up to two levels.
 		testkit.Close(t, name, pixels, c.Pixels, 2/slices.Max(c.Pixels))
 	}
 }

@@ -25,8 +25,10 @@ def case(image: Image.Image, kind: str, orientation: int = 0, **options: Any) ->
     shown = Image.alpha_composite(Image.new("RGBA", shown.size, "white"), shown.convert("RGBA")).convert("RGB")
     side = min(shown.size)
     left, top = (shown.width - side) // 2, (shown.height - side) // 2
-    small = shown.crop((left, top, left + side, top + side)).resize((6, 6), Image.LANCZOS)
-    return {"file": base64.b64encode(file.getvalue()).decode(), "pixels": np.asarray(small).flatten().tolist()}
+    # In floats, since with 8 bits Pillow clips the overshoot between the two axes.
+    planes = shown.crop((left, top, left + side, top + side)).split()
+    small = np.stack([np.asarray(plane.convert("F").resize((6, 6), Image.LANCZOS)) for plane in planes], -1)
+    return {"file": base64.b64encode(file.getvalue()).decode(), "pixels": small.clip(0, 255).astype(float).round(1).flatten().tolist()}
 
 
 cases = {

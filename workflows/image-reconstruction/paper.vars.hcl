@@ -4,7 +4,7 @@ seeds      = 10
 image_size = 64
 
 classifier = {
-  filters = 16, hidden = 512, features = 2048, dropout = 0.5,
+  filters       = 16, hidden = 512, features = 2048, dropout = 0.5,
   learning_rate = 0.0005, batch = 128, epochs = 10000, patience = 30,
 }
 

@@ -56,7 +56,8 @@ func (w *wiring) chain(x value, layers []*placed, upTo string) value {
 		if _, reached := w.named[upTo]; reached {
 			break
 		}
-		y, used := x, 1
+		var y value
+		used := 1
 		switch l := layers[0]; {
 		case l.Type == Head:
 			if w.g.training || upTo != "" {

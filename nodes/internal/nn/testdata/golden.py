@@ -99,7 +99,8 @@ def contest() -> dict[str, Any]:
     conditions, images, labels = pattern(50, 5, 1, 1, 6), pattern(51, 5, 4, 4, 3), torch.arange(5) % 3
     critic(artist(conditions).reshape(images.shape))
     adams = {n: torch.optim.Adam(n.learned(), lr=0.01, betas=(0.5, 0.999)) for n in (critic, artist)}
-    losses, gradients = [], []
+    losses: list[float] = []
+    gradients: list[list[float]] = []
 
     def judge(batch: Tensor, truth: float) -> list[Tensor]:
         critic(batch)

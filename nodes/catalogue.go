@@ -7,6 +7,7 @@ import (
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/clean"
 	"github.com/gyrus/gyrus/nodes/complexity"
+	"github.com/gyrus/gyrus/nodes/cortical"
 	"github.com/gyrus/gyrus/nodes/explain"
 	"github.com/gyrus/gyrus/nodes/external"
 	"github.com/gyrus/gyrus/nodes/features"
@@ -24,6 +25,7 @@ func Catalogue() []*engine.Kind {
 		source.Kinds(),
 		clean.Kinds(),
 		trials.Kinds(),
+		cortical.Kinds(),
 		features.Kinds(),
 		complexity.Kinds(),
 		vision.Kinds(),

@@ -1,6 +1,7 @@
 package nodes_test
 
 import (
+	"cmp"
 	"encoding/json"
 	"flag"
 	"fmt"
@@ -85,9 +86,10 @@ func fingerprintOf(run *nodetest.Run, node *engine.Node) *fingerprint {
 	return f
 }
 
-func (f *fingerprint) differs(recorded *fingerprint) string {
+func (f *fingerprint) differs(recorded *fingerprint, mainPort string) string {
 	for path, want := range recorded.Sums {
-		if got := f.Sums[path]; math.Abs(got[0]-want[0])+math.Abs(got[1]-want[1]) > 1e-4*want[1] {
+		// A lone result has no name until its kind gains a second port.
+		if got := cmp.Or(f.Sums[path], f.Sums[mainPort+"."+path]); math.Abs(got[0]-want[0])+math.Abs(got[1]-want[1]) > 1e-4*want[1] {
 			return path
 		}
 	}
@@ -122,7 +124,7 @@ func checkVersions(t *testing.T, path string) {
 	for _, node := range run.Nodes() {
 		now, before := fingerprintOf(run, node), recorded[node.Name]
 		if before != nil && before.Versions == now.Versions {
-			if field := now.differs(before); field != "" {
+			if field := now.differs(before, node.Kind.Ports[0].Name); field != "" {
 				t.Errorf("%s of %s has changed; raise the Version of the kind that changed it", field, node.Name)
 			}
 			now = before

@@ -36,6 +36,15 @@ var phrasings = map[string]string{
 	"concat":      "[Trials were pooled across {over}.]",
 	"split": "Trials were divided [by leaving out each {leave_out} in turn][into {folds} folds][by holding out a share of {test}][, keeping each {group} together]" +
 		"[, with a share of {validation} of the rest for validation][{!repeats=1}, {repeats} times over].",
+	"cortex":     "The source space was[{!path} a synthetic cortex][ the surface {path}], with at most {vertices} dipoles along its normals.",
+	"forward":    "The lead field was [read from {path}][{!path}{!bem}computed in a spherical head][computed with a boundary element model].",
+	"covariance": "The noise covariance was [{!path}estimated from the data][read from {path}], and regularised by {regularize} of the mean variance.",
+	"cortex_map": "Maps were read at the vertices of the cortex.",
+	"prior":      "The prior's area was the vertices with p < {p} (one-sided, uncorrected)[, and its activity those with p < {p_activity}].",
+	"inverse": "Cortical currents were estimated by [{method=minimum_norm}minimum norm][{method=dspm}dSPM][{method=sloreta}sLORETA][{method=bayes}hierarchical variational Bayes]" +
+		"[{!method=bayes} (SNR {snr}, depth exponent {depth})].",
+	"regions":    "Currents were averaged within regions[{flip=true}, with sign flips].",
+	"vertices":   "[{!size=1}Currents were averaged in bins of {size} samples.]",
 	"psd":        "Power spectra were estimated by Welch's method (Hann window[ of {window} s], overlap {overlap}).",
 	"band_power": "[{relative=true}Relative power][{relative=false}Power] in the bands {bands} Hz was integrated from Welch spectra[{decibels=true} and expressed in decibels].",
 	"erd": "ERD/ERS was computed by the inter-trial variance method in bands {width} Hz wide, centred on {low} to {high} Hz in steps of {step} Hz (zero-phase Butterworth filters of order {order} on the continuous record), " +

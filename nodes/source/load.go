@@ -12,7 +12,6 @@ import (
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
 	"github.com/gyrus/gyrus/nodes/internal/bids"
-	"github.com/gyrus/gyrus/nodes/internal/pattern"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
 
@@ -117,7 +116,7 @@ func (l *load) Expand(context.Context) (expansions []engine.Expansion, err error
 	if l.Path == "" {
 		return []engine.Expansion{{}}, nil // it has an input
 	}
-	matches, err := expandPath(l.Path, func(args any, path engine.Path) { args.(*load).Path = path })
+	matches, err := data.ExpandPath(l.Path, func(args any, path engine.Path) { args.(*load).Path = path })
 	for _, match := range matches {
 		var found load
 		match.Apply(&found)
@@ -147,29 +146,6 @@ func (l *load) narrow(path, root string, coords engine.Coords) {
 			*extra = engine.Path(strings.ReplaceAll(string(*extra), "{"+coord.Name+"}", coord.Value))
 		}
 	}
-}
-
-// expandPath gives an instance for each file that a pattern matches.
-func expandPath(path engine.Path, set func(args any, path engine.Path)) (expansions []engine.Expansion, err error) {
-	if path == "" {
-		return nil, engine.BadArg("path", "the path is empty, or depends on a dimension that it would have to give").Fix("Write {name} in the path, not each.name.")
-	}
-	names, matches, err := pattern.Find(string(path))
-	if none, ok := errors.AsType[*pattern.NoMatchError](err); ok {
-		holds := "nothing"
-		if len(none.Holds) > 0 {
-			holds = engine.QuoteAll(none.Holds)
-		}
-		return nil, engine.BadArg("path", "no file matches %s", path).Fix("Check the path: %v. It holds %s.", err, holds)
-	}
-	for _, match := range matches {
-		expansion := engine.Expansion{Apply: func(args any) { set(args, engine.Path(match.Path)) }}
-		for _, name := range names {
-			expansion.Coords = append(expansion.Coords, engine.Coord{Name: name, Value: match.Values[name]})
-		}
-		expansions = append(expansions, expansion)
-	}
-	return expansions, engine.Within("path", err)
 }
 
 func (l *load) sidecars() (bids.Sidecars, error) {

@@ -19,13 +19,16 @@ func simulateKind() *engine.Kind {
 		Name: "simulate", Version: 1, Area: area,
 		Doc: `Generates recordings with planted effects.
 
-It adds the dimensions subject and run. A recording is a 1/f background plus the sources that you list. Each subject has a spatial mixing of its own, which its runs share.`,
+It adds the dimensions subject and run. A recording is a 1/f background plus the sources that you list. Each subject has a spatial mixing of its own, which its runs share.
+
+With a head block the channels have positions: 10-05 sites, an even cap, or an MEG helmet (axial gradiometers for "mag", planar pairs for "grad"). The background then comes from dipoles on the synthetic cortex (see cortex), in a layered sphere, and sources can lie in its regions.`,
 		Variants: []engine.Variant{
 			{Name: "rhythm", Doc: "Band-limited activity whose power or regularity can change after events.", Struct: (*rhythm)(nil)},
 			{Name: "evoked", Doc: "A wave that follows events.", Struct: (*evoked)(nil)},
+			{Name: "blinks", Doc: "Humps of 0.3 s at random times. Without channels they come from the eyes, and a channel EOG shows them.", Struct: (*blinks)(nil)},
+			{Name: "heartbeats", Doc: "Heartbeats, and a channel ECG that shows them.", Struct: (*heartbeats)(nil)},
 			{Name: "signature", Doc: "A wave within a band that follows every event. Each label has its own, which all subjects share.", Struct: (*signature)(nil)},
 			{Name: "drift", Doc: "A rhythm whose pattern over the channels changes slowly, as a state of the subject or of the electrodes would. It outlasts a high-pass.", Struct: (*drift)(nil)},
-			{Name: "blinks", Doc: "Humps of 0.3 s at random times.", Struct: (*blinks)(nil)},
 			{Name: "stimuli", Doc: "Gives each event the column image. A label's images come in random order, and repeat once all are shown.", Struct: (*stimuli)(nil)},
 		},
 	}, (*simulate).Run)
@@ -46,9 +49,16 @@ type simulate struct {
 	Events     *schedule  `block:"events" doc:"The events of each run."`
 	Background background `block:"background" doc:"Ongoing activity."`
 	Sources    []emitter  `blocks:"source,optional"`
+	Head       *head      `block:"head" doc:"Puts the sensors on a head with a cortex."`
+	Maps       []tMap     `block:"t_map" doc:"An fMRI contrast on the synthetic cortex, with unit noise."`
 
 	Subject string `key:"subject"`
 	RunName string `key:"run"`
+}
+
+type simulated struct {
+	Data *data.Signal `port:"data"`
+	Maps *data.Array  `port:"t_maps" doc:"contrast x vertex, from the t_map blocks."`
 }
 
 // emitter is a source block.
@@ -62,6 +72,10 @@ type scene struct {
 	*data.Signal
 	sim *simulate
 	env *engine.Env
+	// brainChannels counts those before any EOG or ECG.
+	brainChannels int
+	// body is nil without a head block.
+	body *body
 }
 
 // subjectRandom draws what stays the same over a subject's runs.
@@ -155,10 +169,12 @@ func (s *simulate) Check() error {
 	return nil
 }
 
-func (s *simulate) Memory(int64) int64 { return int64(12 * s.values()) }
+func (s *simulate) Memory(int64) int64 {
+	return int64(12*s.values() + 4*float64(s.Background.Sources)*s.seconds()*s.Rate)
+}
 
-func (s *simulate) newScene(env *engine.Env) *scene {
-	sc := &scene{&data.Signal{Rate: s.Rate, Length: data.Sample(s.seconds(), s.Rate), Recording: env.SourceID()}, s, env}
+func (s *simulate) newScene(env *engine.Env) (*scene, error) {
+	sc := &scene{Signal: &data.Signal{Rate: s.Rate, Length: data.Sample(s.seconds(), s.Rate), Recording: env.SourceID()}, sim: s, env: env}
 	unit := map[string]string{recording.EEG: "V", recording.Mag: "T", recording.Grad: "T/m"}[s.ChannelType]
 	for _, name := range s.Channels.list("E%d") {
 		sc.Channels = append(sc.Channels, data.Channel{Name: name, Type: s.ChannelType, Unit: unit})
@@ -166,22 +182,33 @@ func (s *simulate) newScene(env *engine.Env) *scene {
 	if s.Events != nil {
 		sc.Events = s.Events.draw(sc.runRandom("events"), s.Rate)
 	}
-	return sc
+	if sc.brainChannels = len(sc.Channels); s.Head != nil {
+		return sc, s.Head.place(sc)
+	}
+	return sc, nil
 }
 
 // Preview lets the sources check their arguments against a scene without samples.
 func (s *simulate) Preview(_ context.Context, env *engine.Env) (any, error) {
-	sc := s.newScene(env)
-	return sc.Signal, s.emitAll(sc)
-}
-
-func (s *simulate) Run(_ context.Context, env *engine.Env) (*data.Signal, error) {
-	env.Raise(data.Simulated)
-	sc := s.newScene(env)
-	if err := s.Background.fill(sc); err != nil {
+	sc, err := s.newScene(env)
+	if err != nil {
 		return nil, err
 	}
-	return sc.Signal, s.emitAll(sc)
+	_, err = sc.tMaps()
+	return sc.Signal, errors.Join(err, s.emitAll(sc))
+}
+
+func (s *simulate) Run(_ context.Context, env *engine.Env) (*simulated, error) {
+	env.Raise(data.Simulated)
+	sc, err := s.newScene(env)
+	if err == nil {
+		err = s.Background.fill(sc)
+	}
+	if err != nil {
+		return nil, err
+	}
+	maps, err := sc.tMaps()
+	return &simulated{sc.Signal, maps}, errors.Join(err, s.emitAll(sc))
 }
 
 func (s *simulate) emitAll(sc *scene) error {

@@ -13,7 +13,7 @@ import (
 )
 
 type background struct {
-	Amplitude   float64 `arg:"amplitude" default:"1e-5" min:"0" doc:"Standard deviation at each channel, in the channels' unit."`
+	Amplitude   float64 `arg:"amplitude" default:"1e-5" min:"0" doc:"Standard deviation at each channel, in the channels' unit; with a head, its root mean square over them."`
 	Exponent    float64 `arg:"exponent" default:"1" min:"0" max:"4" doc:"Power falls as 1/f to this exponent, above 0.1 Hz."`
 	Sources     int     `arg:"sources" default:"16" min:"1" max:"1024" doc:"Independent sources that are mixed into the channels."`
 	SensorNoise float64 `arg:"sensor_noise" default:"0.2" min:"0" doc:"White noise at each channel, as a share of amplitude."`
@@ -35,6 +35,26 @@ func (b background) fill(s *scene) error {
 	}); err != nil {
 		return err
 	}
+	mixing, err := b.mixing(s)
+	if err != nil {
+		return err
+	}
+	simd.Gemm(simd.Dense(samples, channels, s.Length), simd.Dense(mixing, channels, b.Sources), simd.Dense(waves, b.Sources, s.Length))
+	return s.env.Parallel(channels, func(_, channel int) error {
+		random, row := s.runRandom("sensor", channel), s.Data[channel]
+		for t := range row {
+			row[t] += float32(b.Amplitude * b.SensorNoise * random.NormFloat64())
+		}
+		return nil
+	})
+}
+
+// mixing is channels x sources.
+func (b background) mixing(s *scene) ([]float32, error) {
+	if s.body != nil {
+		return s.corticalMixing(b.Sources, b.Amplitude)
+	}
+	channels := len(s.Channels)
 	mixing, random, weights := make([]float32, 0, channels*b.Sources), s.subjectRandom("mixing"), make([]float64, b.Sources)
 	for range channels {
 		for i := range weights {
@@ -45,14 +65,7 @@ func (b background) fill(s *scene) error {
 			mixing = append(mixing, float32(weight*scale))
 		}
 	}
-	simd.Gemm(simd.Dense(samples, channels, s.Length), simd.Dense(mixing, channels, b.Sources), simd.Dense(waves, b.Sources, s.Length))
-	return s.env.Parallel(channels, func(_, channel int) error {
-		random, row := s.runRandom("sensor", channel), s.Data[channel]
-		for t := range row {
-			row[t] += float32(b.Amplitude * b.SensorNoise * random.NormFloat64())
-		}
-		return nil
-	})
+	return mixing, nil
 }
 
 // spectrum makes Gaussian noise of unit variance with a given shape.

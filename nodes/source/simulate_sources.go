@@ -7,6 +7,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
 	"github.com/gyrus/gyrus/nodes/internal/dsp"
@@ -14,7 +16,8 @@ import (
 
 // site is embedded by sources; it says where they show.
 type site struct {
-	Channels  []string `arg:"channels" doc:"Channels at which the source has its full amplitude."`
+	Channels  []string `arg:"channels,optional" doc:"Channels at which the source has its full amplitude."`
+	Regions   []string `arg:"regions,optional" doc:"Instead of channels, with a head: regions such as \"precentral-lh\". Each has the full amplitude at the channel where it is strongest."`
 	Spread    float64  `arg:"spread" default:"0.1" min:"0" doc:"Standard deviation of its weight at the other channels, drawn for each subject."`
 	Variation float64  `arg:"variation" default:"0" min:"0" doc:"Standard deviation of the logarithm of its amplitude between subjects."`
 }
@@ -22,21 +25,47 @@ type site struct {
 // project adds a source's wave to the channels. The wave is not computed for
 // a preview.
 func (p site) project(s *scene, index int, wave func() []float64) error {
+	if (len(p.Channels) == 0) == (len(p.Regions) == 0) {
+		return engine.Errorf("a source needs either channels or regions").Fix("Set one of them.")
+	} else if len(p.Regions) > 0 {
+		return p.radiate(s, index, wave)
+	}
 	own, err := data.FindChannels(&s.Info, "channels", p.Channels)
 	if err != nil || s.Data == nil {
 		return err
 	}
 	random, weights := s.subjectRandom("pattern", index), make([]float64, len(s.Channels))
 	gain := math.Exp(p.Variation * random.NormFloat64())
-	for i := range weights {
+	for i := range s.brainChannels {
 		weights[i] = gain * p.Spread * random.NormFloat64()
 	}
 	for _, channel := range own {
 		weights[channel] = gain
 	}
-	samples := wave()
+	return s.add(weights, wave())
+}
+
+// radiate is project for a source on the cortex.
+func (p site) radiate(s *scene, index int, wave func() []float64) error {
+	if s.body == nil {
+		return engine.BadArg("regions", "regions need a head").Fix("Add the block head { }.")
+	}
+	centres, err := middles(p.Regions)
+	if err != nil || s.Data == nil {
+		return err
+	}
+	weights, err := s.patchPattern(centres)
+	if err != nil {
+		return err
+	}
+	floats.Scale(math.Exp(p.Variation*s.subjectRandom("pattern", index).NormFloat64()), weights)
+	return s.add(weights, wave())
+}
+
+// add adds a wave to the first channels, with a weight for each.
+func (s *scene) add(weights, wave []float64) error {
 	return s.env.Parallel(len(weights), func(_, channel int) error {
-		for t, value := range samples {
+		for t, value := range wave {
 			s.Data[channel][t] += float32(weights[channel] * value)
 		}
 		return nil

@@ -97,7 +97,7 @@ func (d *drift) emit(s *scene, index int) error {
 		return err
 	}
 	wave := bandNoise(s, d.Low, d.High, s.runRandom("drift", index))
-	return s.env.Parallel(len(s.Data), func(_, channel int) error {
+	return s.env.Parallel(s.brainChannels, func(_, channel int) error {
 		random := s.runRandom("drift pattern", index, channel)
 		before, after, passed := random.NormFloat64(), random.NormFloat64(), 0.0
 		for t, value := range wave {
@@ -109,25 +109,5 @@ func (d *drift) emit(s *scene, index int) error {
 			s.Data[channel][t] += float32(d.Amplitude * value * (cos*before + sin*after))
 		}
 		return nil
-	})
-}
-
-type blinks struct {
-	site
-	Amplitude float64 `arg:"amplitude" default:"1e-4" doc:"Height of a blink, in the channels' unit."`
-	Interval  float64 `arg:"interval" default:"4" min:"0.5" unit:"s" doc:"Mean time between blinks."`
-}
-
-func (b *blinks) emit(s *scene, index int) error {
-	return b.project(s, index, func() []float64 {
-		const length = 0.3 // seconds
-		wave, random, samples := make([]float64, s.Length), s.runRandom("blinks", index), data.Sample(length, s.Rate)
-		for onset := 0.0; onset < float64(s.Length)/s.Rate; {
-			onset += length + (b.Interval-length)*random.ExpFloat64()
-			for i, t := 0, data.Sample(onset, s.Rate); i < samples && t+i < s.Length; i++ {
-				wave[t+i] = b.Amplitude * (1 - math.Cos(2*math.Pi*float64(i)/float64(samples))) / 2
-			}
-		}
-		return wave
 	})
 }

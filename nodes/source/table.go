@@ -42,7 +42,7 @@ func (o textOptions) Check() error {
 }
 
 func (t *table) Expand(context.Context) ([]engine.Expansion, error) {
-	return expandPath(t.Path, func(args any, path engine.Path) { args.(*table).Path = path })
+	return data.ExpandPath(t.Path, func(args any, path engine.Path) { args.(*table).Path = path })
 }
 
 func (t *table) Preview(ctx context.Context, env *engine.Env) (any, error) {

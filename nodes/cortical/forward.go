@@ -1,0 +1,174 @@
+package cortical
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/gyrus/gyrus/engine"
+	"github.com/gyrus/gyrus/nodes/data"
+	"github.com/gyrus/gyrus/nodes/internal/anatomy"
+	"github.com/gyrus/gyrus/nodes/internal/leadfield"
+	"github.com/gyrus/gyrus/nodes/internal/recording"
+)
+
+func forwardKind() *engine.Kind {
+	return engine.NewKind(engine.Spec{Name: "forward", Version: 1, Area: area, Doc: `Computes what each sensor measures of a dipole at each vertex, or reads such a lead field.
+
+The head is a layered sphere (with Sarvas's formula for MEG), or with bem a boundary element model: three layers for EEG, and the inner skull alone for MEG. A cortex from files needs trans or fiducials; the synthetic one is fitted into the sphere. Vertices outside the brain get no field, with a warning. The lead field has no reference: inverse gives it the reference and the projectors of the data.`}, (*forward).Run)
+}
+
+type forward struct {
+	Input  data.Sensed  `arg:"input,optional" doc:"A recording with the sensors' positions. Not needed with path."`
+	Cortex *data.Cortex `arg:"cortex,optional" doc:"Where the dipoles are. Not needed with a -fwd.fif, which has its own."`
+	head
+	fieldFile
+}
+
+type leadField struct {
+	Forward *data.Forward `port:"forward"`
+	Gain    *data.Array   `port:"gain" doc:"channel x vertex, for dipoles of 1 A m along the normals."`
+}
+
+func (f *forward) Check() error {
+	switch computed := len(f.BEM) > 0 || f.Trans != "" || f.Fiducials != nil || f.Radius != nil || f.Centre != nil || f.Conductivities != nil || f.Radii != nil; {
+	case f.Path != "" && computed:
+		return engine.BadArg("path", "a lead field that is read needs no head model").Fix("Remove path, or else the arguments that describe the head.")
+	case f.Path == "" && (f.Labels != "" || f.Variable != "" || f.Channels != nil):
+		return engine.Errorf("labels, variable and channels describe a file, and there is no path").Fix("Set path; a cortex takes its own labels.")
+	}
+	return f.check()
+}
+
+func (f *forward) Memory(int64) int64 { return 200<<20 + int64(len(f.BEM))*300<<20 }
+
+// outline describes the result, and places the sensors.
+func (f *forward) outline() (*data.Forward, *leadfield.Sensors, error) {
+	if f.Input == nil || f.Cortex == nil {
+		return nil, nil, engine.Errorf("computing a lead field needs both input and cortex").Fix("Set them, or set path to read one.")
+	}
+	info := f.Input.Sensors()
+	if _, err := goodChannels(info); err != nil {
+		return nil, nil, err
+	}
+	channels := take(info.Channels, info.Where(func(c data.Channel) bool { return isBrain(c) && (!c.Bad || c.Position != nil) }))
+	sensors, err := leadfield.NewSensors(channels, info.DeviceToHead)
+	if err != nil {
+		return nil, nil, engine.BadArg("input", "%v", err).Fix("For EEG, put `montage` above this step. `pick` leaves channels out.")
+	} else if len(sensors.Coils) > 0 && len(info.DeviceToHead) == 0 {
+		return nil, nil, engine.BadArg("input", "the recording does not say where the head was in the MEG helmet").Fix("For KIT files, give load the marker and digitiser files.")
+	} else if !f.Cortex.Synthetic && f.Trans == "" && f.Fiducials == nil {
+		return nil, nil, engine.Errorf("nothing aligns the cortex with the sensors").Fix("Set trans to a -trans.fif file, or give the fiducials.")
+	}
+	return &data.Forward{Info: data.Info{Channels: channels}, Cortex: f.Cortex}, sensors, nil
+}
+
+func (f *forward) Preview(context.Context, *engine.Env) (any, error) {
+	var out *data.Forward
+	var err error
+	if f.Path != "" {
+		out, err = f.read(f.Cortex)
+	} else {
+		out, _, err = f.outline()
+	}
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (f *forward) Run(_ context.Context, env *engine.Env) (*leadField, error) {
+	var out *data.Forward
+	var err error
+	if f.Path != "" {
+		out, err = f.read(f.Cortex)
+	} else {
+		out, err = f.compute(env)
+	}
+	if err != nil {
+		return nil, err
+	}
+	axes := []data.Axis{data.ChannelAxis(out.Channels), {Name: "vertex", Labels: out.Cortex.Names()}}
+	return &leadField{out, &data.Array{Info: out.Info, Axes: axes, Data: out.Gains[0], Quantity: "gain", Unit: "SI"}}, nil
+}
+
+func (f *forward) compute(env *engine.Env) (*data.Forward, error) {
+	out, sensors, err := f.outline()
+	if err != nil {
+		return nil, err
+	}
+	model, toHead, err := f.build(env, f.Input.Sensors(), sensors.Electrodes)
+	if err != nil {
+		return nil, err
+	}
+	var inside []int
+	var dipoles []r3.Vec
+	holds, count := model.Holds(len(sensors.Electrodes) > 0), f.Cortex.Len()
+	for vertex := range count {
+		if at := toHead.Move(f.Cortex.At(vertex)); holds(at) {
+			inside, dipoles = append(inside, vertex), append(dipoles, at)
+		}
+	}
+	if outside := count - len(inside); 4*outside > count {
+		return nil, engine.Errorf("%d of the %d vertices lie outside the head model's brain", outside, count).Fix("Check that the cortex, the head model and the co-registration are those of one subject.")
+	} else if outside > 0 {
+		env.Warn("%d of the %d vertices lie outside the head model's brain, and get no estimate", outside, count)
+	}
+	field, err := sensors.Measure(env, model, dipoles)
+	if err != nil {
+		return nil, engine.Within("bem", err)
+	}
+	out.Gains = recording.NewRows(3, len(field)*count)
+	for j, vertex := range inside {
+		for k, direction := range triad(toHead.Turn(f.Cortex.Normal(vertex))) {
+			for channel, row := range field {
+				out.Gains[k][channel*count+vertex] = float32(r3.Dot(row[j], direction))
+			}
+		}
+	}
+	if slices.ContainsFunc(out.Gains[0], func(g float32) bool { return math.IsNaN(float64(g)) }) {
+		return nil, engine.Errorf("the lead field is not a number").Fix("Check that no sensor lies in the brain, and that no triangle of the surfaces is flat.")
+	}
+	return out, nil
+}
+
+// triad gives the unit vector along a normal, and two across it.
+func triad(normal r3.Vec) [3]r3.Vec {
+	normal, other := r3.Unit(normal), r3.Vec{X: 1}
+	if math.Abs(normal.X) > 0.7 {
+		other = r3.Vec{Y: 1}
+	}
+	across := r3.Unit(r3.Cross(normal, other))
+	return [3]r3.Vec{normal, across, r3.Cross(normal, across)}
+}
+
+func (f *forward) Files() ([]string, error) {
+	files, err := bothSides("labels", f.Labels)
+	for _, path := range append([]engine.Path{f.Path, f.Trans}, f.BEM...) {
+		if path != "" {
+			files = append(files, string(path))
+		}
+	}
+	return files, err
+}
+
+// build makes the head model, and the map from the cortex's frame to the head's.
+func (f *forward) build(env *engine.Env, info *data.Info, electrodes []r3.Vec) (leadfield.Model, anatomy.Transform, error) {
+	toHead, err := f.registration()
+	if err != nil {
+		return nil, nil, err
+	} else if len(f.BEM) > 0 {
+		if toHead == nil {
+			return nil, nil, engine.BadArg("bem", "nothing aligns the surfaces with the sensors").Fix("Set trans to a -trans.fif file, or give the fiducials.")
+		}
+		model, err := f.boundaries(toHead)
+		return model, toHead, err
+	}
+	sphere := f.sphere(env, info, electrodes)
+	if toHead == nil {
+		toHead = sphere.FitTemplate()
+	}
+	return sphere, toHead, nil
+}

@@ -1,0 +1,154 @@
+package cortical
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/gyrus/gyrus/engine"
+	"github.com/gyrus/gyrus/nodes/data"
+	"github.com/gyrus/gyrus/nodes/internal/anatomy"
+	"github.com/gyrus/gyrus/nodes/internal/binio"
+	"github.com/gyrus/gyrus/nodes/internal/fif"
+	"github.com/gyrus/gyrus/nodes/internal/matfile"
+	"github.com/gyrus/gyrus/nodes/internal/ndarray"
+	"github.com/gyrus/gyrus/nodes/internal/npy"
+	"github.com/gyrus/gyrus/nodes/internal/recording"
+)
+
+// fieldFile holds the arguments of forward that read a lead field.
+type fieldFile struct {
+	Path     engine.Path `arg:"path,optional" doc:"A lead field to read: MNE's -fwd.fif on a surface, or a matrix in .mat, .npy or .npz, in SI units. The matrix is channels x vertices, or has x, y and z of each vertex in turn, in the frame of the cortex."`
+	Labels   engine.Path `arg:"labels,optional" doc:"For a -fwd.fif: the left hemisphere's regions, as for cortex."`
+	Variable string      `arg:"variable,optional" doc:"For a file of several arrays: the lead field's name."`
+	Channels []string    `arg:"channels,optional" doc:"For a matrix: the names of its channels, in order."`
+}
+
+func hasSuffix(path engine.Path, suffix string) bool {
+	return strings.HasSuffix(strings.TrimSuffix(strings.ToLower(string(path)), ".gz"), suffix)
+}
+
+func isFIF(path engine.Path) bool { return hasSuffix(path, ".fif") }
+
+func (f *fieldFile) read(cortex *data.Cortex) (out *data.Forward, err error) {
+	if isFIF(f.Path) {
+		if cortex != nil || f.Channels != nil {
+			return nil, engine.BadArg("path", "a -fwd.fif has its own vertices and channels").Fix("Remove cortex and channels; labels adds regions.")
+		}
+		if err = fif.With(string(f.Path), func(root *fif.Block) error { out, err = readForward(root); return err }); err != nil {
+			return nil, unreadable("path", f.Path, err, "Give a forward solution on a surface source space.")
+		}
+		return out, label(&out.Cortex.Cortex, f.Labels)
+	}
+	if cortex == nil || len(f.Channels) == 0 {
+		return nil, engine.BadArg("path", "a matrix names neither its vertices nor its channels").Fix("Set cortex, with as many vertices, and channels.")
+	}
+	rows, err := f.matrix(cortex.Len())
+	if err != nil {
+		return nil, unreadable("path", f.Path, err, "Check variable, channels, and the vertices of the cortex.")
+	}
+	out = &data.Forward{Cortex: cortex, Gains: orient(rows, cortex.Normals)}
+	for _, name := range f.Channels {
+		out.Channels = append(out.Channels, data.Channel{Name: name})
+	}
+	return out, nil
+}
+
+func readForward(root *fif.Block) (*data.Forward, error) {
+	solution, err := root.Forward()
+	if err != nil {
+		return nil, err
+	}
+	c, err := anatomy.SourceSpace(root)
+	if err != nil {
+		return nil, err
+	} else if len(solution.Gain[0]) != solution.Orientations*c.Len() {
+		return nil, fmt.Errorf("its lead field has %d columns, for %d vertices", len(solution.Gain[0]), c.Len())
+	}
+	out := &data.Forward{Info: solution.Info, Gains: orient(solution.Gain, c.Normals)}
+	toMRI, normals := anatomy.Transform(solution.ToMRI), anatomy.Vectors(c.Normals).All()
+	for i, normal := range normals {
+		normals[i] = toMRI.Turn(normal)
+	}
+	c.Mesh, c.Normals = *c.Moved(toMRI), anatomy.Pack(normals)
+	out.Cortex = &data.Cortex{Cortex: *c}
+	return out, nil
+}
+
+// orient makes Gains of rows that have one value for each vertex, or x, y and z.
+func orient(rows [][]float64, normals anatomy.Vectors) [][]float32 {
+	count := normals.Len()
+	gains := recording.NewRows(len(rows[0])/count, len(rows)*count)
+	for vertex := range count {
+		for k, direction := range triad(normals.At(vertex)) {
+			for channel, row := range rows {
+				if len(gains) == 3 {
+					gains[k][channel*count+vertex] = float32(r3.Dot(recording.Vec(row[3*vertex:]), direction))
+				} else if k == 0 {
+					gains[0][channel*count+vertex] = float32(row[vertex])
+				}
+			}
+		}
+	}
+	return gains
+}
+
+func (f *fieldFile) array() (array *ndarray.Array, err error) {
+	raw, err := os.ReadFile(string(f.Path))
+	switch file := binio.FromBytes(raw); {
+	case err != nil:
+		return nil, err
+	case npy.Sniff(raw):
+		return npy.Read(file)
+	case npy.SniffArchive(raw):
+		array, err = npy.ReadArchive(file)
+	case matfile.Sniff(raw):
+		array, err = matfile.Read(file)
+	default:
+		err = errors.New("it is not a FIF, MATLAB or NumPy file")
+	}
+	if err != nil {
+		return nil, err
+	}
+	name := f.Variable
+	if len(array.Fields) == 1 {
+		name = cmp.Or(name, array.Fields[0])
+	}
+	if found := array.Lookup(name); name != "" && found != nil {
+		return found, nil
+	}
+	return nil, fmt.Errorf("variable must name one of %s", engine.QuoteAll(array.Fields))
+}
+
+// matrix reads a row for each channel, whichever way round the file has them.
+func (f *fieldFile) matrix(vertices int) ([][]float64, error) {
+	array, err := f.array()
+	if err != nil {
+		return nil, err
+	}
+	channels := len(f.Channels)
+	columns := array.Len() / channels
+	byRows := slices.Equal(array.Shape, []int{channels, columns}) || slices.Equal(array.Shape, []int{channels, vertices, 3})
+	if !array.Is(ndarray.Numeric) || columns != vertices && columns != 3*vertices || !byRows && !slices.Equal(array.Shape, []int{columns, channels}) {
+		return nil, fmt.Errorf("it holds %s, for %d channels and %d vertices", array, channels, vertices)
+	}
+	values, err := array.Float64s()
+	if err != nil {
+		return nil, err
+	} else if slices.ContainsFunc(values, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }) {
+		return nil, errors.New("it holds NaN or infinite values")
+	} else if !byRows {
+		turned := make([]float64, len(values))
+		for i, value := range values {
+			turned[i%channels*columns+i/channels] = value
+		}
+		values = turned
+	}
+	return slices.Collect(slices.Chunk(values, columns)), nil
+}

@@ -81,3 +81,43 @@ func FuzzLoad(f *testing.F) {
 		}
 	})
 }
+
+func TestHabitsFromOtherLanguagesGetARemedy(t *testing.T) {
+	for body, want := range map[string]string{
+		`where = each.run != 6`:                      `each.run is "06", which does not equal 6`,
+		`where = "6" != each.run`:                    `each.run is "06", which does not equal "6"`,
+		`where = !contains([4, 10], each.run)`:       `each.run is "10", which does not equal 10`,
+		`where = each.n != "2"`:                      `each.n is 2, which does not equal "2"`,
+		`size = lookup({ 06 = 2 }, each.run, 1)`:     `Write "06"`,
+		`where = each.run != "06" && each.n != 7`:    ``,
+		`where = contains(["6", "06"], each.run)`:    ``,
+		`where = each.n != "auto" && each.n != null`: ``,
+		"size\u00a0= 2":                              ``,
+		`size = None`:                                `Write null`,
+		`size = .5`:                                  `write 0.5`,
+		`size = "C:\data"`:                           `write / in place of`,
+	} {
+		got := check(t, "step \"a\" {\nsweep = { run = [\"06\", \"10\"], n = [1, 2] }\n"+body+"\n}")
+		if !strings.Contains(got, want) || want == "" && got != "" {
+			t.Errorf("%s\nwant %q in:\n%s", body, want, got)
+		}
+	}
+	if got := suggestArgument("tmin", []string{"start", "time"}); !strings.Contains(got, `"start"`) {
+		t.Error(got)
+	}
+	const variables = "variable \"on\" { default = false }\nvariable \"band\" { default = [1, 1] }\n"
+	if got := check(t, variables+`step "a" { size = var.on == true ? var.band[1] : 0 }`, "on = True", "band=(0,2)"); got != "" {
+		t.Error(got)
+	}
+}
+
+func TestASweepOfAnArgumentMustBeRead(t *testing.T) {
+	for _, body := range []string{"sweep = { size = [1, 2] }", "sweep = { mode = [\"a\", \"b\"] }\ninner { mode = \"a\" }"} {
+		if got := check(t, "step \"a\" {\n"+body+"\n}"); !strings.Contains(got, "no argument reads each.") {
+			t.Errorf("%s gives %q", body, got)
+		}
+	}
+	if got := check(t, "step \"a\" { sweep = { size = [1, 2] } }\nstep \"b\" {\ninput = step.a\nsize = each.size\n}"); got != "" {
+		t.Error(got)
+	}
+}

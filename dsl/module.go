@@ -228,7 +228,7 @@ func (w *Workflow) allowOnly(block *hclsyntax.Block, blockTypes []string, args .
 		if slices.Contains(args, attr.Name) {
 			continue
 		}
-		remedy := engine.Suggest(attr.Name, args)
+		remedy := suggestArgument(attr.Name, args)
 		if slices.Contains(blockTypes, attr.Name) {
 			remedy = fmt.Sprintf("It is a block: write %s { } without the equals sign.", attr.Name)
 		}

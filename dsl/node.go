@@ -144,62 +144,6 @@ func (b *nodeBlock) writtenOrder(arg string, entries map[string]cty.Value) []str
 	return keys
 }
 
-func (b *nodeBlock) readSweep() {
-	const remedy = "Write sweep = { order = [2, 4] }, or name the values: sweep = { band = { mu = [8, 13], beta = [14, 30] } }."
-	value, ok := b.constant("sweep")
-	if !ok {
-		return
-	}
-	if !value.Type().IsObjectType() && !value.Type().IsMapType() {
-		b.fail("sweep", "sweep must name its dimensions", remedy)
-		return
-	}
-	dimensions := value.AsValueMap()
-	for _, name := range b.writtenOrder("sweep", dimensions) {
-		values, sweep := dimensions[name], engine.Sweep{Name: name}
-		if !hclsyntax.ValidIdentifier(name) || values.IsNull() || !values.CanIterateElements() || values.LengthInt() == 0 {
-			b.fail("sweep", fmt.Sprintf("the sweep %q needs a plain name and a list of values", name), remedy)
-			return
-		}
-		var items []cty.Value
-		if values.Type().IsObjectType() || values.Type().IsMapType() {
-			named := values.AsValueMap()
-			sweep.Values = b.writtenOrder("sweep", named)
-			for _, label := range sweep.Values {
-				items = append(items, named[label])
-			}
-		} else {
-			items = values.AsValueSlice()
-			for _, item := range items {
-				sweep.Values = append(sweep.Values, labelOf(item))
-			}
-		}
-		for i, label := range sweep.Values {
-			coord := engine.Coord{Name: name, Value: label}
-			if _, repeated := b.swept[coord]; repeated || label == "" {
-				b.fail("sweep", fmt.Sprintf("value %d of the sweep %q is repeated, or has no short name", i+1, name), remedy)
-				return
-			}
-			b.swept[coord] = items[i]
-		}
-		b.node.Sweep = append(b.node.Sweep, sweep)
-	}
-}
-
-// inheritSweeps lets `each` give a swept number as a number below the sweep.
-func (b *nodeBlock) inheritSweeps() {
-	if len(b.node.Uses)+len(b.node.WhereUses) == 0 {
-		return
-	}
-	for _, ancestor := range b.node.Ancestors() {
-		for coord, value := range b.module.w.blocks[ancestor].swept {
-			if _, nearer := b.swept[coord]; !nearer {
-				b.swept[coord] = value
-			}
-		}
-	}
-}
-
 // each gives the named dimensions as values, or nil if some are missing.
 func (b *nodeBlock) each(coords engine.Coords, names []string) map[string]cty.Value {
 	values := map[string]cty.Value{}

@@ -87,7 +87,7 @@ func (m *module) checkReference(steps []string, eachAllowed bool) (err *engine.E
 	}
 	switch {
 	case !isRoot && len(steps) == 1:
-		return engine.Errorf("%q is not defined", root).Fix("Put text in double quotes; refer to a node as KIND.name and to a variable as var.name."), false
+		return engine.Errorf("%q is not defined", root).Fix("%s", remedyForBareWord(root)), false
 	case !isRoot:
 		return engine.Errorf("%q is not a kind of node, nor var, local, module or each", root).Fix("%s", engine.Suggest(root+"."+steps[1], m.allNames())), false
 	case len(steps) == 1:

@@ -74,16 +74,19 @@ func (w *Workflow) parse(path string, from *hcl.Range) *hclsyntax.Body {
 		w.diags = append(w.diags, &hcl.Diagnostic{Severity: hcl.DiagWarning, Summary: path + " is not UTF-8, and was read as Windows-1252",
 			Detail: "If its accented letters matter, check them and save it as UTF-8."})
 	}
+	text = plainSpaces(text)
 	w.files[path] = &hcl.File{Bytes: text}
 	diags := checkNesting(text, path)
 	if !diags.HasErrors() {
 		w.files[path], diags = hclsyntax.ParseConfig(text, path, hcl.InitialPos)
+		addSyntaxRemedies(diags, text)
 	}
 	if w.diags = append(w.diags, diags...); diags.HasErrors() {
 		w.parsed = false
 		return nil
 	}
 	body := w.files[path].Body.(*hclsyntax.Body)
+	guardComparisons(body)
 	loosenConditionals(body)
 	boundLoops(body)
 	return body

@@ -83,6 +83,7 @@ func (w *Workflow) setVariables(root *module) {
 	}
 	for _, text := range w.opts.Vars {
 		name, raw, ok := strings.Cut(text, "=")
+		name = strings.TrimSpace(name)
 		if v := root.variables[name]; !ok {
 			w.diags = append(w.diags, problem(nil, fmt.Sprintf("--var %s has no value", text), "Write --var NAME=VALUE."))
 		} else if v == nil {
@@ -121,7 +122,13 @@ func (v *variable) parse(raw string) cty.Value {
 		return cty.StringVal(raw)
 	}
 	source := strings.TrimSpace(raw)
+	if word := foreignValues[strings.ToLower(source)]; word != "" && (wanted == cty.Bool || wanted == cty.Number) {
+		source = word
+	}
 	if wanted.IsListType() || wanted.IsSetType() {
+		if strings.HasPrefix(source, "(") && strings.HasSuffix(source, ")") { // a Python tuple
+			source = "[" + source[1:len(source)-1] + "]"
+		}
 		if wanted.ElementType() == cty.String && !strings.Contains(source, `"`) {
 			var items []cty.Value
 			for item := range strings.FieldsFuncSeq(strings.Trim(source, "[]"), func(r rune) bool { return r == ',' }) {

@@ -123,10 +123,13 @@ func (w *Workflow) Select(targets []string) (*engine.Graph, []Output, hcl.Diagno
 	byName, names := map[string]*engine.Node{}, []string{}
 	for _, node := range w.Nodes() {
 		byName[node.Name], names = node, append(names, node.Name)
+		for port := range node.Kind.Ports {
+			byName[engine.Source{Node: node, Port: port}.String()] = node
+		}
 	}
 	for _, output := range w.Outputs {
 		byName["output."+output.Name], byName[output.Name] = output.From.Node, output.From.Node
-		if len(targets) == 0 {
+		if names = append(names, output.Name); len(targets) == 0 {
 			graph.Targets = append(graph.Targets, output.From.Node)
 		}
 	}
@@ -144,6 +147,9 @@ func (w *Workflow) Select(targets []string) (*engine.Graph, []Output, hcl.Diagno
 	needed := graph.Needed()
 	for _, node := range needed {
 		diags = append(diags, w.blocks[node].ifNeeded...)
+	}
+	if !w.diags.HasErrors() && !diags.HasErrors() {
+		diags = append(diags, w.unreadSweeps(needed)...)
 	}
 	outputs := slices.DeleteFunc(slices.Clone(w.Outputs), func(o Output) bool { return !slices.Contains(needed, o.From.Node) })
 	return graph, outputs, diags

@@ -37,6 +37,8 @@ type Node struct {
 	// Invalid marks a node whose mistakes were already reported. Its
 	// arguments are still checked, but neither it nor those below expand.
 	Invalid bool
+
+	carries []Types // by port, once CheckWiring has narrowed them
 }
 
 // Resources is what an instance needs. A zero field is not known.
@@ -65,6 +67,14 @@ func (s Source) String() string {
 		return s.Node.Name
 	}
 	return s.Node.Name + "." + s.Node.Kind.Ports[s.Port].Name
+}
+
+// Types lists what the port may carry in its graph.
+func (s Source) Types() Types {
+	if s.Node.carries == nil {
+		return s.Node.Kind.Ports[s.Port].Types
+	}
+	return s.Node.carries[s.Port]
 }
 
 // Use says that an argument reads a dimension.
@@ -153,12 +163,11 @@ func (n *Node) bind(each Coords) (args any, partial bool, err error) {
 // Invalid. The nodes must include their inputs, inputs first.
 func CheckWiring(nodes []*Node) []Problem {
 	var problems problemList
-	carries := map[Source]Types{}
 	for _, node := range nodes {
 		var like Types
 		var likeArg *Arg
 		for _, input := range node.Inputs {
-			arg, given := node.Kind.Arg(input.Arg), carries[input.From]
+			arg, given := node.Kind.Arg(input.Arg), input.From.Types()
 			fitting := given.assignableTo(arg.goType)
 			if len(fitting) == 0 {
 				node.Invalid = true
@@ -167,17 +176,18 @@ func CheckWiring(nodes []*Node) []Problem {
 				like, likeArg = append(like, fitting...), arg
 			}
 		}
+		node.carries = make([]Types, len(node.Kind.Ports))
 		for i, port := range node.Kind.Ports {
-			carries[Source{node, i}] = port.Types
+			node.carries[i] = port.Types
 			if likeArg != nil && likeArg.goType == port.goType && !node.Invalid {
-				carries[Source{node, i}] = slices.DeleteFunc(slices.Clone(port.Types), like.lacks)
+				node.carries[i] = slices.DeleteFunc(slices.Clone(port.Types), like.lacks)
 			}
 		}
 		if node.Kind.ResultType == nil {
 			continue
 		}
 		if name := node.Kind.ResultType(node); name != "" {
-			carries[Source{Node: node}] = slices.DeleteFunc(slices.Clone(node.Kind.Ports[0].Types), func(t reflect.Type) bool { return Types{t}.String() != name })
+			node.carries[0] = slices.DeleteFunc(slices.Clone(node.Kind.Ports[0].Types), func(t reflect.Type) bool { return Types{t}.String() != name })
 		}
 	}
 	return problems.list

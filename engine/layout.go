@@ -333,7 +333,7 @@ func (s *step) filter() error {
 			example = ", such as " + s.inputs[0].groups[0].coords.String()
 		}
 		return BadArg("where", "where keeps none of the instances%s", example).
-			Fix("Values from a path are text: compare them with \"06\", not 6.")
+			Fix("Check the values that it names; letter case counts.")
 	}
 	s.groups = kept
 	slices.SortStableFunc(kept, func(a, b *group) int { return s.dims.compare(a.coords, b.coords) })

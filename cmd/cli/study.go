@@ -62,7 +62,7 @@ func (a *app) open(ctx context.Context, args []string, flags studyFlags, depth t
 	graph, outputs, more := workflow.Select(flags.targets)
 	s, diags := &study{workflow: workflow, graph: graph, outputs: outputs}, append(diags, more...)
 	for _, output := range outputs {
-		if err := export.CheckFormat(output.Format); err != nil {
+		if err := export.CheckFormat(output.Format, output.From.Types()); err != nil {
 			diags = append(diags, output.Diagnose(err))
 		}
 	}

@@ -1,6 +1,7 @@
 package export
 
 import (
+	"reflect"
 	"slices"
 
 	"github.com/gyrus/gyrus/engine"
@@ -36,30 +37,32 @@ func is[T any](value any) bool {
 	return ok
 }
 
-// CheckFormat is an error unless some format has the name, or it is empty.
-func CheckFormat(name string) error {
-	var known []string
+// CheckFormat is an error unless the format, or without a name the usual one,
+// can hold one of the types that a port may carry.
+func CheckFormat(name string, types engine.Types) error {
+	var known, fitting []string
 	for _, f := range formats {
-		if f.name == name || name == "" {
-			return nil
-		}
 		known = append(known, f.name)
-	}
-	return engine.Errorf("there is no format %q", name).Fix("%s", engine.Suggest(name, slices.Compact(known)))
-}
-
-func chooseFormat(name string, value any) (*format, error) {
-	var fitting []string
-	for _, f := range formats {
-		if f.accepts(value) {
-			if f.name == name || name == "" {
-				return f, nil
-			}
+		if slices.ContainsFunc(types, func(t reflect.Type) bool { return f.accepts(reflect.Zero(t).Interface()) }) {
 			fitting = append(fitting, f.name)
 		}
 	}
-	if len(fitting) == 0 {
-		return nil, engine.Errorf("a %s cannot be written to a file", engine.TypeName(value)).Fix("Output another port of the node; `gyrus nodes KIND` lists them.")
+	switch {
+	case name != "" && !slices.Contains(known, name):
+		return engine.Errorf("there is no format %q", name).Fix("%s", engine.Suggest(name, slices.Compact(fitting)))
+	case len(fitting) == 0:
+		return engine.Errorf("the type %s cannot be written to a file", types).Fix("Output another port of the node; `gyrus nodes KIND` lists them.")
+	case name != "" && !slices.Contains(fitting, name):
+		return engine.Errorf("the format %q cannot hold the type %s", name, types).Fix("Choose from %s.", engine.QuoteAll(slices.Compact(fitting)))
 	}
-	return nil, engine.Errorf("the format %q cannot hold the type %s", name, engine.TypeName(value)).Fix("Choose from %s.", engine.QuoteAll(slices.Compact(fitting)))
+	return nil
+}
+
+func chooseFormat(name string, value any) (*format, error) {
+	for _, f := range formats {
+		if f.accepts(value) && (f.name == name || name == "") {
+			return f, nil
+		}
+	}
+	return nil, CheckFormat(name, engine.Types{reflect.TypeOf(value)})
 }

@@ -1,0 +1,75 @@
+package dsl
+
+import (
+	"bytes"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/hashicorp/hcl/v2"
+	"github.com/hashicorp/hcl/v2/hclsyntax"
+
+	"github.com/gyrus/gyrus/engine"
+)
+
+// foreignArguments gives our names for those of MNE-Python and scikit-learn.
+var foreignArguments = map[string][]string{
+	"tmin": {"from", "start"}, "tmax": {"to"}, "l_freq": {"low"}, "h_freq": {"high"}, "fmin": {"low"}, "fmax": {"high"},
+	"sfreq": {"rate"}, "freqs": {"frequency"}, "picks": {"channels"}, "ref_channels": {"channels"}, "ch_names": {"names", "channels"},
+	"fname": {"path"}, "event_id": {"events"}, "random_state": {"seed"}, "n_components": {"components"}, "n_splits": {"folds"},
+	"test_size": {"test"}, "n_repeats": {"repeats"}, "n_estimators": {"trees"}, "n_permutations": {"permutations"},
+	"reg": {"shrinkage"}, "max_iter": {"max_iterations", "iterations"}, "batch_size": {"batch"},
+}
+
+// foreignValues gives HCL's words for those of Python, R and MATLAB.
+var foreignValues = map[string]string{"none": "null", "null": "null", "true": "true", "false": "false"}
+
+func suggestArgument(name string, args []string) string {
+	for _, ours := range foreignArguments[name] {
+		if slices.Contains(args, ours) {
+			return fmt.Sprintf("Here it is called %q.", ours)
+		}
+	}
+	return engine.Suggest(name, args)
+}
+
+func remedyForBareWord(word string) string {
+	if ours := foreignValues[strings.ToLower(word)]; ours != "" {
+		return fmt.Sprintf("Write %s, without quotes.", ours)
+	}
+	return "Put text in double quotes; refer to a node as KIND.name and to a variable as var.name."
+}
+
+// addSyntaxRemedies completes the parser's messages for what is right in
+// other languages.
+func addSyntaxRemedies(diags hcl.Diagnostics, text []byte) {
+	for _, diag := range diags {
+		if diag.Subject == nil {
+			continue
+		}
+		switch rest := text[min(diag.Subject.Start.Byte, len(text)):]; {
+		case diag.Summary == "Invalid escape sequence":
+			diag.Detail += ` In a path, write / in place of \, on Windows too.`
+		case len(rest) > 1 && rest[0] == '.' && '0' <= rest[1] && rest[1] <= '9':
+			diag.Detail += " A number starts with a digit: write 0.5, not .5."
+		}
+	}
+}
+
+// plainSpaces replaces the no-break spaces of text that was pasted from a page,
+// except within strings and comments.
+func plainSpaces(text []byte) []byte {
+	const noBreak = "\u00a0"
+	if !bytes.Contains(text, []byte(noBreak)) {
+		return text
+	}
+	tokens, _ := hclsyntax.LexConfig(text, "", hcl.InitialPos) // the parser reports these
+	var plain []byte
+	next := 0
+	for _, token := range tokens {
+		if token.Type == hclsyntax.TokenInvalid && string(token.Bytes) == noBreak {
+			plain, next = append(append(plain, text[next:token.Range.Start.Byte]...), ' '), token.Range.End.Byte
+		}
+	}
+	return append(plain, text[next:]...)
+}

@@ -130,6 +130,9 @@ func (a *Arg) decode(into reflect.Value, value any, dir string) error {
 	}
 	switch into.Kind() {
 	case reflect.Pointer:
+		if value == nil {
+			return nil // an item of a list that may be left open
+		}
 		into.Set(reflect.New(into.Type().Elem()))
 		return a.decode(into.Elem(), value, dir)
 	case reflect.Slice, reflect.Array:

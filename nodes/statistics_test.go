@@ -96,6 +96,12 @@ func TestAnUntidyFileGivesTheCleanTest(t *testing.T) {
 	testkit.Close(t, "F", results[1], results[0], 0)
 }
 
+func TestOneWayGroupsMayDifferInSize(t *testing.T) {
+	run := nodetest.Must(t, nodetest.Setup{Text: tableOf(t, "g,v\na,1\nb,2\nb,4\nb,3.5\nc,7\nc,5\n") + declare("anova.a", `input = table.all; between = "g"`)})
+	got := append(run.Column("anova.a", "statistic").Numbers, run.Column("anova.a", "p_value").Numbers...)
+	testkit.Close(t, "F and p of scipy.stats.f_oneway", got, []float64{6.735000000000005, 0.07773945351116933}, 1e-9)
+}
+
 func TestAFaultyDesignNamesTheSubject(t *testing.T) {
 	const within, paired = `within = "condition"`, `compare = "condition"; subject = "subject"`
 	for _, c := range [][4]string{

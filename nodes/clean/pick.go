@@ -19,7 +19,7 @@ Names match regardless of case, dots, a type prefix and a reference: "C3" finds 
 type pick struct {
 	Input    data.Series `arg:"input"`
 	Channels []string    `arg:"channels,optional" doc:"Channels to keep, in this order; all by default."`
-	Types    []string    `arg:"types,optional" doc:"Keep only these types, such as \"eeg\", \"mag\" and \"grad\"."`
+	Types    []string    `arg:"types,optional" doc:"Keep only these types, such as \"eeg\", \"mag\" and \"grad\"; \"meg\" is the last two."`
 	Exclude  []string    `arg:"exclude,optional" doc:"Channels to leave out."`
 	DropBad  bool        `arg:"drop_bad" default:"false" doc:"Leave out the channels that are marked bad."`
 }
@@ -42,16 +42,19 @@ func (p *pick) Run(_ context.Context, env *engine.Env) (data.Series, error) {
 			present = append(present, channel.Type)
 		}
 	}
+	covers := func(wanted, own string) bool {
+		return strings.EqualFold(wanted, own) || strings.EqualFold(wanted, "meg") && (own == "mag" || own == "grad")
+	}
 	kept = slices.DeleteFunc(kept, func(i int) bool {
 		channel := info.Channels[i]
-		wanted := len(p.Types) == 0 || slices.ContainsFunc(p.Types, func(t string) bool { return strings.EqualFold(t, channel.Type) })
+		wanted := len(p.Types) == 0 || slices.ContainsFunc(p.Types, func(t string) bool { return covers(t, channel.Type) })
 		return !wanted || slices.Contains(excluded, i) || p.DropBad && channel.Bad
 	})
 	if len(kept) == 0 {
 		return nil, engine.BadArg("types", "no channel is left").Fix("The input has %d channels, of the types %s.", len(info.Channels), engine.QuoteAll(present))
 	}
 	for _, wanted := range p.Types {
-		if !slices.Contains(present, strings.ToLower(wanted)) {
+		if !slices.ContainsFunc(present, func(own string) bool { return covers(wanted, own) }) {
 			env.Warn("no channel has the type %q; the types are %s", wanted, engine.QuoteAll(present))
 		}
 	}

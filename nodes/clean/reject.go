@@ -146,7 +146,7 @@ func (r *reject) markStretches(env *engine.Env, signal *data.Signal, test amplit
 		}
 	}
 	for _, event := range signal.Events {
-		if slices.Contains(r.Events, event.Label) || strings.HasPrefix(strings.ToLower(event.Label), "bad") {
+		if slices.Contains(r.Events, event.Label) || event.MarksBad() {
 			mark(event.Onset, event.Onset+max(event.Duration, 1/signal.Rate), because(event.Label))
 		}
 	}

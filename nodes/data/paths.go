@@ -2,6 +2,7 @@ package data
 
 import (
 	"errors"
+	"strings"
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/internal/pattern"
@@ -19,7 +20,13 @@ func ExpandPath(path engine.Path, set func(args any, path engine.Path)) (expansi
 		if len(none.Holds) > 0 {
 			holds = engine.QuoteAll(none.Holds)
 		}
-		return nil, engine.BadArg("path", "no file matches %s", path).Fix("Check the path: %v. It holds %s.", err, holds)
+		advice := "Check the path"
+		if strings.ContainsAny(none.Wanted, "*?") {
+			advice = "Write {name} in place of a wildcard, and it becomes a dimension"
+		} else if none.Wanted == "~" {
+			advice = "Spell the home folder out, or pass the path with --var"
+		}
+		return nil, engine.BadArg("path", "no file matches %s", path).Fix("%s: %v. It holds %s.", advice, err, holds)
 	}
 	for _, match := range matches {
 		expansion := engine.Expansion{Apply: func(args any) { set(args, engine.Path(match.Path)) }}

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"iter"
 	"slices"
+	"strings"
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
@@ -38,7 +39,14 @@ func FindChannels(info *Info, arg string, names []string) ([]int, error) {
 // suggestion.
 func ChannelError(arg string, err error) error {
 	if missing, ok := errors.AsType[*recording.NoChannelError](err); ok {
-		return engine.BadArg(arg, "%v", err).Fix("%s", engine.Suggest(missing.Name, missing.Known))
+		remedy := engine.Suggest(missing.Name, missing.Known)
+		switch strings.ToLower(missing.Name) {
+		case "eeg", "meg", "mag", "grad":
+			remedy = "That is a type, which `pick` takes in types."
+		case "average", "all":
+			remedy = "Leave " + arg + " out to take all channels."
+		}
+		return engine.BadArg(arg, "%v", err).Fix("%s", remedy)
 	}
 	return engine.Within(arg, err)
 }

@@ -48,10 +48,6 @@ func describe(node manifest.Node, kinds []*engine.Kind) description {
 			d.words[name] += " or others"
 		}
 	}
-	if node.Kind == "simulate" { // it records its counts as 0, to keep them out of its keys
-		delete(d.words, "subjects")
-		delete(d.words, "runs")
-	}
 	return d
 }
 

@@ -43,6 +43,17 @@ func TestSidecarsAreInherited(t *testing.T) {
 	}
 }
 
+func TestSidecarsApplyWithinADataset(t *testing.T) {
+	const pattern, file = "/sub-{s}/eeg/sub-{s}_task-a_run-1_eeg.edf", "/sub-02/eeg/sub-02_task-a_run-1_eeg.edf"
+	root := writeDataset(t)
+	for _, c := range [][3]string{
+		{pattern, "", "general@0 true false"}, {pattern, "sidecars = false", " false false"}, {file, "sidecars = true", "general@0 true false"}, {file, "", " false true"},
+	} {
+		s, notes := load[*data.Signal](t, root+c[0], c[1])
+		equal(t, c[0]+" "+c[1], fmt.Sprintf("%s %v %v", eventsOf(s), s.Channels[1].Bad, strings.Contains(notes, "not read")), c[2])
+	}
+}
+
 func TestEventsReadTheSameHoweverTheyWereSaved(t *testing.T) {
 	const clean = "onset,duration,trial_type,image\n0.25,0.5,é,001\n0.750,n/a,b,002\n"
 	root, forms := writeDataset(t), retabulated(clean)

@@ -76,12 +76,21 @@ func formats() []format {
 	}
 }
 
+var headerOfPart = map[string]string{".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}
+
+// formatOfExtension keeps a damaged file that holds text from passing for a table.
+var formatOfExtension = map[string]string{
+	".edf": "EDF", ".bdf": "BDF", ".gdf": "GDF", ".fif": "FIF", ".vhdr": "BrainVision", ".ahdr": "BrainVision", ".set": "EEGLAB",
+	".mat": formatMATLAB, ".npy": formatNumPy, ".npz": formatNumPy, ".con": formatKIT, ".sqd": formatKIT, ".cnt": formatNeuroscan,
+}
+
 // findFormat goes by a file's first bytes.
 func findFormat(file *binio.File, name string) (format, error) {
 	head, err := binio.Read(file, 0, min(4096, file.Size()), "the header")
 	all := formats()
 	at := slices.IndexFunc(all, func(f format) bool { return f.sniff(head) })
-	header := map[string]string{".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}[strings.ToLower(filepath.Ext(name))]
+	extension := strings.ToLower(filepath.Ext(name))
+	header, named := headerOfPart[extension], formatOfExtension[extension]
 	switch {
 	case err != nil:
 		return format{}, err
@@ -91,6 +100,8 @@ func findFormat(file *binio.File, name string) (format, error) {
 		return format{}, recording.Ask("path", "Fetch it with `git lfs pull` or `datalad get`.", "it is a placeholder for content that has not been downloaded")
 	case header != "" && (at < 0 || all[at].name == formatTable):
 		return format{}, recording.Ask("path", "Load the "+header+" file beside it.", "it is only one part of a recording")
+	case named != "" && at >= 0 && all[at].name == formatTable:
+		return format{}, fmt.Errorf("its name says %s, but its content is not: it starts with %.20q", named, []byte(head))
 	case at < 0:
 		return format{}, fmt.Errorf("its format is not known: it starts with %.12q", []byte(head))
 	}

@@ -28,6 +28,7 @@ type load struct {
 	Unit     perChannel  `arg:"unit,optional" doc:"Unit of the samples if the file's is missing or wrong: \"uV\", or by name or type, as { mag = \"fT\" }."`
 	Types    perChannel  `arg:"types,optional" doc:"Types of channels, as { \"AUX*\" = \"misc\" }: eeg, mag, grad, eog, ecg, emg, stim or misc."`
 	Sensors  engine.Path `arg:"sensors,optional" doc:"A file of positions and perhaps types. If the channels have no names, it gives those too, in order."`
+	Sidecars *bool       `arg:"sidecars" key:"-" doc:"Whether to apply BIDS sidecars: by default for a dataset's folder or a pattern within one, and not for a single file."`
 	textOptions
 
 	Markers     []string    `arg:"markers,optional" doc:"The channel, column or variable that holds event codes, if it is not found by its name."`
@@ -49,9 +50,11 @@ type load struct {
 	Elp        engine.Path `arg:"elp,optional" doc:"KIT: the digitised nasion, left ear, right ear and marker coils."`
 	Hsp        engine.Path `arg:"hsp,optional" doc:"KIT: the digitised shape of the head."`
 
-	// InDataset is true of a recording found in the BIDS folder root.
-	InDataset bool `key:"bids"`
-	root      string
+	// InDataset is true of a recording that gets the sidecars of the dataset in
+	// root, and PassedOver if it has some that it was neither given nor denied.
+	InDataset  bool `key:"bids"`
+	PassedOver bool `key:"bids_passed_over"`
+	root       string
 }
 
 // perChannel maps a channel's name, a pattern or a type to a value; "" is all.
@@ -120,12 +123,15 @@ func (l *load) Expand(context.Context) (expansions []engine.Expansion, err error
 	for _, match := range matches {
 		var found load
 		match.Apply(&found)
-		names, recordings, root := []string(nil), []bids.Recording{{Path: string(found.Path)}}, ""
+		names, recordings, root := []string(nil), []bids.Recording{{Path: string(found.Path)}}, bids.RootOf(string(found.Path))
 		if info, err := os.Stat(string(found.Path)); err == nil && info.IsDir() {
 			root = string(found.Path)
 			if names, recordings, err = bids.Find(root); err != nil {
 				return nil, engine.BadArg("path", "cannot read %s: %v", root, err).Fix("Name a dataset's top folder, or files, as in \"%s/{subject}.edf\".", root)
 			}
+		}
+		if root == "" && l.Sidecars != nil && *l.Sidecars {
+			return nil, engine.BadArg("sidecars", "%s does not lie in a BIDS dataset", found.Path).Fix("Its path must end like sub-01/eeg/sub-01_task-rest_eeg.edf.")
 		}
 		for _, r := range recordings {
 			coords := slices.Clone(match.Coords)
@@ -140,7 +146,13 @@ func (l *load) Expand(context.Context) (expansions []engine.Expansion, err error
 
 // narrow makes the arguments those of one recording.
 func (l *load) narrow(path, root string, coords engine.Coords) {
-	l.Path, l.root, l.InDataset = engine.Path(path), root, root != ""
+	l.Path, l.root, l.InDataset = engine.Path(path), root, root != "" && len(coords) > 0
+	if l.Sidecars != nil {
+		l.InDataset = *l.Sidecars
+	} else if root != "" && !l.InDataset {
+		unread, _ := bids.FindSidecars(root, path) // what cannot be listed is not missed
+		l.PassedOver = len(unread.Paths()) > 0
+	}
 	for _, extra := range l.extras() {
 		for _, coord := range coords {
 			*extra = engine.Path(strings.ReplaceAll(string(*extra), "{"+coord.Name+"}", coord.Value))
@@ -148,7 +160,7 @@ func (l *load) narrow(path, root string, coords engine.Coords) {
 	}
 }
 
-func (l *load) sidecars() (bids.Sidecars, error) {
+func (l *load) findSidecars() (bids.Sidecars, error) {
 	if !l.InDataset {
 		return bids.Sidecars{}, nil
 	}
@@ -170,7 +182,7 @@ func (l *load) Files() ([]string, error) {
 			paths = append(paths, string(*extra))
 		}
 	}
-	sidecars, err := l.sidecars()
+	sidecars, err := l.findSidecars()
 	return append(paths, sidecars.Paths()...), readError("path", l.Path, err)
 }
 

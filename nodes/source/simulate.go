@@ -38,8 +38,8 @@ With a head block the channels have positions: 10-05 sites, an even cap, or an M
 const maxSimulatedValues = 4e9
 
 type simulate struct {
-	Subjects    countOrNames `arg:"subjects" default:"1" doc:"Subjects, numbered 001, 002 and so on unless named."`
-	Runs        countOrNames `arg:"runs" default:"1" doc:"Runs of each subject, numbered 01, 02 and so on unless named."`
+	Subjects    countOrNames `arg:"subjects" key:"-" default:"1" doc:"Subjects, numbered 001, 002 and so on unless named."`
+	Runs        countOrNames `arg:"runs" key:"-" default:"1" doc:"Runs of each subject, numbered 01, 02 and so on unless named."`
 	Session     string       `arg:"session,optional" doc:"Another value gives other recordings of the same subjects; set it from a sweep."`
 	Channels    countOrNames `arg:"channels" default:"8" doc:"Channels, called E1, E2 and so on unless named."`
 	ChannelType string       `arg:"channel_type" default:"eeg" choices:"eeg,mag,grad" doc:"Type of the channels, which sets their unit."`
@@ -134,10 +134,10 @@ func (s *simulate) Expand(context.Context) (expansions []engine.Expansion, err e
 		for _, run := range runs {
 			expansions = append(expansions, engine.Expansion{
 				Coords: engine.Coords{{Name: "subject", Value: subject}, {Name: "run", Value: run}},
-				// The counts leave the key, so adding a subject re-runs no other.
+				// The counts are not in the key, so adding a subject re-runs no other.
 				Apply: func(args any) {
 					own := args.(*simulate)
-					own.Subject, own.RunName, own.Subjects, own.Runs = subject, run, countOrNames{}, countOrNames{}
+					own.Subject, own.RunName = subject, run
 				},
 			})
 		}

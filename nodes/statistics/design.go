@@ -118,14 +118,14 @@ func (t *tabulator) design(group []int) (*design, error) {
 		d.Values[own], members[own] = append(d.Values[own], slices.Concat(found...)), append(members[own], subjects[i])
 	}
 	for cell, own := range members {
-		if len(own) != len(members[0]) {
+		if len(own) != len(members[0]) && len(t.factors) > 1 {
 			list := func(cell int) string {
 				return fmt.Sprintf("%d%s (%s %s)", len(members[cell]), d.between.describe(cell), t.subject.name, cmp.Or(engine.QuoteAll(members[cell]), "missing"))
 			}
-			return nil, engine.BadArg("between", "the design is unbalanced%s: it has %s, and %s", t.sheet.within(group), list(0), list(cell)).Fix("Give every group as many subjects; t_test compares groups of unequal size.")
+			return nil, engine.BadArg("between", "the design is unbalanced%s: it has %s, and %s", t.sheet.within(group), list(0), list(cell)).Fix("Give every group as many subjects; only a one-way ANOVA and t_test compare groups of unequal size.")
 		}
 	}
-	if len(members[0]) < 2 {
+	if len(subjects) == groups {
 		return nil, engine.BadArg("input", "each cell has only one %s%s, which leaves no error term", t.subject.name, t.sheet.within(group)).Fix("Gather subjects with `over`.")
 	}
 	return d, nil

@@ -94,6 +94,15 @@ func countSwitches(inOrder []data.Trial) switches {
 	return s
 }
 
+// recheckBlocks looks at trials that were gathered or relabelled below their
+// split, which could not see the blocks that they now form.
+func recheckBlocks(env *engine.Env, epochs *data.Epochs) error {
+	if epochs.Roles == nil || env.Flagged(engine.Leaky) {
+		return nil
+	}
+	return checkBlocks(env, epochs, findBlocks(epochs.Trials))
+}
+
 // checkBlocks refuses a fold that tests on a block it also trains on: slow
 // drift would then stand in for the class.
 func checkBlocks(env *engine.Env, fold *data.Epochs, blockOf map[data.TrialID]int) error {

@@ -44,10 +44,12 @@ func (c *concat) Run(_ context.Context, env *engine.Env) (*data.Epochs, error) {
 		offset, out.Roles, out.Stored = next, append(out.Roles, epochs.Roles...), append(out.Stored, epochs.Stored...)
 		out.Lineage = out.Lineage.With(epochs.Lineage...)
 	}
-	if out.Roles != nil {
-		return out, out.CheckRoles(env)
+	if out.Roles == nil {
+		return out, nil
+	} else if err := out.CheckRoles(env); err != nil {
+		return nil, err
 	}
-	return out, nil
+	return out, recheckBlocks(env, out)
 }
 
 func withCoords(coords engine.Coords, columns []data.Field) (all []data.Field) {

@@ -1,6 +1,7 @@
 package trials
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -16,7 +17,7 @@ import (
 func epochKind() *engine.Kind {
 	return engine.NewKind(engine.Spec{Name: "epoch", Version: 1, Area: area, Doc: `Cuts a trial around each event.
 
-The sample at to is not included. An epoch that reaches past the recording, or into a pause or missing samples, is dropped with a warning. Trigger channels are left out, since they would give the label away.`}, (*epoch).Run)
+The sample at to is not included. An epoch that reaches past the recording, or into a pause or missing samples, is dropped with a warning. Stretches that are annotated as bad count as missing only below reject. As in MNE, the label "left" also finds "auditory/left". Trigger channels are left out, since they would give the label away.`}, (*epoch).Run)
 }
 
 type epoch struct {
@@ -25,16 +26,20 @@ type epoch struct {
 	Every    *float64     `arg:"every" above:"0" unit:"s" doc:"Instead of events: cut at this interval, with the label \"segment\"."`
 	From     float64      `arg:"from" unit:"s" doc:"Start, from the event."`
 	To       float64      `arg:"to" unit:"s" doc:"End, from the event."`
-	Baseline *[2]float64  `arg:"baseline" unit:"s" doc:"Subtract each channel's mean over [from, to] from the trial."`
+	Baseline *[2]*float64 `arg:"baseline" unit:"s" doc:"Subtract each channel's mean over [from, to] from the trial; null stands for the epoch's own start or end."`
 	onMissing
 }
 
+// Check also fills in the open ends of the baseline, so that the key and the
+// report hold its times.
 func (e *epoch) Check() error {
 	if (len(e.Events) == 0) == (e.Every == nil) {
 		return engine.BadArg("events", "epoch needs either events or every").Fix(`Write events = { left = "T1", right = "T2" }; ` + "`gyrus inspect FILE` lists the labels.")
 	}
-	if b := e.Baseline; b != nil && (b[0] < e.From || b[1] > e.To || b[0] >= b[1]) {
-		return engine.BadArg("baseline", "the baseline, %g to %g s, is not a stretch of the epoch, %g to %g s", b[0], b[1], e.From, e.To).Fix("Move it inside, or widen from and to.")
+	if b := e.Baseline; b != nil {
+		if b[0], b[1] = cmp.Or(b[0], &e.From), cmp.Or(b[1], &e.To); *b[0] < e.From || *b[1] > e.To || *b[0] >= *b[1] {
+			return engine.BadArg("baseline", "the baseline, %g to %g s, is not a stretch of the epoch, %g to %g s", *b[0], *b[1], e.From, e.To).Fix("Move it inside, or widen from and to.")
+		}
 	}
 	return data.CheckInterval(e.From, e.To)
 }
@@ -94,10 +99,28 @@ func (e *epoch) outline(env *engine.Env) (*data.Epochs, error) {
 	}
 	warnDropped(env, outside, len(events), "past the start or end of the recording")
 	warnDropped(env, broken, len(events), "into a pause or missing samples")
+	warnOfBadStretches(env, out.Trials, signal.Events)
 	if len(out.Trials) == 0 || len(out.Channels) == 0 {
 		return nil, engine.BadArg("to", "no epoch is left of %d events and %d channels", len(events), len(out.Channels)).Fix("Check events, from and to; times are in seconds.")
 	}
 	return out, nil
+}
+
+// warnOfBadStretches tells those who are used to MNE, which drops such trials
+// unasked. Here that is left to reject, since "bad" may also name a condition.
+func warnOfBadStretches(env *engine.Env, trials []data.Trial, events []data.Event) {
+	bad := slices.DeleteFunc(slices.Clone(events), func(e data.Event) bool { return !e.MarksBad() || e.Duration == 0 })
+	count, label := 0, ""
+	for _, trial := range trials {
+		if at := slices.IndexFunc(bad, func(e data.Event) bool {
+			return e.Onset < trial.To && trial.From < e.Onset+e.Duration
+		}); at >= 0 {
+			count, label = count+1, bad[at].Label
+		}
+	}
+	if count > 0 {
+		env.Warn("kept %d of %d epochs that reach into a stretch annotated as bad, such as %q; a `reject` above this node drops them", count, len(trials), label)
+	}
 }
 
 func warnDropped(env *engine.Env, trials []string, total int, why string) {
@@ -121,7 +144,7 @@ func (e *epoch) Run(_ context.Context, env *engine.Env) (*data.Epochs, error) {
 	}
 	var baseStart, baseEnd int
 	if e.Baseline != nil {
-		if baseStart, baseEnd, err = data.Window(out.Axes[1], out.Rate, e.Baseline[0], e.Baseline[1], "baseline"); err != nil {
+		if baseStart, baseEnd, err = data.Window(out.Axes[1], out.Rate, *e.Baseline[0], *e.Baseline[1], "baseline"); err != nil {
 			return nil, err
 		}
 	}

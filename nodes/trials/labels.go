@@ -56,7 +56,8 @@ var stimulusCode = regexp.MustCompile(`(?i)^(stimulus/)?s *(\d+)$`)
 // matching lists the labels that a wanted one means: itself if it is there,
 // and else those that differ only in case, spaces or how a number is written.
 // Failing that, it means what follows a type: 1 and "S1" find BrainVision's
-// "Stimulus/S  1", and "rest" finds "Comment/rest".
+// "Stimulus/S  1", and "rest" finds "Comment/rest". Last, it is a list of tags
+// as in MNE: "auditory" finds "auditory/left" and "auditory/right".
 func (c labelCounts) matching(wanted string) []string {
 	if c[wanted] > 0 {
 		return []string{wanted}
@@ -76,7 +77,9 @@ func (c labelCounts) matching(wanted string) []string {
 			return found
 		}
 	}
-	return nil
+	return slices.DeleteFunc(slices.Sorted(maps.Keys(c)), func(label string) bool {
+		return slices.ContainsFunc(strings.Split(wanted, "/"), func(tag string) bool { return !slices.Contains(strings.Split(label, "/"), tag) })
+	})
 }
 
 // resolve maps old labels to new ones, and lists the wanted labels that are absent.

@@ -106,3 +106,22 @@ func TestGroupsStayTogetherAndNestingSparesTestTrials(t *testing.T) {
 		}
 	}
 }
+
+func TestBlocksThatFormBelowASplitAreRefused(t *testing.T) {
+	mixed, _ := runSplit(t, split{Input: epochsOf(strings.Repeat("ab", 15), strings.Repeat("ba", 15)), Folds: new(3)})
+	_, relabelled := (&relabel{Input: mixed[0].Value, Column: "run"}).Run(t.Context(), engine.NewEnv(t.Context(), 1))
+	var runs engine.Gathered[*data.Epochs]
+	for _, recordings := range [][]string{{strings.Repeat("a", 30)}, {"", strings.Repeat("b", 30)}} {
+		parts, _ := runSplit(t, split{Input: epochsOf(recordings...), Folds: new(3)})
+		runs = append(runs, engine.Member[*data.Epochs]{Value: parts[0].Value})
+	}
+	_, gathered := (&concat{runs}).Run(t.Context(), engine.NewEnv(t.Context(), 1))
+	for _, err := range []error{relabelled, gathered} {
+		if err == nil || !strings.Contains(err.Error(), "same block") {
+			t.Errorf("got %v", err)
+		}
+	}
+	if _, err := (&concat{runs}).Run(t.Context(), engine.NewEnv(t.Context(), 1, engine.Leaky)); err != nil {
+		t.Error(err)
+	}
+}

@@ -89,6 +89,23 @@ func Find(root string) (names []string, recordings []Recording, err error) {
 	return names, recordings, nil
 }
 
+// RootOf gives the top folder of the dataset that a recording lies in, going by
+// its name and folders, or "" if they are not those of BIDS.
+func RootOf(path string) string {
+	path, err := filepath.Abs(path)
+	own, dir := parseName(filepath.Base(path)), filepath.Dir(path)
+	if err != nil || !slices.Contains(datatypes, own.suffix) || !strings.EqualFold(filepath.Base(dir), own.suffix) {
+		return ""
+	}
+	if dir = filepath.Dir(dir); strings.HasPrefix(strings.ToLower(filepath.Base(dir)), "ses-") {
+		dir = filepath.Dir(dir)
+	}
+	if !strings.EqualFold(filepath.Base(dir), "sub-"+own.entities["sub"]) {
+		return ""
+	}
+	return filepath.Dir(dir)
+}
+
 // listFiles lists what lies in sub-*/[ses-*/]DATATYPE.
 func listFiles(dir string, depth int) (paths []string, err error) {
 	entries, err := os.ReadDir(dir)
@@ -131,6 +148,10 @@ func (s Sidecars) Paths() []string {
 func FindSidecars(root, path string) (s Sidecars, err error) {
 	own := parseName(filepath.Base(path))
 	var candidates []string // from the most general to the most specific
+	root, rootErr := filepath.Abs(root)
+	if path, err = filepath.Abs(path); err != nil || rootErr != nil {
+		return s, errors.Join(err, rootErr)
+	}
 	for dir := filepath.Dir(path); ; dir = filepath.Dir(dir) {
 		entries, err := os.ReadDir(dir)
 		if err != nil {
@@ -143,7 +164,7 @@ func FindSidecars(root, path string) (s Sidecars, err error) {
 			}
 		}
 		slices.SortStableFunc(here, func(a, b string) int { return specificity(a) - specificity(b) })
-		if candidates = append(here, candidates...); dir == filepath.Clean(root) || dir == filepath.Dir(dir) {
+		if candidates = append(here, candidates...); dir == root || dir == filepath.Dir(dir) {
 			break
 		}
 	}

@@ -22,6 +22,21 @@ type settings struct {
 	AnatomicalLandmarkCoordinates                                         json.RawMessage
 }
 
+// update overrides the settings with those in a JSON file.
+func (s *settings) update(raw []byte, opts recording.Options) error {
+	text, err := delimited.Decode(raw, opts)
+	if err != nil {
+		return err
+	}
+	err = json.Unmarshal([]byte(text), s)
+	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+		return fmt.Errorf("line %d: %w", 1+strings.Count(text[:syntax.Offset], "\n"), err)
+	} else if err != nil {
+		return errors.New("it is not a JSON object of names and values")
+	}
+	return nil
+}
+
 // Description is what the sidecars, but for the events, say of a recording.
 type Description struct {
 	// Channels may list a channel twice: with its type, and with its position.
@@ -44,15 +59,8 @@ func (s Sidecars) Read(opts recording.Options) (*Description, error) {
 	var stated settings
 	for _, path := range slices.Concat(s.Settings, s.Coordinates) {
 		raw, err := os.ReadFile(path)
-		var text string
 		if err == nil {
-			text, err = delimited.Decode(raw, opts)
-		}
-		if err == nil {
-			err = json.Unmarshal([]byte(text), &stated)
-		}
-		if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
-			err = fmt.Errorf("line %d: %w", 1+strings.Count(text[:syntax.Offset], "\n"), err)
+			err = stated.update(raw, opts)
 		}
 		if err != nil {
 			return nil, inFile(path, err)

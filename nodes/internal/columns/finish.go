@@ -49,7 +49,7 @@ func (s *Set) Finish(rec *recording.Recording) (*recording.Recording, error) {
 	}
 	Tidy(rec, s.opts.Warn)
 	if len(rec.Missing) > 0 && len(rec.Trials) == 0 {
-		s.opts.Warn("%d stretches hold no valid samples, the first from %.6g to %.6g s; no filter or epoch enters them", len(rec.Missing), rec.Missing[0].From, rec.Missing[0].To)
+		s.opts.Warn("there are no valid samples from %.6g to %.6g s (such stretches: %d); no filter or epoch enters them", rec.Missing[0].From, rec.Missing[0].To, len(rec.Missing))
 	}
 	if !s.opts.HeaderOnly && !s.Exact {
 		s.checkSizes()

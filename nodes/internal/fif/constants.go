@@ -88,6 +88,7 @@ const (
 )
 
 const (
+	rolePreviousFile = 1
 	roleNextFile     = 2
 	aspectAverage    = 100
 	projectorField   = 1

@@ -98,13 +98,16 @@ func Read(file *binio.File, opts recording.Options) (*recording.Recording, error
 	if root.First(blockShieldedRaw, blockShieldedMean) != nil {
 		opts.Warn("it was recorded with active shielding, which distorts the fields until MaxFilter has processed them")
 	}
+	if slices.ContainsFunc(root.Find(blockReference), func(b *Block) bool { return b.Tag(tagReferenceRole).Int() == rolePreviousFile }) {
+		opts.Warn("it is a later part of a split file, whose first part gives these samples too; load only that one")
+	}
 	if err = r.plan(isRaw); err == nil {
 		err = read()
 	}
 	for i, part := range parts {
 		if part.Err != nil {
 			return nil, inPart(i, part.Err)
-		} else if part.Truncated && (!isRaw || i < len(parts)-1) {
+		} else if part.Truncated && (!isRaw || i < len(parts)-1 || r.rec.Length == 0) {
 			return nil, inPart(i, errors.New("the file is cut short"))
 		} else if part.Truncated {
 			opts.Warn("the file is cut short; read the %d samples that it holds", r.rec.Length)
@@ -203,25 +206,4 @@ func (r *reader) readRaw() error {
 		}
 	}
 	return r.readAnnotations()
-}
-
-// readAnnotations converts onsets that count from the start of the acquisition.
-func (r *reader) readAnnotations() error {
-	root := r.parts[0].Root
-	block := root.First(blockAnnotations)
-	onsets, ends, labels := block.Tag(tagOnsets).Numbers(), block.Tag(tagEnds).Numbers(), block.Tag(tagComment).Names()
-	if len(onsets) == 1 && labels == nil {
-		labels = []string{""}
-	}
-	if len(ends) != len(onsets) || len(labels) != len(onsets) {
-		return fmt.Errorf("its annotations have %d onsets, %d ends and %d labels", len(onsets), len(ends), len(labels))
-	}
-	shift := -float64(r.rec.FirstSample) / r.rec.Rate
-	if own, start := block.Tag(tagDate).Numbers(), root.First(BlockInfo).Tag(tagDate).Numbers(); len(own) == 2 && len(start) == 2 {
-		shift += own[0] - start[0] + (own[1]-start[1])*1e-6
-	}
-	for i, onset := range onsets {
-		r.rec.Events = append(r.rec.Events, recording.Event{Onset: onset + shift, Duration: ends[i] - onset, Label: labels[i]})
-	}
-	return nil
 }

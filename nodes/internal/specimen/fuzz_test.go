@@ -174,6 +174,14 @@ func FuzzMAT5(f *testing.F) {
 	fuzz(f, arrays(matfile.Read), seeds...)
 }
 
+func FuzzFIFEvents(f *testing.F) {
+	fuzz(f, func(file *binio.File, opts recording.Options) (*recording.Recording, error) {
+		rec := &recording.Recording{Rate: 1}
+		_, err := fif.ReadEvents(file, rec, opts)
+		return rec, err
+	}, made(f, "late-eve.fif", "late-annot.fif")...)
+}
+
 func FuzzMAT73(f *testing.F) { fuzz(f, arrays(matfile.Read), made(f, "trials73.mat", "flat73.set")...) }
 
 func FuzzNumPy(f *testing.F) {

@@ -11,13 +11,14 @@ import (
 	"github.com/gyrus/gyrus/nodes/internal/linalg"
 )
 
-// Design is a balanced experiment. Cells are numbered with the last factor
+// Design is an experiment. Cells are numbered with the last factor
 // running fastest.
 type Design struct {
 	// Between and Within give each factor's number of levels.
 	Between, Within []int
-	// Values holds, for each cell of the between factors, the same number of
-	// subjects, each with a value for each cell of the within factors.
+	// Values holds, for each cell of the between factors, its subjects, each
+	// with a value for each cell of the within factors. Where their numbers
+	// differ, the tests are those of unweighted means (type III).
 	Values [][][]float64
 }
 
@@ -74,9 +75,13 @@ func (d Design) Effects() (effects []Effect) {
 // tests the between contrasts of their cell means against their scatter.
 func (d Design) effect(between, within *mat.Dense) Effect {
 	cells, width := within.Dims()
-	n, size := len(d.Values[0]), 0.0
+	groups, betweenDF := between.Dims()
+	total, size, shares := 0, 0.0, mat.NewDense(groups, groups, nil)
 	means, scatter := mat.NewDense(len(d.Values), width, nil), mat.NewDense(width, width, nil)
 	for group, subjects := range d.Values {
+		n := len(subjects)
+		total += n
+		shares.Set(group, group, 1/float64(n))
 		values := mat.NewDense(n, cells, slices.Concat(subjects...))
 		scores := linalg.Mul(values, within)
 		for j := range width {
@@ -86,12 +91,15 @@ func (d Design) effect(between, within *mat.Dense) Effect {
 		scatter.Add(scatter, linalg.Mul(scores.T(), scores))
 		size += math.Pow(mat.Norm(values, 2), 2)
 	}
-	_, betweenDF := between.Dims()
-	explained, residual := float64(n)*math.Pow(mat.Norm(linalg.Mul(between.T(), means), 2), 2), mat.Trace(scatter)
+	// The general linear hypothesis: trace((C'M)' (C' diag(1/n) C)^-1 (C'M)).
+	var weighted mat.Dense
+	estimates := linalg.Mul(between.T(), means)
+	_ = weighted.Solve(linalg.Mul(between.T(), shares, between), estimates) // it is positive definite
+	explained, residual := mat.Trace(linalg.Mul(estimates.T(), &weighted)), mat.Trace(scatter)
 	if residual <= 1e-26*size {
 		residual = nan // only rounding is left
 	}
-	e := Effect{DF: float64(betweenDF * width), ErrorDF: float64(len(d.Values) * (n - 1) * width), PartialEtaSquared: explained / (explained + residual)}
+	e := Effect{DF: float64(betweenDF * width), ErrorDF: float64((total - groups) * width), PartialEtaSquared: explained / (explained + residual)}
 	e.F = explained / e.DF / (residual / e.ErrorDF)
 	e.Epsilon = min(1, math.Pow(residual/mat.Norm(scatter, 2), 2)/float64(width))
 	e.P, e.CorrectedP = fTail(e.F, e.DF, e.ErrorDF), fTail(e.F, e.Epsilon*e.DF, e.Epsilon*e.ErrorDF)

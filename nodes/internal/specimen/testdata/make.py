@@ -62,3 +62,12 @@ save73("flat73.set", {**EEG, "trials": 1, "xmin": 0, "data": X[0], "event": [{"t
 
 info = mne.create_info(["Cz", "Pz", "Oz"], 10, "eeg")
 mne.write_evokeds("trials-ave.fif.gz", [mne.EvokedArray(1e-6 * x, info, -0.2, c) for x, c in zip(X, "1001")], overwrite=True)
+
+# A recording that starts 10 s into its acquisition, and its events in files of their own.
+late = mne.io.RawArray(np.zeros((1, 40)), mne.create_info(["Cz"], 10, "misc"), first_samp=100)
+late.set_meas_date(1e9)
+late.save("late_raw.fif", overwrite=True)
+late.set_annotations(mne.Annotations([1.5], [0], ["7"]))
+for name in ("late-annot.fif", "late-annot.txt"):
+    late.annotations.save(name, overwrite=True)
+mne.write_events("late-eve.fif", np.array([[115, 0, 7]]), overwrite=True)

@@ -7,12 +7,18 @@ import (
 	"github.com/gyrus/gyrus/cache"
 )
 
+// sketch is a result without samples, and the flags that it carries.
+type sketch struct {
+	value any
+	flags []string
+}
+
 // Preview passes sketches without samples through the kinds that implement
 // Previewer, and reports the mistakes that show: those that need a file's
 // header, such as a band above half its rate.
 func (l *Layout) Preview(ctx context.Context) []Problem {
 	var problems problemList
-	sketches := map[*group]any{}
+	sketches := map[*group]sketch{}
 	for _, s := range l.steps {
 		for _, g := range s.groups {
 			if ctx.Err() != nil {
@@ -39,29 +45,33 @@ func (l *Layout) Arguments(node *Node, name string) (values []string) {
 	return values
 }
 
-func (g *group) preview(ctx context.Context, sketches map[*group]any) (any, error) {
+func (g *group) preview(ctx context.Context, sketches map[*group]sketch) (sketch, error) {
 	node := g.step.node
 	args, partial, bindErr := g.bind(g.coords)
 	previewer, ok := args.(Previewer)
 	if !ok || partial || bindErr != nil {
-		return nil, nil //nolint:nilerr // Expand has reported it
-	}
-	for i, sources := range g.sources {
-		for _, source := range sources {
-			if sketches[source] == nil || node.Inputs[i].From.Port != 0 {
-				return nil, nil
-			}
-			if err := setInput(node, args, node.Inputs[i], source.coords, sketches[source]); err != nil {
-				return nil, err
-			}
-		}
+		return sketch{}, nil //nolint:nilerr // Expand has reported it
 	}
 	env := NewEnv(ctx, 1)
 	// No file is hashed, so the place has to tell one source from another.
 	env.node, env.inst.Key = node, cache.Key(cache.Sum([]byte(node.Name+g.coords.String())))
-	sketch, err := previewer.Preview(ctx, env)
-	if v := reflect.ValueOf(sketch); v.Kind() == reflect.Pointer && v.IsNil() {
-		sketch = nil
+	if node.AllowLeakage != "" {
+		env.flags = []string{Leaky}
 	}
-	return sketch, err
+	for i, sources := range g.sources {
+		for _, source := range sources {
+			if sketches[source].value == nil || node.Inputs[i].From.Port != 0 {
+				return sketch{}, nil
+			}
+			if err := setInput(node, args, node.Inputs[i], source.coords, sketches[source].value); err != nil {
+				return sketch{}, err
+			}
+			env.flags = union(env.flags, sketches[source].flags...)
+		}
+	}
+	value, err := previewer.Preview(ctx, env)
+	if v := reflect.ValueOf(value); v.Kind() == reflect.Pointer && v.IsNil() {
+		value = nil
+	}
+	return sketch{value, union(env.flags, env.raised...)}, err
 }

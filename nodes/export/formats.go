@@ -1,6 +1,7 @@
 package export
 
 import (
+	"cmp"
 	"reflect"
 	"slices"
 
@@ -9,8 +10,9 @@ import (
 )
 
 type format struct {
-	name    string
-	accepts func(value any) bool
+	name string
+	// accepts goes by the type alone, and suits, if it is set, by the content.
+	accepts, suits func(value any) bool
 	// stacks puts all instances into one *data.Table before write is called.
 	stacks bool
 	write  func(to target, value any) error
@@ -18,7 +20,7 @@ type format struct {
 
 // formats lists each type's usual format before the others that accept it.
 var formats = []*format{
-	{name: "png", accepts: areImages, write: writePNG},
+	{name: "png", accepts: is[*data.Epochs], suits: areImages, write: writePNG},
 	{name: "npy", accepts: hasSamples, write: writeNumPy},
 	{name: "safetensors", accepts: is[*data.Model], write: writeModel},
 	{name: "csv", accepts: is[data.Tabular], stacks: true, write: delimited(".csv", ',')},
@@ -60,9 +62,10 @@ func CheckFormat(name string, types engine.Types) error {
 
 func chooseFormat(name string, value any) (*format, error) {
 	for _, f := range formats {
-		if f.accepts(value) && (f.name == name || name == "") {
+		if f.accepts(value) && (f.suits == nil || f.suits(value)) && (f.name == name || name == "") {
 			return f, nil
 		}
 	}
-	return nil, CheckFormat(name, engine.Types{reflect.TypeOf(value)})
+	return nil, cmp.Or[error](CheckFormat(name, engine.Types{reflect.TypeOf(value)}),
+		engine.Errorf("the format %q does not suit these %s", name, engine.TypeName(value)).Fix("Leave format out."))
 }

@@ -8,10 +8,7 @@ import (
 	"github.com/gyrus/gyrus/nodes/internal/picture"
 )
 
-func areImages(value any) bool {
-	epochs, ok := value.(*data.Epochs)
-	return ok && data.AreImages(epochs.Axes)
-}
+func areImages(value any) bool { return data.AreImages(value.(*data.Epochs).Axes) }
 
 // writePNG writes a folder with a sub-folder for each label.
 func writePNG(to target, value any) error {

@@ -31,3 +31,23 @@ epoch "it" {
 		t.Errorf("the notes are %q", notes)
 	}
 }
+
+func TestCheckKnowsThatALeakWasAllowedAbove(t *testing.T) {
+	nodetest.Must(t, nodetest.Setup{Text: `
+simulate "raw" { duration = 6 }
+epoch "overlapping" {
+  input = simulate.raw
+  every = 0.5
+  from  = 0
+  to    = 1
+}
+split "outer" {
+  input         = epoch.overlapping
+  folds         = 2
+  allow_leakage = "as published"
+}
+concat "below" {
+  input = split.outer
+  over  = ["run"]
+}`})
+}

@@ -158,3 +158,14 @@ func TestEEGNetDecodesFacesInRealEEG(t *testing.T) {
 		t.Fail()
 	}
 }
+
+func TestSavedStepsTransformAsBefore(t *testing.T) {
+	for step, settings := range map[string]string{"csp.a": "", "standardize.a": "", "standardize.b": `per = "trial"; ddof = 1`} {
+		text, path := evokedAtE3+block(step, "input = split.s;"+settings), filepath.Join(t.TempDir(), "step.safetensors")
+		nodetest.Must(t, nodetest.Setup{Text: text}).Export(step+".model", "", path)
+		run := nodetest.Must(t, nodetest.Setup{Text: text + block("load_model.m", `path = "`+filepath.ToSlash(path)+`"`) + block("apply.again", "input = split.s; model = load_model.m")})
+		if !reflect.DeepEqual(nodetest.Value[*data.Epochs](run, "apply.again").All(), nodetest.Value[*data.Epochs](run, step).All()) {
+			t.Errorf("%s transforms otherwise from its file", step)
+		}
+	}
+}

@@ -2,6 +2,7 @@ package bench
 
 import (
 	"testing"
+	"time"
 
 	"github.com/gyrus/gyrus/nodes/internal/par"
 )
@@ -11,9 +12,13 @@ func BenchmarkSteps(b *testing.B) {
 	for name, prepare := range map[string]stepper{"hgrn": hgrnStep, "cnn": cnnStep, "sinc": sincStep, "gan": ganStep} {
 		b.Run(name, func(b *testing.B) {
 			step, err := prepare(par.Serial{})
+			best := time.Hour
 			for err == nil && b.Loop() {
+				start := time.Now()
 				err = step()
+				best = min(best, time.Since(start))
 			}
+			b.ReportMetric(1000*best.Seconds(), "ms/best")
 			if err != nil {
 				b.Fatal(err)
 			}

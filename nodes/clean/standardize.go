@@ -16,7 +16,7 @@ func standardizeKind() *engine.Kind {
 After a split, means and deviations across trials come from the train trials alone. A signal is scaled channel by channel. What is constant becomes zero.`}, (*standardize).Run)
 }
 
-func init() { engine.RegisterPart[*scaler]("scaler") }
+func init() { data.RegisterPortable[scaler]("scaler") }
 
 type standardize struct {
 	Input data.Series `arg:"input"`

@@ -2,6 +2,7 @@ package features
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"math"
 
@@ -21,7 +22,7 @@ func cspKind() *engine.Kind {
 The filters are fitted on train trials. For two classes this is MNE's CSP; with more, each class in turn gives its best filter against the rest. Data of reduced rank need no special care.`}, (*csp).Run)
 }
 
-func init() { engine.RegisterPart[*logPower]("spatial log power") }
+func init() { data.RegisterPortable[logPower]("spatial log power") }
 
 type csp struct {
 	Input      *data.Epochs `arg:"input"`
@@ -122,4 +123,21 @@ func (p *logPower) Transform(dst, trial []float32) error {
 		dst[i] = float32(math.Log(power / float64(len(source))))
 	}
 	return nil
+}
+
+type logPowerSettings struct {
+	Components int `json:"components"`
+}
+
+func (p *logPower) Export() (any, []data.Tensor) {
+	return logPowerSettings{p.Components}, []data.Tensor{{Name: "filters", Shape: []int{p.Components, len(p.Filters) / p.Components}, Doubles: p.Filters}}
+}
+
+func (p *logPower) Import(model *data.Model, text json.RawMessage, file *data.TensorFile) (err error) {
+	var settings logPowerSettings
+	if err = json.Unmarshal(text, &settings); err == nil {
+		p.Components = max(1, settings.Components)
+		p.Filters, err = file.ReadDoubles("filters", p.Components, model.Axes[0].Len())
+	}
+	return err
 }

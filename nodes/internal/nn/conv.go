@@ -82,6 +82,7 @@ func (g *graph) newPatches(image Shape, kernel, stride [2]int, filters int) *pat
 	if kernel[1] == image.Cols {
 		p.run = len(p.cols)
 	}
+	p.gradient.rows = simd.Offsets(len(p.cols), filters)
 	p.filteredRows, p.filteredCols = simd.Offsets(len(p.rows), filters), simd.Offsets(filters, 1)
 	return p
 }
@@ -115,7 +116,7 @@ func (p *patches) scatter(g *graph, image, filtered, weights []float32) {
 }
 
 func (p *patches) weightGradient(g *graph, dst, image, filtered []float32) {
-	p.gradient.compute(g, dst, p.filters, p.matrix(g, image), simd.Dense(filtered, g.batch*p.places, p.filters))
+	p.gradient.compute(g, dst, p.matrix(g, image), simd.Dense(filtered, g.batch*p.places, p.filters))
 }
 
 // conv correlates x with weights of kernel rows x columns x maps x filters.

@@ -22,14 +22,13 @@ type gru struct {
 	// carry and spare have a row for each sample.
 	carry, spare []float32
 
-	inRows, inCols, gateRows, stateRows, byStep []int32
+	inRows, inCols, gateRows, stateRows, byStep, weightRows []int32
 	// These pick one step of each sample.
 	gateStarts, stateStarts, carryStarts, counting []int32
 
 	gating, candidate simd.Panels
-	gradient          weightGradient
-	sums              *perMap
-	innerSums         *perMap
+	// partials holds the gradients of the weights for each group of sequences.
+	partials [][][]float32
 }
 
 // gru takes the input weights, the recurrent weights and the bias, and in
@@ -37,7 +36,7 @@ type gru struct {
 func (g *graph) gru(x value, weights ...value) value {
 	units, rows := weights[2].Size()/3, g.capacity*x.Cols
 	r := &gru{
-		g: g, in: x.Shape, steps: x.Cols, units: units, pytorch: len(weights) == 4, sums: newPerMap(3 * units), innerSums: newPerMap(units),
+		g: g, in: x.Shape, steps: x.Cols, units: units, pytorch: len(weights) == 4, weightRows: simd.Offsets(max(units, x.Rows*x.Maps), 3*units),
 		gates: make([]float32, 3*rows*units), previous: make([]float32, rows*units), inner: make([]float32, rows*units),
 		carry: make([]float32, g.capacity*units), spare: make([]float32, g.capacity*units),
 		byStep: simd.Offsets(x.Cols, x.Rows*x.Maps), gateRows: simd.Offsets(rows, 3*units), stateRows: simd.Offsets(rows, units), counting: simd.Offsets(3*units, 1),
@@ -48,6 +47,13 @@ func (g *graph) gru(x value, weights ...value) value {
 	}
 	for feature := range x.Rows * x.Maps {
 		r.inCols = append(r.inCols, int32(x.at(feature/x.Maps, 0)+feature%x.Maps))
+	}
+	for first := 0; first < g.capacity && weights[0].varies; first += gruSamples {
+		partial := make([][]float32, len(weights))
+		for i, each := range weights {
+			partial[i] = make([]float32, each.Size())
+		}
+		r.partials = append(r.partials, partial)
 	}
 	return g.apply(Shape{1, x.Cols, units}, r.forward, r.backward, append([]value{x}, weights...)...)
 }
@@ -116,7 +122,7 @@ func (r *gru) advance(p *pass, from, to, step int) {
 }
 
 func (r *gru) backward(p *pass) {
-	n, rows := r.units, r.g.batch*r.steps
+	n := r.units
 	recurrent := simd.Dense(p.in[2], n, 3*n).T()
 	r.gating.Pack(recurrent.Slice(0, 0, 2*n, n))
 	r.candidate.Pack(recurrent.Slice(2*n, 0, n, n))
@@ -128,26 +134,46 @@ func (r *gru) backward(p *pass) {
 		for sample := from; sample < to && p.dIn[0] != nil; sample++ {
 			r.inputGradient(p, worker, sample)
 		}
+		if p.dIn[1] != nil {
+			r.weightGradients(r.partials[from/gruSamples], p.in[0], from*r.steps, to*r.steps)
+		}
 	})
-	if p.dIn[1] == nil {
-		return
+	for i, dst := range p.dIn[1:] {
+		clear(dst)
+		for _, partial := range r.partials[:min(len(r.partials), ceilDiv(r.g.batch, gruSamples))] {
+			simd.Add(dst, dst, partial[i])
+		}
 	}
-	dGates := simd.Dense(r.gates, rows, 3*n)
+}
+
+// weightGradients sums over some rows, while their gates are still in cache.
+func (r *gru) weightGradients(dst [][]float32, input []float32, first, end int) {
+	n, rows := r.units, end-first
+	dGates := simd.Dense(r.gates[3*n*first:], rows, 3*n)
+	sum := func(dst []float32, x simd.Indexed, dy simd.Matrix[float32]) {
+		simd.Product(simd.Target{Data: dst, Rows: r.weightRows[:len(x.Cols)]}, x.T(), dy, simd.Overwrite)
+	}
 	states := func(data []float32) simd.Indexed {
-		return simd.Indexed{Data: data, Rows: r.stateRows[:rows], Cols: r.counting[:n]}
+		return simd.Indexed{Data: data, Rows: r.stateRows[first:end], Cols: r.counting[:n]}
 	}
-	r.gradient.compute(r.g, p.dIn[1], 3*n, simd.Indexed{Data: p.in[0], Rows: r.inRows[:rows], Cols: r.inCols}, dGates)
-	r.gradient.compute(r.g, p.dIn[2], 3*n, states(r.previous), dGates.Slice(0, 0, rows, 2*n))
-	dBias, _ := r.sums.sum(r.g, 3*rows*n, func(from, _ int, sum, _, _ []float32) { simd.Add(sum, sum, r.gates[from:]) })
-	narrow(p.dIn[3], dBias)
+	sum(dst[0], simd.Indexed{Data: input, Rows: r.inRows[first:end], Cols: r.inCols}, dGates)
+	sum(dst[1], states(r.previous), dGates.Slice(0, 0, rows, 2*n))
+	sumRows(dst[2], dGates)
 	if !r.pytorch {
-		r.gradient.compute(r.g, p.dIn[2][2*n:], 3*n, states(r.inner), dGates.Slice(0, 2*n, rows, n))
+		sum(dst[1][2*n:], states(r.inner), dGates.Slice(0, 2*n, rows, n))
 		return
 	}
-	r.gradient.compute(r.g, p.dIn[2][2*n:], 3*n, states(r.previous), simd.Dense(r.inner, rows, n))
-	narrow(p.dIn[4][:2*n], dBias)
-	dBias, _ = r.innerSums.sum(r.g, rows*n, func(from, _ int, sum, _, _ []float32) { simd.Add(sum, sum, r.inner[from:]) })
-	narrow(p.dIn[4][2*n:], dBias)
+	dInner := simd.Dense(r.inner[n*first:], rows, n)
+	sum(dst[1][2*n:], states(r.previous), dInner)
+	copy(dst[3], dst[2])
+	sumRows(dst[3][2*n:], dInner)
+}
+
+func sumRows(dst []float32, m simd.Matrix[float32]) {
+	clear(dst)
+	for row := range m.Rows {
+		simd.Add(dst, dst, m.Data[row*m.RowStride:])
+	}
 }
 
 // retreat takes carry from the gradient of this step's state, as far as later

@@ -60,44 +60,34 @@ func evenOrOne(n int) int { return max(1, n&^1) }
 
 // weightGradient sums the products of inputs and gradients over a batch.
 type weightGradient struct {
+	// rows are those of the result.
 	rows     []int32
 	partials []float32
 }
 
-// compute sets dst, whose rows are stride apart, to the transpose of x times dy.
-func (w *weightGradient) compute(g *graph, dst []float32, stride int, x simd.Indexed, dy simd.Matrix[float32]) {
+// compute sets dst to the transpose of x times dy.
+func (w *weightGradient) compute(g *graph, dst []float32, x simd.Indexed, dy simd.Matrix[float32]) {
 	const mostParts, leastDepth, mostSize = 8, 1024, 128 << 10
 	size, parts := len(x.Cols)*dy.Cols, evenOrOne(min(mostParts, dy.Rows/leastDepth))
 	if size > mostSize {
 		parts = 1
 	}
 	if parts == 1 {
-		g.product(w.target(dst, len(x.Cols), stride), x.T(), dy)
+		g.product(simd.Target{Data: dst, Rows: w.rows}, x.T(), dy)
 		return
 	}
 	// A small result cannot be divided, so the sum is, into parts that do not
 	// depend on the cores.
 	w.partials = slices.Grow(w.partials[:0], parts*size)[:parts*size]
-	depth, target := ceilDiv(dy.Rows, parts), w.target(nil, len(x.Cols), dy.Cols)
+	depth := ceilDiv(dy.Rows, parts)
 	g.ranges(dy.Rows, depth, func(_, from, to int) {
 		part := simd.Indexed{Data: x.Data, Rows: x.Cols, Cols: x.Rows[from:to]}
-		simd.Product(simd.Target{Data: w.partials[from/depth*size:], Rows: target.Rows}, part, dy.Slice(from, 0, to-from, dy.Cols), simd.Overwrite)
+		simd.Product(simd.Target{Data: w.partials[from/depth*size:], Rows: w.rows}, part, dy.Slice(from, 0, to-from, dy.Cols), simd.Overwrite)
 	})
-	sum := w.partials[:size]
+	copy(dst, w.partials)
 	for part := 1; part < parts; part++ {
-		simd.Add(sum, sum, w.partials[part*size:])
+		simd.Add(dst, dst, w.partials[part*size:])
 	}
-	for row := range x.Cols {
-		copy(dst[row*stride:][:dy.Cols], sum[row*dy.Cols:])
-	}
-}
-
-func (w *weightGradient) target(data []float32, rows, stride int) simd.Target {
-	w.rows = w.rows[:0]
-	for row := range rows {
-		w.rows = append(w.rows, int32(row*stride))
-	}
-	return simd.Target{Data: data, Rows: w.rows}
 }
 
 // perMap works with one number for each map on data whose maps run fastest.

@@ -2,4 +2,7 @@
 
 package simd
 
-var accelerated = false
+import "runtime"
+
+// Every arm64 processor has NEON, for which the tiles of products are written.
+var accelerated, tiled = false, runtime.GOARCH == "arm64"

@@ -58,7 +58,11 @@ func Gemm[T Float](c, a, b Matrix[T]) {
 		cols := min(blockCols, c.Cols-j)
 		for k := 0; k < a.Cols; k += blockDepth {
 			depth := min(blockDepth, a.Cols-k)
-			pack(packedB, b.Slice(k, j, depth, cols).T(), tileCols)
+			if single, ok := any(&b).(*Matrix[float32]); ok {
+				packPanels(unsafe.Slice((*float32)(unsafe.Pointer(&packedB[0])), len(packedB)), single.Slice(k, j, depth, cols))
+			} else {
+				pack(packedB, b.Slice(k, j, depth, cols).T(), tileCols)
+			}
 			for i := 0; i < c.Rows; i += blockRows {
 				rows := min(blockRows, c.Rows-i)
 				pack(packedA, a.Slice(i, k, rows, depth), tileRows)
@@ -81,12 +85,25 @@ func pack[T Float](dst []T, m Matrix[T], width int) {
 			}
 			continue
 		}
+		if m.ColStride == 1 && rows == tileRows && width == tileRows {
+			interleaveSix(panel, m.Slice(first, 0, rows, m.Cols))
+			continue
+		}
 		for i := range rows {
 			row := m.Data[(first+i)*m.RowStride:]
 			for k := range m.Cols {
 				panel[k*width+i] = row[k*m.ColStride]
 			}
 		}
+	}
+}
+
+func interleaveSix[T Float](dst []T, m Matrix[T]) {
+	row := func(i int) []T { return m.Data[i*m.RowStride:][:m.Cols] }
+	r0, r1, r2, r3, r4, r5 := row(0), row(1), row(2), row(3), row(4), row(5)
+	for k := range r0 {
+		at := (*[tileRows]T)(dst[k*tileRows:])
+		at[0], at[1], at[2], at[3], at[4], at[5] = r0[k], r1[k], r2[k], r3[k], r4[k], r5[k]
 	}
 }
 
@@ -113,9 +130,9 @@ func multiplyPacked[T Float](c Matrix[T], a, b []T, depth, tileCols int) {
 func multiplyTile[T Float](c []T, stride int, a, b []T, depth, tileCols int) {
 	_ = c[(tileRows-1)*stride+tileCols-1]
 	switch {
-	case accelerated && unsafe.Sizeof(T(0)) == 4:
+	case tiled && unsafe.Sizeof(T(0)) == 4:
 		tile32(unsafe.Pointer(&c[0]), 4*stride, unsafe.Pointer(&a[0]), unsafe.Pointer(&b[0]), depth)
-	case accelerated:
+	case tiled:
 		tile64(unsafe.Pointer(&c[0]), 8*stride, unsafe.Pointer(&a[0]), unsafe.Pointer(&b[0]), depth)
 	default:
 		for i := range tileRows {

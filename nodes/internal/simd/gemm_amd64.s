@@ -38,6 +38,10 @@
 	VXORPS left, left, left; \
 	VXORPS right, right, right
 
+// The tile of C is fetched while its sum is computed.
+#define FETCH PREFETCHT0 (AX); PREFETCHT0 56(AX); ADDQ DX, AX
+#define FETCHTILE MOVQ DI, AX; FETCH; FETCH; FETCH; FETCH; FETCH; FETCH
+
 #define ZEROTILE ZERO(Y0, Y1); ZERO(Y2, Y3); ZERO(Y4, Y5); ZERO(Y6, Y7); ZERO(Y8, Y9); ZERO(Y10, Y11)
 
 // func tile32(c unsafe.Pointer, strideBytes int, a, b unsafe.Pointer, depth int)
@@ -47,7 +51,9 @@ TEXT ·tile32(SB), NOSPLIT, $0-40
 	MOVQ a+16(FP), SI
 	MOVQ b+24(FP), BX
 	MOVQ depth+32(FP), CX
+	FETCHTILE
 	ZEROTILE
+	PCALIGN $32
 
 loop:
 	STEP(VBROADCASTSS, VFMADD231PS, 4)
@@ -64,7 +70,9 @@ TEXT ·tile64(SB), NOSPLIT, $0-40
 	MOVQ a+16(FP), SI
 	MOVQ b+24(FP), BX
 	MOVQ depth+32(FP), CX
+	FETCHTILE
 	ZEROTILE
+	PCALIGN $32
 
 loop:
 	STEP(VBROADCASTSD, VFMADD231PD, 8)

@@ -1,10 +1,11 @@
-//go:build !amd64
+//go:build !amd64 && !arm64
 
 package simd
 
 import "unsafe"
 
-// These are never called where accelerated is false.
+// These are never called where tiled is false.
 
-func tile32(unsafe.Pointer, int, unsafe.Pointer, unsafe.Pointer, int) {}
-func tile64(unsafe.Pointer, int, unsafe.Pointer, unsafe.Pointer, int) {}
+func tile32(unsafe.Pointer, int, unsafe.Pointer, unsafe.Pointer, int)                   {}
+func tile64(unsafe.Pointer, int, unsafe.Pointer, unsafe.Pointer, int)                   {}
+func indexedTiles(*float32, *int32, *float32, *int32, *int32, *float32, int, int, bool) {}

@@ -1,9 +1,6 @@
 package simd
 
 //go:noescape
-func indexedTiles(c *float32, cRows *int32, a *float32, aRows, aCols *int32, panel *float32, depth, tiles int, overwrite bool)
-
-//go:noescape
 func copyPanel(dst, src *float32, strideBytes, depth int)
 
 //go:noescape

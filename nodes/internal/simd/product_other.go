@@ -4,7 +4,6 @@ package simd
 
 // These are never called where accelerated is false.
 
-func indexedTiles(*float32, *int32, *float32, *int32, *int32, *float32, int, int, bool) {}
-func copyPanel(*float32, *float32, int, int)                                            {}
-func transposeEight(*float32, *float32, int, int)                                       {}
-func gatherSix(*float32, *float32, *int32, int)                                         {}
+func copyPanel(*float32, *float32, int, int)      {}
+func transposeEight(*float32, *float32, int, int) {}
+func gatherSix(*float32, *float32, *int32, int)   {}

@@ -19,12 +19,12 @@ func randomValues[T Float](random *rand.Rand, n int) []T {
 // againstTwin runs a seeded computation with the vector kernels and without.
 func againstTwin[T Float](t *testing.T, tolerance float64, compute func(random *rand.Rand) []T) {
 	t.Helper()
-	defer func(was bool) { accelerated = was }(accelerated)
-	available := accelerated
+	hasVectors, hasTiles := accelerated, tiled
+	defer func() { accelerated, tiled = hasVectors, hasTiles }()
 	for seed := range uint64(20) {
-		accelerated = available
+		accelerated, tiled = hasVectors, hasTiles
 		fast := compute(rand.New(rand.NewPCG(seed, 0)))
-		accelerated = false
+		accelerated, tiled = false, false
 		testkit.Close(t, t.Name(), fast, compute(rand.New(rand.NewPCG(seed, 0))), tolerance)
 	}
 }

@@ -18,7 +18,7 @@ var foreignArguments = map[string][]string{
 	"sfreq": {"rate"}, "freqs": {"frequency"}, "picks": {"channels"}, "ref_channels": {"channels"}, "ch_names": {"names", "channels"},
 	"fname": {"path"}, "event_id": {"events"}, "random_state": {"seed"}, "n_components": {"components"}, "n_splits": {"folds"},
 	"test_size": {"test"}, "n_repeats": {"repeats"}, "n_estimators": {"trees"}, "n_permutations": {"permutations"},
-	"reg": {"shrinkage"}, "max_iter": {"max_iterations", "iterations"}, "batch_size": {"batch"},
+	"reg": {"shrinkage"}, "max_iter": {"max_iterations"}, "batch_size": {"batch"},
 }
 
 // foreignValues gives HCL's words for those of Python, R and MATLAB.
@@ -29,6 +29,9 @@ func suggestArgument(name string, args []string) string {
 		if slices.Contains(args, ours) {
 			return fmt.Sprintf("Here it is called %q.", ours)
 		}
+	}
+	if (name == "over" || name == "allow_missing") && slices.Contains(args, "sweep") {
+		return "This kind takes one instance at a time. Gather above or below it, as with concat, average or summarize."
 	}
 	return engine.Suggest(name, args)
 }

@@ -93,6 +93,7 @@ func TestHabitsFromOtherLanguagesGetARemedy(t *testing.T) {
 		`where = contains(["6", "06"], each.run)`:    ``,
 		`where = each.n != "auto" && each.n != null`: ``,
 		"size\u00a0= 2":                              ``,
+		`input = []`:                                 `side by side with merge`,
 		`size = None`:                                `Write null`,
 		`size = .5`:                                  `write 0.5`,
 		`size = "C:\data"`:                           `write / in place of`,

@@ -104,6 +104,8 @@ func (b *nodeBlock) wire(arg *engine.Arg) {
 	connect := func(branch string, value cty.Value) {
 		if from, isNode := sourceOf(value); isNode {
 			b.node.Inputs = append(b.node.Inputs, engine.Input{Arg: arg.Name, Branch: branch, From: from})
+		} else if !value.IsNull() && value.Type().IsTupleType() {
+			b.fail(arg.Name, arg.Name+" takes one node, not a list", `Put them side by side with merge, as inputs = { first = KIND.a, second = KIND.b }; over = ["branch"] then gathers them.`)
 		} else {
 			b.fail(arg.Name, fmt.Sprintf("%s needs a node, not %s", arg.Name, show(value)), "Write KIND.name without quotes, such as filter.mu_beta.")
 		}

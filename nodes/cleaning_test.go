@@ -186,7 +186,7 @@ func TestICAAndSSPRemoveRealBlinks(t *testing.T) {
 		declare("ica.after", `input = detect.before; drop_like = ["Fp1", "Fp2"]`) +
 		declare("ssp.after", `input = detect.before; events = ["blink"]`) +
 		declare("reference.average", `input = detect.before`) +
-		declare("ica.deficient", `input = reference.average; components = 64; iterations = 30; drop_like = ["Fp1", "Fp2"]`) +
+		declare("ica.deficient", `input = reference.average; components = 64; max_iterations = 30; drop_like = ["Fp1", "Fp2"]`) +
 		declare("merge.all", `inputs = { a = detect.before, b = ica.after, c = ssp.after, d = reference.average, e = ica.deficient }; dimension = "step"`) +
 		declare("epoch.blinks", `input = merge.all; events = ["blink"]; from = -0.5; to = 0.5; baseline = [-0.5, -0.3]`) +
 		declare("pick.front", `input = epoch.blinks; channels = ["Fp1"]`) + declare("average.blink", "input = pick.front") +

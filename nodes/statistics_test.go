@@ -102,6 +102,12 @@ func TestOneWayGroupsMayDifferInSize(t *testing.T) {
 	testkit.Close(t, "F and p of scipy.stats.f_oneway", got, []float64{6.735000000000005, 0.07773945351116933}, 1e-9)
 }
 
+func TestMatchingIgnoresLeadingZeros(t *testing.T) {
+	listed := strings.Replace(tableOf(t, "subject\n1\n10\n"), `"all"`, `"listed"`, 1)
+	run := nodetest.Must(t, nodetest.Setup{Text: tableOf(t, "subject,v\n01,1\n02,2\n10,3\n") + listed + declare("rows.r", `input = table.all; matching = table.listed; on = "subject"`)})
+	testkit.Close(t, "kept", run.Column("rows.r", "v").Numbers, []float64{1, 3}, 0)
+}
+
 func TestAFaultyDesignNamesTheSubject(t *testing.T) {
 	const within, paired = `within = "condition"`, `compare = "condition"; subject = "subject"`
 	for _, c := range [][4]string{

@@ -85,6 +85,8 @@ func (a *app) printSummary(record *manifest.Run, dir string) {
 		switch files := output.Files; {
 		case len(files) > 0 && strings.Contains(files[0].Path, "/"):
 			line = filepath.Join(dir, output.Name) + string(filepath.Separator) + " (" + plural(len(files), "file") + ")"
+		case len(files) > 0 && strings.HasSuffix(files[len(files)-1].Path, ".vhdr"): // the one to open
+			line = filepath.Join(dir, files[len(files)-1].Path)
 		case len(files) > 0:
 			line = filepath.Join(dir, files[0].Path)
 		}

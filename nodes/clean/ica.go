@@ -31,7 +31,7 @@ type unmix struct {
 	Threshold  float64     `arg:"threshold" default:"0.6" above:"0" max:"1" doc:"Least absolute correlation for drop_like."`
 	Drop       []int       `arg:"drop,optional" doc:"Numbers of further components to drop."`
 	Low        float64     `arg:"low" default:"1" min:"0" unit:"Hz" doc:"High-pass for the copy that is fitted and correlated; 0 for none."`
-	Iterations int         `arg:"iterations" default:"500" min:"1" doc:"Most iterations."`
+	Iterations int         `arg:"max_iterations" default:"500" min:"1" doc:"Most iterations."`
 	Tolerance  float64     `arg:"tolerance" default:"1e-4" above:"0" doc:"Stop once 1 - cos of every component's turn in an iteration is below this."`
 	engine.Seeded
 }

@@ -76,6 +76,11 @@ func (r *reject) Run(_ context.Context, env *engine.Env) (*rejected, error) {
 	if err != nil {
 		return nil, err
 	}
+	for i, channel := range r.Input.Sensors().Channels {
+		if test.most[i] >= 1 && slices.Contains([]string{"V", "T", "T/m"}, channel.Unit) {
+			env.Warn("peak_to_peak is %g %s, which no sensor reaches; limits are in SI units, so 150 µV is 150e-6", test.most[i], channel.Unit)
+		}
+	}
 	if epochs, ok := r.Input.(*data.Epochs); ok {
 		return r.dropTrials(env, epochs, test)
 	}

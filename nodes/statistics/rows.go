@@ -3,11 +3,11 @@ package statistics
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"maps"
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
@@ -102,10 +102,21 @@ func (k *keepRows) conditions(s *sheet) (tests []func(row int) bool, err error) 
 		return nil, cmp.Or(err, otherErr)
 	}
 	for _, group := range groups {
-		wanted[fmt.Sprintf("%q", other.Place(group[0], k.On))] = true
+		wanted[matchKey(other.Place(group[0], k.On))] = true
 	}
 	s.Lineage = s.Lineage.With(other.Lineage...)
-	return append(tests, func(row int) bool { return wanted[fmt.Sprintf("%q", s.Place(row, k.On))] }), nil
+	return append(tests, func(row int) bool { return wanted[matchKey(s.Place(row, k.On))] }), nil
+}
+
+// matchKey lets the subject 1 of a spreadsheet match the "01" of a file name.
+func matchKey(place engine.Coords) (key string) {
+	for _, coord := range place {
+		if coord.Value != "" && strings.Trim(coord.Value, "0123456789") == "" {
+			coord.Value = "0" + strings.TrimLeft(coord.Value, "0")
+		}
+		key += strconv.Quote(coord.Value)
+	}
+	return key
 }
 
 // best ranks the passing rows of each group.

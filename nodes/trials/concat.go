@@ -11,7 +11,7 @@ import (
 func concatKind() *engine.Kind {
 	return engine.NewKind(engine.Spec{Name: "concat", Version: 1, Area: area, Doc: `Puts the trials of several instances together.
 
-The dimensions in over become columns of the trial table. All instances need the same channels and times. It copies no samples.`}, (*concat).Run)
+The dimensions in over become columns of the trial table; one called label gives the trials their labels. All instances need the same channels and times. It copies no samples.`}, (*concat).Run)
 }
 
 type concat struct {
@@ -33,6 +33,9 @@ func (c *concat) Run(_ context.Context, env *engine.Env) (*data.Epochs, error) {
 		for _, trial := range epochs.Trials {
 			trial.Number += offset
 			trial.Columns = withCoords(member.Coords, trial.Columns)
+			if label, named := member.Coords.Get("label"); named {
+				trial.Label = label
+			}
 			out.Trials, next = append(out.Trials, trial), max(next, trial.Number+1)
 		}
 		for i, channel := range epochs.Channels {
@@ -54,7 +57,9 @@ func (c *concat) Run(_ context.Context, env *engine.Env) (*data.Epochs, error) {
 
 func withCoords(coords engine.Coords, columns []data.Field) (all []data.Field) {
 	for _, coord := range coords {
-		all = append(all, data.Field(coord))
+		if coord.Name != "label" {
+			all = append(all, data.Field(coord))
+		}
 	}
 	for _, field := range columns {
 		if !coords.Has(field.Name) {

@@ -125,3 +125,13 @@ func TestBlocksThatFormBelowASplitAreRefused(t *testing.T) {
 		t.Error(err)
 	}
 }
+
+func TestADimensionCalledLabelLabelsTheTrials(t *testing.T) {
+	files := engine.Gathered[*data.Epochs]{
+		{Coords: engine.Coords{{Name: "label", Value: "x"}}, Value: epochsOf("aa")}, {Coords: engine.Coords{{Name: "label", Value: "y"}}, Value: epochsOf("", "a")},
+	}
+	all, err := (&concat{files}).Run(t.Context(), engine.NewEnv(t.Context(), 1))
+	if err != nil || labelsOf(all) != "xxy" || fmt.Sprint(data.TrialTable(all.Trials).Names()) != "[trial run label]" {
+		t.Error(all.Trials, err)
+	}
+}

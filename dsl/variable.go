@@ -94,7 +94,7 @@ func (w *Workflow) setVariables(root *module) {
 		}
 	}
 	for _, block := range root.blocks {
-		if block.Type != "variable" {
+		if block.Type != "variable" || w.opts.WiringOnly && root.variables[block.Labels[0]].given == nil {
 			continue
 		}
 		value, diags := root.variable(block.Labels[0])

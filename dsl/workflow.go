@@ -20,6 +20,8 @@ type Options struct {
 	// settings of one variable the later wins.
 	Vars     []string
 	VarFiles []string
+	// WiringOnly lets a variable stay unset unless the wiring depends on it.
+	WiringOnly bool
 	// Version is what required_version is checked against.
 	Version string
 	// Fetch gives the local folder of a module whose source is a git URL.

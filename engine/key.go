@@ -126,6 +126,15 @@ func hashInputs(node *Node, inputs [][]*Result) map[string]cache.Hash {
 // changedArguments words the differences, such as "high changed 30 -> 35".
 func changedArguments(before, now ingredients, shown map[string]string) (changes []string) {
 	names := union(slices.Sorted(maps.Keys(now.Args)), slices.Collect(maps.Keys(before.Args))...)
+	// Where a block took another's place, their arguments are not worth listing.
+	for _, name := range slices.Clone(names) {
+		if old, current := before.Args[name], now.Args[name]; old != current && old != "" && current != "" {
+			names = slices.DeleteFunc(names, func(inner string) bool {
+				block, _, nested := strings.Cut(inner, ".")
+				return nested && (toJSON(block) == old || toJSON(block) == current)
+			})
+		}
+	}
 	for _, name := range names {
 		old, current := before.Args[name], now.Args[name]
 		if old == current {

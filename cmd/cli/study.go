@@ -54,7 +54,7 @@ func (a *app) open(ctx context.Context, args []string, flags studyFlags, depth t
 		path = args[0]
 	}
 	modules := a.modulesOf(path, flags)
-	workflow, diags := dsl.Load(path, dsl.Options{Kinds: a.kinds, Vars: flags.vars, VarFiles: flags.varFiles, Version: Version,
+	workflow, diags := dsl.Load(path, dsl.Options{Kinds: a.kinds, Vars: flags.vars, VarFiles: flags.varFiles, WiringOnly: depth == wiringOnly, Version: Version,
 		Fetch: func(source string) (string, error) { return modules.Fetch(ctx, source) }})
 	if err := modules.Save(); err != nil {
 		return nil, a.fail(exitFailed, err)

@@ -11,7 +11,7 @@ import (
 
 func TestEpochsAsMNEUsersWriteThem(t *testing.T) {
 	signal := &data.Signal{Rate: 1, Length: 9, Data: [][]float32{{1, 3, 7, 0, 0, 0, 2, 2, 2}}, Events: []data.Event{
-		{Onset: 2, Label: "auditory/left"}, {Onset: 4, Label: "visual/left"}, {Onset: 6, Duration: 1, Label: "BAD_move"}, {Onset: 8, Label: "auditory/right"},
+		{Onset: 2, Label: "auditory/left"}, {Onset: 4, Label: "visual/left"}, {Onset: 6, Duration: 1, Label: "BAD_move"}, {Onset: 8, Label: "right/auditory"},
 	}}
 	signal.Channels = []data.Channel{{Name: "Cz", Type: "eeg"}}
 	run := nodetest.Must(t, nodetest.Setup{Given: map[string]any{"raw": signal}, Text: `

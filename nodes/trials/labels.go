@@ -55,9 +55,8 @@ var stimulusCode = regexp.MustCompile(`(?i)^(stimulus/)?s *(\d+)$`)
 
 // matching lists the labels that a wanted one means: itself if it is there,
 // and else those that differ only in case, spaces or how a number is written.
-// Failing that, it means what follows a type: 1 and "S1" find BrainVision's
-// "Stimulus/S  1", and "rest" finds "Comment/rest". Last, it is a list of tags
-// as in MNE: "auditory" finds "auditory/left" and "auditory/right".
+// Failing that, 1 finds BrainVision's "Stimulus/S  1". Last, it is a list of
+// tags as in MNE: "left" finds "auditory/left" and "left/visual".
 func (c labelCounts) matching(wanted string) []string {
 	if c[wanted] > 0 {
 		return []string{wanted}
@@ -71,14 +70,15 @@ func (c labelCounts) matching(wanted string) []string {
 	for _, part := range []func(label string) string{
 		func(label string) string { return label },
 		func(label string) string { return stimulusCode.ReplaceAllString(label, "$2") },
-		func(label string) string { return label[strings.Index(label, "/")+1:] },
 	} {
 		if found := slices.DeleteFunc(slices.Sorted(maps.Keys(c)), func(label string) bool { return loose(part(label)) != loose(wanted) }); len(found) > 0 {
 			return found
 		}
 	}
 	return slices.DeleteFunc(slices.Sorted(maps.Keys(c)), func(label string) bool {
-		return slices.ContainsFunc(strings.Split(wanted, "/"), func(tag string) bool { return !slices.Contains(strings.Split(label, "/"), tag) })
+		return slices.ContainsFunc(strings.Split(wanted, "/"), func(tag string) bool {
+			return !slices.ContainsFunc(strings.Split(label, "/"), func(own string) bool { return loose(own) == loose(tag) })
+		})
 	})
 }
 

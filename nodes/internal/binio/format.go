@@ -54,10 +54,11 @@ func (f Format) At(raw []byte) float64 {
 	case f.Size == 4:
 		return float64(math.Float32frombits(uint32(word)))
 	}
-	return halfFloat(word)
+	return Half(uint16(word))
 }
 
-func halfFloat(word uint64) float64 {
+// Half decodes an IEEE 754 number of 16 bits.
+func Half(word uint16) float64 {
 	sign, exponent, fraction := 1-2*float64(word>>15), int(word>>10&31), float64(word&1023)
 	switch exponent {
 	case 0:

@@ -13,6 +13,8 @@ import (
 	"slices"
 	"strings"
 	"unsafe"
+
+	"github.com/gyrus/gyrus/nodes/internal/binio"
 )
 
 // Tensor is a named array, the last axis running fastest. It is stored in caches.
@@ -174,23 +176,11 @@ func read[T float32 | float64](f *File, name string, shape []int) ([]T, error) {
 		case "BF16":
 			values[i] = T(math.Float32frombits(uint32(binary.LittleEndian.Uint16(raw[2*i:])) << 16))
 		default:
-			values[i] = T(half(binary.LittleEndian.Uint16(raw[2*i:])))
+			values[i] = T(binio.Half(binary.LittleEndian.Uint16(raw[2*i:])))
 		}
 		if values[i]-values[i] != 0 {
 			return nil, fmt.Errorf("the tensor %q holds NaN or an infinite value", name)
 		}
 	}
 	return values, nil
-}
-
-// half decodes an IEEE 754 number of 16 bits.
-func half(bits uint16) float64 {
-	sign, exponent, fraction := 1-2*float64(bits>>15), int(bits>>10&31), float64(bits&1023)
-	switch exponent {
-	case 0:
-		return sign * math.Ldexp(fraction, -24)
-	case 31:
-		return math.NaN()
-	}
-	return sign * math.Ldexp(1024+fraction, exponent-25)
 }

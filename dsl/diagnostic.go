@@ -61,15 +61,22 @@ func (o Output) Diagnose(err error) *hcl.Diagnostic {
 // Print writes diagnostics with their lines of source, in file order, and
 // each only once.
 func (w *Workflow) Print(out io.Writer, diags hcl.Diagnostics, color bool) {
-	const most = 50
+	const most, mostAtOnePlace = 50, 8
 	place := func(d *hcl.Diagnostic) hcl.Range { return *cmp.Or(d.Subject, &hcl.Range{}) }
 	order := func(a, b *hcl.Diagnostic) int {
 		return cmp.Or(cmp.Compare(place(a).Filename, place(b).Filename), place(a).Start.Byte-place(b).Start.Byte, engine.CompareNatural(a.Summary, b.Summary))
 	}
 	diags = slices.CompactFunc(slices.SortedStableFunc(slices.Values(diags), order), func(a, b *hcl.Diagnostic) bool { return order(a, b) == 0 })
+	var shown hcl.Diagnostics
+	counts := map[hcl.Range]int{}
+	for _, diag := range diags {
+		if counts[place(diag)]++; len(shown) < most && counts[place(diag)] <= mostAtOnePlace {
+			shown = append(shown, diag)
+		}
+	}
 	// There is nowhere left to report a failure to write to standard error.
-	_ = hcl.NewDiagnosticTextWriter(out, w.files, 0, color).WriteDiagnostics(diags[:min(len(diags), most)])
-	if len(diags) > most {
-		_, _ = fmt.Fprintf(out, "... and %d more problems.\n", len(diags)-most)
+	_ = hcl.NewDiagnosticTextWriter(out, w.files, 0, color).WriteDiagnostics(shown)
+	if len(diags) > len(shown) {
+		_, _ = fmt.Fprintf(out, "... and %d more problems.\n", len(diags)-len(shown))
 	}
 }

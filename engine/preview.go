@@ -3,6 +3,7 @@ package engine
 import (
 	"context"
 	"reflect"
+	"slices"
 
 	"github.com/gyrus/gyrus/cache"
 )
@@ -59,6 +60,11 @@ func (g *group) preview(ctx context.Context, sketches map[*group]sketch) (sketch
 		env.flags = []string{Leaky}
 	}
 	for i, sources := range g.sources {
+		// One sketch stands for all values of a late dimension, so it cannot
+		// show what gathering them gives.
+		if slices.ContainsFunc(g.step.inputs[i].dims, func(d dimension) bool { return d.late && slices.Contains(node.Over, d.name) }) {
+			return sketch{}, nil
+		}
 		for _, source := range sources {
 			if sketches[source].value == nil || node.Inputs[i].From.Port != 0 {
 				return sketch{}, nil

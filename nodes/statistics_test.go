@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -149,4 +150,24 @@ func TestChoosingRowsByTestScoreIsALeakThatSummariesKeep(t *testing.T) {
 	if leaky, err := summary.Find("", "leaky"); err != nil || leaky.Cell(0) != "true" || len(summary.Lineage) == 0 {
 		t.Errorf("the summary has lost its marks: %v", summary.Names())
 	}
+}
+
+func TestJoinMatchesRowsByName(t *testing.T) {
+	table := func(rows ...any) *data.Table {
+		out := data.NewTable(data.TextColumn("subject"), data.NumberColumn("score", ""))
+		for row := range slices.Chunk(rows, 2) {
+			out.AddRow(row...)
+		}
+		return out
+	}
+	join := func(other *data.Table) nodetest.Setup {
+		return nodetest.Setup{Given: map[string]any{"a": table("x", 1, "y", 2), "b": other},
+			Text: block("given.a", `name = "a"`) + block("given.b", `name = "b"`) + block("join.j", `inputs = { a = given.a, b = given.b }; on = "subject"`)}
+	}
+	if got := nodetest.Must(t, join(table("y", 20, "x", 10))).Column("join.j", "b").Numbers; !slices.Equal(got, []float64{10, 20}) {
+		t.Errorf("got %v", got)
+	}
+	nodetest.Fails(t, join(table("y", 20)), "a has the row [subject=x], which b lacks")
+	nodetest.Fails(t, join(table("x", 1, "y", 2, "z", 3)), "b has the row [subject=z], which a lacks")
+	nodetest.Fails(t, join(table("x", 1, "x", 2)), "b has 2 rows for [subject=x]")
 }

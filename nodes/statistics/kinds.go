@@ -9,6 +9,7 @@ const area = "statistics"
 func Kinds() []*engine.Kind {
 	return []*engine.Kind{
 		rowsKind(),
+		joinKind(),
 		summarizeKind(),
 		tTestKind(),
 		wilcoxonKind(),

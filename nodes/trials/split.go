@@ -81,7 +81,10 @@ func (s *split) Run(_ context.Context, env *engine.Env) (parts engine.Parts[*dat
 	if err != nil {
 		return nil, err
 	}
-	blocks := findBlocks(s.Input.Trials)
+	var blocks map[data.TrialID]int
+	if heldRole == data.Test { // a nested split leaves the test trials as they are
+		blocks = findBlocks(s.Input.Trials)
+	}
 	for fold, name := range names {
 		view := *s.Input
 		view.Roles = make([]data.Role, len(view.Trials))

@@ -57,6 +57,11 @@ func TestBlocksAreRefusedUnlessHeldOutWhole(t *testing.T) {
 		if _, err := runSplit(t, split{Input: epochsOf(recordings...), Folds: new(4)}); err == nil || !strings.Contains(err.Error(), "same block") {
 			t.Errorf("%v: got %v", recordings, err)
 		}
+		permitted := split{Input: epochsOf(recordings...), Folds: new(4)}
+		outer, _ := permitted.Run(t.Context(), engine.NewEnv(t.Context(), 1, engine.Leaky))
+		if _, err := runSplit(t, split{Input: outer[0].Value, Folds: new(3)}); err != nil {
+			t.Errorf("%v: a nested split refuses what the outer one allowed: %v", recordings, err)
+		}
 		if _, err := runSplit(t, split{Input: epochsOf(recordings...), LeaveOut: "run"}); len(recordings) > 1 && err != nil {
 			t.Errorf("%v by run: %v", recordings, err)
 		}

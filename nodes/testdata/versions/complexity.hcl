@@ -60,3 +60,13 @@ crop "means" {
 }
 
 entropy "sample" { input = concat.trials }
+
+entropy "approximate" {
+  input   = concat.trials
+  measure = "approximate"
+}
+
+join "both" {
+  inputs = { sample = entropy.sample, approximate = entropy.approximate }
+  on     = ["trial", "channel"]
+}

@@ -1,0 +1,59 @@
+# The shallow CNN, trained on the crops of each fold.
+
+variable "folds" { type = node }
+
+variable "network" {
+  type = object({ filters = list(number), epochs = number, batch = number, steps = number, learning_rate = number, bins = number, raw_window = number, raw_step = number })
+}
+
+standardize "inputs" {
+  input = var.folds
+  per   = each.input == "raw" ? "channel" : "feature"
+}
+
+crop "crops" {
+  input  = standardize.inputs
+  bins   = each.input == "raw" ? null : var.network.bins
+  length = each.input == "raw" ? var.network.raw_window : null
+  step   = each.input == "raw" ? var.network.raw_step : null
+}
+
+locals {
+  kernels = { expmse = [5, 5], power = [5, 2], raw = [5, 10] }
+}
+
+train "cnn" {
+  input = crop.crops
+
+  network {
+    epochs        = var.network.epochs
+    batch         = var.network.batch
+    steps         = var.network.steps
+    learning_rate = var.network.learning_rate
+
+    conv {
+      filters = var.network.filters[0]
+      kernel  = local.kernels[each.input]
+    }
+    batch_norm {}
+    activation { function = "elu" }
+    max_pool { size = 2 }
+
+    conv {
+      filters = var.network.filters[1]
+      kernel  = each.input == "power" ? [5, 1] : local.kernels[each.input] # pooling has left one of three bands
+    }
+    batch_norm {}
+    activation { function = "elu" }
+    max_pool { size = 2 }
+  }
+}
+
+saliency "maps" {
+  input = crop.crops
+  model = train.cnn
+  where = each.input == "expmse"
+}
+
+output "predictions" { value = train.cnn.predictions }
+output "sensitivity" { value = saliency.maps }

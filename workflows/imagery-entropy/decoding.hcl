@@ -1,0 +1,86 @@
+# The paper's split: four groups of a subject's trials, two to train, one to validate, one to test.
+
+split "groups" {
+  input = relabel.classes
+  folds = 4
+
+  allow_leakage = "As in the paper, trials of one block of a task are both trained and tested on."
+}
+
+split "validation" {
+  input     = split.groups
+  folds     = 3
+  dimension = "validation"
+  where     = var.all_splits || each.validation == "1"
+}
+
+module "paper" {
+  source  = "./decoder"
+  folds   = split.validation
+  network = var.network
+}
+
+evaluate "paper" {
+  input = module.paper.predictions
+  over  = ["fold", "validation", "subject"]
+  by    = ["subject"]
+}
+
+# Without that leak: train on one recording session, and test on the other.
+
+split "sessions" {
+  input      = relabel.classes
+  leave_out  = "run"
+  validation = 0.25
+}
+
+module "sessions" {
+  source  = "./decoder"
+  folds   = split.sessions
+  network = var.network
+}
+
+evaluate "sessions" {
+  input = module.sessions.predictions
+  over  = ["fold", "subject"]
+  by    = ["subject"]
+}
+
+# Across subjects. The paper has no raw input here.
+
+concat "subjects" {
+  input = relabel.classes
+  where = each.input != "raw"
+  over  = ["subject"]
+}
+
+split "subjects" {
+  input      = concat.subjects
+  leave_out  = "subject"
+  validation = 0.5
+}
+
+module "subjects" {
+  source  = "./decoder"
+  folds   = split.subjects
+  network = var.network
+}
+
+evaluate "subjects" {
+  input = module.subjects.predictions
+  over  = ["fold"]
+  by    = ["subject"]
+}
+
+merge "scores" {
+  inputs    = { paper = evaluate.paper, new_session = evaluate.sessions, new_subject = evaluate.subjects }
+  dimension = "split"
+}
+
+t_test "inputs" {
+  input   = merge.scores
+  over    = ["input"]
+  value   = "accuracy"
+  compare = "input"
+  subject = "subject"
+}

@@ -1,0 +1,94 @@
+plot "accuracy" {
+  input   = merge.scores
+  tests   = t_test.inputs
+  over    = ["input", "split"]
+  type    = "points"
+  x       = "input"
+  y       = "accuracy"
+  subject = "subject"
+  panel   = "split"
+  order   = ["raw", "power", "expmse"]
+  guides  = [1 / length(each.classes)]
+  labels  = { raw = "Raw", power = "Band power", expmse = "expMSE", paper = "The paper's split (leaky)", new_session = "New session", new_subject = "New subject" }
+}
+
+average "within" {
+  input = module.paper.sensitivity
+  over  = ["subject", "fold", "validation"]
+}
+
+average "across" {
+  input = module.subjects.sensitivity
+  over  = ["fold"]
+}
+
+merge "sensitivity" {
+  inputs    = { paper = average.within, new_subject = average.across }
+  dimension = "split"
+}
+
+plot "sensitivity" {
+  input  = merge.sensitivity
+  type   = "heatmap"
+  x      = "feature"
+  y      = "channel"
+  panel  = "label"
+  labels = { channel = "Region", feature = "IMF, component and scale" }
+}
+
+psd "modes" {
+  input = module.features.modes
+  where = each.subject == var.example_subject && each.imf != "residue"
+  low   = 1
+}
+
+plot "spectra" {
+  input = psd.modes
+  over  = ["subject", "run", "imf"]
+  type  = "line"
+  x     = "frequency"
+  color = "imf"
+  error = "none"
+  log   = true
+}
+
+output "accuracy" {
+  value       = merge.scores
+  description = "Each subject's scores for the three inputs, under the paper's split, on a new session and on a new subject."
+}
+
+output "accuracy_figures" {
+  value       = plot.accuracy
+  description = "The accuracies, joined by subject (panels A of the paper's Figures 3 to 6)."
+}
+
+output "t_tests" {
+  value       = t_test.inputs
+  description = "Paired t-tests between the inputs."
+}
+
+output "sensitivity_maps" {
+  value       = plot.sensitivity
+  description = "How each region's expMSE raises a class's score, averaged over subjects (panels B of Figures 3 to 6)."
+}
+
+output "sensitivity" {
+  value       = merge.sensitivity
+  format      = "csv"
+  description = "The same by region, band (imf), component and scale."
+}
+
+output "spectra" {
+  value       = plot.spectra
+  description = "The spectra of the IMFs, averaged over regions (Figure 1)."
+}
+
+output "correlations" {
+  value       = module.agreement.table
+  description = "Mean and SD, over regions, of the correlation of expMSE with SampEn and ApEn (Tables 1 to 4)."
+}
+
+output "filled" {
+  value       = module.features.filled
+  description = "The share of expMSE's points that had no match and were interpolated."
+}

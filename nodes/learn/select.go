@@ -65,6 +65,9 @@ func (s *selection) Run(ctx context.Context, env *engine.Env) (*selected, error)
 		}
 	}
 	value, tested := withFit(s.Input[best].Value, fit)
+	if table, ok := value.(*data.Table); ok && env.LeakageAllowed() {
+		value = markedLeaky(table)
+	}
 	score := data.NewTable(data.NumberColumn(s.Metric, ""))
 	score.AddRow(bestScore)
 	out := &selected{Best: value, Choice: &data.Table{}}
@@ -118,6 +121,15 @@ func withFit(value any, fit data.Fit) (noted any, tested []data.Trial) {
 		}
 	}
 	return value, tested
+}
+
+// markedLeaky sets the column leaky of scores that were clean until they were chosen.
+func markedLeaky(table *data.Table) *data.Table {
+	out := &data.Table{Columns: slices.Clone(table.Columns), Lineage: table.Lineage}
+	if at := slices.Index(out.Names(), "leaky"); at >= 0 && out.Columns[at].Type == data.Bool {
+		out.Columns[at].Numbers = slices.Repeat([]float64{1}, out.Len())
+	}
+	return out
 }
 
 // checkTestScores refuses to choose predictions, or scores, by their own test score.

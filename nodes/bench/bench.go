@@ -25,6 +25,7 @@ func all() []benchmark {
 		readerBenchmarks(),
 		networkBenchmarks(),
 		complexityBenchmarks(),
+		sourceBenchmarks(),
 	)
 }
 

@@ -17,7 +17,7 @@ import (
 func forwardKind() *engine.Kind {
 	return engine.NewKind(engine.Spec{Name: "forward", Version: 1, Area: area, Doc: `Computes what each sensor measures of a dipole at each vertex, or reads such a lead field.
 
-The head is a layered sphere (with Sarvas's formula for MEG), or with bem a boundary element model: three layers for EEG, and the inner skull alone for MEG. A cortex from files needs trans or fiducials; the synthetic one is fitted into the sphere. Vertices outside the brain get no field, with a warning. The lead field has no reference: inverse gives it the reference and the projectors of the data.`}, (*forward).Run)
+The head is a layered sphere (with Sarvas's formula for MEG), or with bem a boundary element model: three layers for EEG, and the inner skull alone for MEG. A cortex from files needs trans or fiducials; the synthetic one is fitted into the sphere. Electrodes are moved onto the scalp. Vertices outside the brain get no field, with a warning. The lead field has no reference: inverse gives it the reference and the projectors of the data.`}, (*forward).Run)
 }
 
 type forward struct {

@@ -71,14 +71,16 @@ func readForward(root *fif.Block) (*data.Forward, error) {
 	} else if len(solution.Gain[0]) != solution.Orientations*c.Len() {
 		return nil, fmt.Errorf("its lead field has %d columns, for %d vertices", len(solution.Gain[0]), c.Len())
 	}
-	out := &data.Forward{Info: solution.Info, Gains: orient(solution.Gain, c.Normals)}
-	toMRI, normals := anatomy.Transform(solution.ToMRI), anatomy.Vectors(c.Normals).All()
-	for i, normal := range normals {
-		normals[i] = toMRI.Turn(normal)
+	c.Mesh, c.Normals = *c.Moved(solution.SourcesToMRI), turn(c.Normals, solution.SourcesToMRI)
+	return &data.Forward{Info: solution.Info, Cortex: &data.Cortex{Cortex: *c}, Gains: orient(solution.Gain, turn(c.Normals, solution.MRIToGain))}, nil
+}
+
+func turn(directions anatomy.Vectors, transform anatomy.Transform) []float32 {
+	turned := directions.All()
+	for i, direction := range turned {
+		turned[i] = transform.Turn(direction)
 	}
-	c.Mesh, c.Normals = *c.Moved(toMRI), anatomy.Pack(normals)
-	out.Cortex = &data.Cortex{Cortex: *c}
-	return out, nil
+	return anatomy.Pack(turned)
 }
 
 // orient makes Gains of rows that have one value for each vertex, or x, y and z.

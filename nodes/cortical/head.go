@@ -102,7 +102,7 @@ func (h *head) registration() (toHead anatomy.Transform, err error) {
 		}
 	} else if h.Trans != "" {
 		err = fif.With(string(h.Trans), func(root *fif.Block) error {
-			if toHead = root.Transform(fif.FrameMRI, fif.FrameHead); toHead == nil {
+			if toHead = root.FindTransform(fif.FrameMRI, fif.FrameHead); toHead == nil {
 				return errors.New("it holds no transform between the head and the MRI")
 			} else if r3.Norm(toHead.Move(r3.Vec{})) > 0.5 {
 				return errors.New("it moves the head by more than 0.5 m, which looks like millimetres given as metres")

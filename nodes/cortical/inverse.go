@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/gyrus/gyrus/engine"
@@ -15,7 +16,7 @@ import (
 )
 
 func inverseKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "inverse", Version: 1, Area: area, Doc: `Estimates the currents on the cortex, along its normals.
+	return engine.NewKind(engine.Spec{Name: "inverse", Version: 1, Area: area, Doc: `Estimates the currents on the cortex.
 
 The result is a kernel beside the sensor data; regions and vertices compute samples from it. It uses the good EEG and MEG channels, matched by name. The projectors of the data and of the covariance, and the EEG's common average, are taken out of data and lead field alike, so any reference will do.
 
@@ -28,7 +29,8 @@ type estimate struct {
 	Covariance *data.Covariance `arg:"covariance,optional" doc:"The noise. By default it is independent, with 0.2 µV, 20 fT or 5 fT/cm at each sensor."`
 	Prior      *data.Array      `arg:"prior,optional" doc:"For bayes: the area and activity from prior; by default the whole cortex, evenly."`
 	Method     string           `arg:"method" default:"minimum_norm" choices:"minimum_norm,dspm,sloreta,bayes" doc:"Minimum norm and bayes give A m; dSPM and sLORETA have no unit."`
-	SNR        float64          `arg:"snr" default:"3" above:"0" doc:"Assumed ratio of signal to noise; λ² is 1/snr². Not for bayes, like the next four."`
+	SNR        float64          `arg:"snr" default:"3" above:"0" doc:"Assumed ratio of signal to noise; λ² is 1/snr². Not for bayes, like the next five."`
+	Loose      float64          `arg:"loose" default:"0" min:"0" max:"1" doc:"Variance of the currents across the normals, as a share of that along them. MNE's 0.2 suits a coarse or borrowed cortex."`
 	Depth      float64          `arg:"depth" default:"0.8" min:"0" max:"1" doc:"Exponent of the weights that make up for depth; 0 for none. MNE's is 0.8 and Brainstorm's 0.5."`
 	DepthLimit float64          `arg:"depth_limit" default:"10" min:"1" doc:"Vertices that are more than this many times weaker than the strongest get no more weight."`
 	DepthNorm  string           `arg:"depth_norm" default:"spectral" choices:"spectral,frobenius" doc:"A vertex's strength: that of its best orientation, as in MNE, or of all three, as in Brainstorm."`
@@ -71,7 +73,7 @@ func matchChannels(arg, what string, known *data.Info, names []string) ([]int, e
 }
 
 func (e *estimate) outline() (out *data.Sources, rows []int, err error) {
-	out = &data.Sources{Measured: e.Input, Cortex: e.Forward.Cortex, Unit: "A m"}
+	out = &data.Sources{Measured: e.Input, Cortex: e.Forward.Cortex, Unit: "A m", Loose: e.Loose > 0}
 	if e.Method == inverse.DSPM || e.Method == inverse.SLORETA {
 		out.Unit = "a.u."
 	}
@@ -79,6 +81,8 @@ func (e *estimate) outline() (out *data.Sources, rows []int, err error) {
 		return nil, nil, err
 	} else if e.Prior != nil && e.Bayes == nil {
 		return nil, nil, engine.BadArg("prior", "the method %q takes no prior", e.Method).Fix(`Set method = "bayes", or remove prior.`)
+	} else if e.Loose > 0 && (e.Bayes != nil || len(e.Forward.Gains) == 1) {
+		return nil, nil, engine.BadArg("loose", "with bayes, or a lead field of one orientation, the dipoles are fixed").Fix("Remove loose.")
 	} else if e.Bayes != nil {
 		if _, _, err := e.Bayes.windows(e.Input); err != nil {
 			return nil, nil, engine.Within("bayes", err)
@@ -141,13 +145,19 @@ func (e *estimate) prepare() (*problem, error) {
 	if len(p.Vertices) == 0 {
 		return nil, engine.BadArg("forward", "the lead field is zero at all these channels").Fix("Check its file.")
 	}
-	normal := mat.NewDense(len(rows), len(p.Vertices), nil)
-	for i, row := range p.gains[0] {
-		for j, vertex := range p.Vertices {
-			normal.RawRowView(i)[j] = float64(row[vertex])
+	orientations := p.gains[:1]
+	if p.Loose {
+		orientations = p.gains
+	}
+	used := mat.NewDense(len(rows), len(orientations)*len(p.Vertices), nil)
+	for k, gain := range orientations {
+		for i, row := range gain {
+			for j, vertex := range p.Vertices {
+				used.RawRowView(i)[k*len(p.Vertices)+j] = float64(row[vertex])
+			}
 		}
 	}
-	p.leadField = linalg.Mul(p.whitener, normal)
+	p.leadField = linalg.Mul(p.whitener, used)
 	return p, nil
 }
 
@@ -161,7 +171,11 @@ func (e *estimate) Run(_ context.Context, env *engine.Env) (*estimated, error) {
 		return out, e.Bayes.fit(env, p, e.Prior, out.Energy)
 	}
 	variances := inverse.DepthWeights(take(inverse.Sensitivity(p.depthGains(), e.DepthNorm == "frobenius"), p.Vertices), e.Depth, e.DepthLimit)
-	kernel, err := inverse.MinimumNorm(p.leadField, variances, e.SNR, e.Method)
+	if p.Loose {
+		across := floats.ScaleTo(make([]float64, len(variances)), e.Loose, variances)
+		variances = slices.Concat(variances, across, across)
+	}
+	kernel, err := inverse.MinimumNorm(p.leadField, variances, len(p.Vertices), e.SNR, e.Method)
 	if err != nil {
 		return nil, err
 	} else if e.Method != inverse.Currents {

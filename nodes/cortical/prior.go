@@ -34,7 +34,7 @@ type prior struct {
 type priorResult struct {
 	Prior   *data.Array `port:"prior" doc:"The activity, from 0 to 1, at the vertices of the area."`
 	Maps    *data.Array `port:"maps" doc:"The input as subject x contrast x vertex."`
-	Summary *data.Table `port:"summary" doc:"vertices in the area, active among them, and the threshold in t."`
+	Summary *data.Table `port:"summary" doc:"vertices in the area, active among them, and least_t, the threshold of the area."`
 }
 
 // gather stacks the input by subject and contrast.
@@ -155,7 +155,7 @@ func (p *prior) Run(context.Context, *engine.Env) (*priorResult, error) {
 		}
 		out.Axes[0].Labels, out.Data = append(out.Axes[0].Labels, maps.Axes[2].Labels[vertex]), append(out.Data, float32(value/peak))
 	}
-	summary := data.NewTable(data.NumberColumn("vertices", ""), data.NumberColumn("active", ""), data.NumberColumn("threshold", ""))
+	summary := data.NewTable(data.NumberColumn("vertices", ""), data.NumberColumn("active", ""), data.NumberColumn("least_t", ""))
 	summary.AddRow(len(out.Data), active, forArea)
 	return &priorResult{out, maps, summary}, nil
 }

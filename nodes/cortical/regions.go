@@ -2,6 +2,7 @@ package cortical
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/gyrus/gyrus/engine"
@@ -10,7 +11,7 @@ import (
 )
 
 func regionsKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "regions", Version: 1, Area: area, Doc: `Gives the mean current of each region, as a channel.
+	return engine.NewKind(engine.Spec{Name: "regions", Version: 1, Area: area, Doc: `Gives the mean current along the normals in each region, as a channel.
 
 The result is a signal, with its events, or epochs, like the input of inverse. The regions' means are taken of the kernel, so the series of single vertices are never formed.`}, (*regions).Run)
 }
@@ -91,8 +92,9 @@ func (r *regions) Run(_ context.Context, env *engine.Env) (data.Series, error) {
 }
 
 type vertices struct {
-	Input   *data.Sources `arg:"input"`
-	Regions []string      `arg:"regions,optional" doc:"Regions whose vertices to keep; by default all vertices that have an estimate."`
+	Input     *data.Sources `arg:"input"`
+	Regions   []string      `arg:"regions,optional" doc:"Regions whose vertices to keep; by default all vertices that have an estimate."`
+	Magnitude bool          `arg:"magnitude" default:"false" doc:"Give the size of the current, in all its orientations, and not its signed part along the normal."`
 	sampling
 }
 
@@ -111,5 +113,37 @@ func (v *vertices) Run(_ context.Context, env *engine.Env) (data.Series, error) 
 			names, mixes = append(names, v.Input.Cortex.Name(vertex)), append(mixes, []inverse.Share{{Of: row, Weight: 1}})
 		}
 	}
-	return v.sample(env, v.Input, names, mixes)
+	out, err := v.sample(env, v.Input, names, mixes)
+	if err != nil || !v.Magnitude {
+		return out, err
+	}
+	parts := [][][]float32{samplesOf(out)}
+	for v.Input.Loose && len(parts) < 3 {
+		for i := range mixes {
+			mixes[i][0].Of += len(v.Input.Vertices)
+		}
+		across, err := v.sample(env, v.Input, names, mixes)
+		if err != nil {
+			return nil, err
+		}
+		parts = append(parts, samplesOf(across))
+	}
+	for i, row := range parts[0] {
+		for t := range row {
+			power := 0.0
+			for _, part := range parts {
+				power += float64(part[i][t]) * float64(part[i][t])
+			}
+			row[t] = float32(math.Sqrt(power))
+		}
+	}
+	return out, nil
+}
+
+// samplesOf gives the memory of a series that sample has just made.
+func samplesOf(series data.Series) [][]float32 {
+	if signal, ok := series.(*data.Signal); ok {
+		return signal.Data
+	}
+	return series.(*data.Epochs).Stored
 }

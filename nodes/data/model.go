@@ -26,6 +26,12 @@ type Layered interface {
 	Activations(env *engine.Env, trials *Epochs, layer string) (*Epochs, error)
 }
 
+// Linear is a Classifier whose scores are weighted sums of a trial's values.
+type Linear interface {
+	// Weights gives a read-only row for each class.
+	Weights() [][]float64
+}
+
 // Transformer is a fitted step from one trial's values to others. Its type
 // must be registered with engine.RegisterPart.
 type Transformer interface {

@@ -87,6 +87,9 @@ type Sources struct {
 	// Kernels follow each other in time. There are none in a preview.
 	Kernels []Kernel
 	Unit    string
+	// Loose is true if the kernels' rows for the normals are followed by as many
+	// for each of two orientations across them.
+	Loose bool
 }
 
 // Anatomy implements Anatomical.

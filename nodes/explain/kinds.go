@@ -11,5 +11,7 @@ func Kinds() []*engine.Kind {
 		saliencyKind(),
 		occlusionKind(),
 		attentionKind(),
+		weightsKind(),
+		connectivityKind(),
 	}
 }

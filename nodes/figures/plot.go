@@ -26,30 +26,33 @@ Name the columns that go on x and y, that get a color and that get a panel. Rows
 | scatter | every row, and a least-squares line | x, y, color |
 | heatmap | a grid of colours, such as a time-frequency map | x and y (an array's last two axes), value |
 | confusion | the port confusion of evaluate, summed, as shares of each label | none |
-| scalp | a map of EEG or MEG; without positions, 10-05 sites are found by name | channel, value, sensors |`}, (*plot).Run)}
+| scalp | a map of EEG or MEG; without positions, 10-05 sites are found by name | channel, value, sensors |
+| cortex | lateral, medial and top views, with edges | vertex, channel or region; value, cortex, edges |`}, (*plot).Run)}
 }
 
 type plot struct {
-	Input   engine.Gathered[data.Tabular] `arg:"input"`
-	Type    string                        `arg:"type" choices:"line,points,bars,scatter,heatmap,confusion,scalp" doc:"What to draw."`
-	X       string                        `arg:"x,optional" doc:"Column along the horizontal axis."`
-	Y       []string                      `arg:"y,optional" doc:"Column along the vertical axis; by default the only one of numbers. Several columns get a colour each."`
-	Value   string                        `arg:"value,optional" doc:"Column that a map shows as colour; by default the only one of numbers."`
-	Color   string                        `arg:"color,optional" doc:"Column whose values get a colour each."`
-	Panel   []string                      `arg:"panel,optional" doc:"Columns whose values get a panel each."`
-	Subject string                        `arg:"subject,optional" doc:"For points: column whose rows are joined by lines."`
-	Error   string                        `arg:"error" default:"sem" doc:"Error bars and bands: \"sem\", \"sd\", \"ci\" (95 %) or \"none\" of the averaged rows, or a column that holds them, as summarize's sem."`
-	Tests   engine.Gathered[*data.Table]  `arg:"tests,optional" doc:"For points and bars: tests between the values of x, or of each one. Those whose p_corrected is below 0.05 get stars."`
-	Sensors engine.Gathered[data.Sensed]  `arg:"sensors,optional" doc:"For a scalp map of a table: any result that has the channels' positions."`
-	Order   []string                      `arg:"order,optional" doc:"Values of x, color or panel that come first, in this order."`
-	Limits  *[2]float64                   `arg:"limits" doc:"Range of the vertical axis, or of a map's colours, in the column's unit."`
-	Guides  []float64                     `arg:"guides,optional" doc:"Values of y to mark with a dashed line, such as chance."`
-	Log     bool                          `arg:"log" default:"false" doc:"Use a logarithmic vertical axis."`
-	Shared  bool                          `arg:"shared" default:"true" doc:"Give all panels one range of y, or of colours."`
-	Columns int                           `arg:"columns" default:"0" min:"0" doc:"Panels in a row; 0 chooses."`
-	Title   string                        `arg:"title,optional" doc:"Heading of the figure."`
-	Note    string                        `arg:"caption,optional" doc:"Text that leads the caption."`
-	Labels  map[string]string             `arg:"labels,optional" doc:"What to print for the names of columns and their values, as in { erd = \"ERD/ERS\" }."`
+	Input   engine.Gathered[data.Tabular]    `arg:"input"`
+	Type    string                           `arg:"type" choices:"line,points,bars,scatter,heatmap,confusion,scalp,cortex" doc:"What to draw."`
+	X       string                           `arg:"x,optional" doc:"Column along the horizontal axis."`
+	Y       []string                         `arg:"y,optional" doc:"Column along the vertical axis; by default the only one of numbers. Several columns get a colour each."`
+	Value   string                           `arg:"value,optional" doc:"Column that a map shows as colour; by default the only one of numbers."`
+	Color   string                           `arg:"color,optional" doc:"Column whose values get a colour each."`
+	Panel   []string                         `arg:"panel,optional" doc:"Columns whose values get a panel each."`
+	Subject string                           `arg:"subject,optional" doc:"For points: column whose rows are joined by lines."`
+	Error   string                           `arg:"error" default:"sem" doc:"Error bars and bands: \"sem\", \"sd\", \"ci\" (95 %) or \"none\" of the averaged rows, or a column that holds them, as summarize's sem."`
+	Tests   engine.Gathered[*data.Table]     `arg:"tests,optional" doc:"For points and bars: tests between the values of x, or of each one. Those whose p_corrected is below 0.05 get stars."`
+	Sensors engine.Gathered[data.Sensed]     `arg:"sensors,optional" doc:"For a scalp map of a table: any result that has the channels' positions."`
+	Cortex  engine.Gathered[data.Anatomical] `arg:"cortex,optional" doc:"For a cortex map: the surface to draw on."`
+	Edges   engine.Gathered[*data.Table]     `arg:"edges,optional" doc:"For a cortex map: the port edges of connectivity."`
+	Order   []string                         `arg:"order,optional" doc:"Values of x, color or panel that come first, in this order."`
+	Limits  *[2]float64                      `arg:"limits" doc:"Range of the vertical axis, or of a map's colours, in the column's unit."`
+	Guides  []float64                        `arg:"guides,optional" doc:"Values of y to mark with a dashed line, such as chance."`
+	Log     bool                             `arg:"log" default:"false" doc:"Use a logarithmic vertical axis."`
+	Shared  bool                             `arg:"shared" default:"true" doc:"Give all panels one range of y, or of colours."`
+	Columns int                              `arg:"columns" default:"0" min:"0" doc:"Panels in a row; 0 chooses."`
+	Title   string                           `arg:"title,optional" doc:"Heading of the figure."`
+	Note    string                           `arg:"caption,optional" doc:"Text that leads the caption."`
+	Labels  map[string]string                `arg:"labels,optional" doc:"What to print for the names of columns and their values, as in { erd = \"ERD/ERS\" }."`
 }
 
 // More of these could not be read.
@@ -67,7 +70,7 @@ func (p *plot) Check() error {
 	}{
 		{"x", "line points bars scatter heatmap", p.X != ""},
 		{"y", "line points bars scatter heatmap", len(p.Y) > 0},
-		{"value", "heatmap scalp", p.Value != ""},
+		{"value", "heatmap scalp cortex", p.Value != ""},
 		{"color", "line points bars scatter", p.Color != ""},
 		{"subject", "points", p.Subject != ""},
 		{"guides", "line points bars scatter", len(p.Guides) > 0},
@@ -106,6 +109,9 @@ func (p *plot) Run(_ context.Context, env *engine.Env) (*data.Figure, error) {
 	if len(p.Tests) > 0 && p.Type != "points" && p.Type != "bars" {
 		return nil, engine.BadArg("tests", "a plot of the type %q has no use for tests", p.Type).Fix(`They belong to "points" and "bars".`)
 	}
+	if len(p.Cortex)+len(p.Edges) > 0 && p.Type != "cortex" {
+		return nil, engine.BadArg("type", "a plot of the type %q has no use for cortex and edges", p.Type).Fix(`They belong to "cortex".`)
+	}
 	if shaped, ok := p.Input[0].Value.(data.Shaped); ok && p.Type != "scalp" && !slices.Contains(p.Panel, "channel") {
 		if channels := shaped.Outline().Channels; slices.ContainsFunc(channels, func(c data.Channel) bool { return c.Unit != channels[0].Unit }) {
 			env.Warn("channels with different units share one scale; `pick` one type of them")
@@ -113,7 +119,7 @@ func (p *plot) Run(_ context.Context, env *engine.Env) (*data.Figure, error) {
 	}
 	draw := map[string]func() error{
 		"line": d.curves, "scatter": d.curves, "points": d.groups, "bars": d.groups,
-		"heatmap": d.heatmap, "confusion": d.confusion, "scalp": d.scalp,
+		"heatmap": d.heatmap, "confusion": d.confusion, "scalp": d.scalp, "cortex": d.cortex,
 	}[p.Type]
 	if err := d.findPanels(); err != nil {
 		return nil, err

@@ -21,6 +21,8 @@ func (c *linearClassifier) Probabilities(env *engine.Env, trials *data.Epochs) (
 	return predictEach(env, trials, len(c.Model.Weights), c.Model.Predict)
 }
 
+func (c *linearClassifier) Weights() [][]float64 { return c.Model.Weights }
+
 // Gradients centres the weights, since adding one vector to all classes changes
 // no probability, and a two-class model may keep one class at zero.
 func (c *linearClassifier) Gradients(_ *engine.Env, classes []int, _ func(int, []float32) []float32, visit func(int, []float32)) error {

@@ -22,6 +22,7 @@ It holds one model block. The linear models take all values of a trial as one ro
 			{Name: "logistic", Doc: "Penalised logistic regression, as in scikit-learn; multinomial for more than two classes. Standardize its input.", Struct: (*logistic)(nil)},
 			{Name: "forest", Doc: "A random forest with Gini splits, as in scikit-learn.", Struct: (*randomForest)(nil)},
 			{Name: "stack", Doc: "Stacked generalisation: many small models, and one that learns from their probabilities.", Struct: (*stack)(nil)},
+			{Name: "sparse_logistic", Doc: "Multinomial logistic regression that selects its features, by automatic relevance determination (Yamashita et al. 2008). It standardises them itself, and has no penalty to tune.", Struct: (*sparseLogistic)(nil)},
 			{Name: "network", Doc: networkDoc, Struct: (*network)(nil)},
 		}, layerVariants()...),
 	}, (*train).Run)

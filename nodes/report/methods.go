@@ -42,11 +42,13 @@ var phrasings = map[string]string{
 	"cortex_map": "Maps were read at the vertices of the cortex.",
 	"prior":      "The prior's area was the vertices with p < {p} (one-sided, uncorrected)[, and its activity those with p < {p_activity}].",
 	"inverse": "Cortical currents were estimated by [{method=minimum_norm}minimum norm][{method=dspm}dSPM][{method=sloreta}sLORETA][{method=bayes}hierarchical variational Bayes]" +
-		"[{!method=bayes} (SNR {snr}, depth exponent {depth})].",
-	"regions":    "Currents were averaged within regions[{flip=true}, with sign flips].",
-	"vertices":   "[{!size=1}Currents were averaged in bins of {size} samples.]",
-	"psd":        "Power spectra were estimated by Welch's method (Hann window[ of {window} s], overlap {overlap}).",
-	"band_power": "[{relative=true}Relative power][{relative=false}Power] in the bands {bands} Hz was integrated from Welch spectra[{decibels=true} and expressed in decibels].",
+		"[{!method=bayes} (SNR {snr}, depth exponent {depth}, loose {loose})].",
+	"regions":      "Currents were averaged within regions[{flip=true}, with sign flips].",
+	"vertices":     "[{!size=1}Currents were averaged in bins of {size} samples.]",
+	"weights":      "The sizes of the classifiers' weights were divided by the largest of their class, and averaged.",
+	"connectivity": "Time series were correlated pairwise, and pairs with |r| > {threshold} counted as connected.",
+	"psd":          "Power spectra were estimated by Welch's method (Hann window[ of {window} s], overlap {overlap}).",
+	"band_power":   "[{relative=true}Relative power][{relative=false}Power] in the bands {bands} Hz was integrated from Welch spectra[{decibels=true} and expressed in decibels].",
 	"erd": "ERD/ERS was computed by the inter-trial variance method in bands {width} Hz wide, centred on {low} to {high} Hz in steps of {step} Hz (zero-phase Butterworth filters of order {order} on the continuous record), " +
 		"smoothed over the preceding {smooth} s and related to the baseline {baseline..} s[{!resamples=0}; significance was assessed by a t-percentile bootstrap ({resamples} resamples, level {alpha})].",
 	"peaks":    "The [{sign=negative}negative ][{sign=positive}positive ]peak was sought[ from {low} Hz][ up to {high} Hz][, starting at {from} s][, before {to} s].",

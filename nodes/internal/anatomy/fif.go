@@ -12,7 +12,6 @@ import (
 // Blocks and tags of surfaces in FIF files.
 const (
 	blockBoundary    = 311
-	blockSourceSpace = 351
 	tagBoundaryID    = 3101
 	tagNodes         = 3105
 	tagTriangles     = 3106
@@ -73,7 +72,7 @@ var ErrVolume = errors.New("its sources do not lie on the surfaces of two hemisp
 // SourceSpace reads the vertices that a FIF file has in use, in its own frame.
 func SourceSpace(root *fif.Block) (*Cortex, error) {
 	const surface = 1
-	blocks := root.Find(blockSourceSpace)
+	blocks := root.Find(fif.BlockSourceSpace)
 	if len(blocks) != 2 || slices.ContainsFunc(blocks, func(b *fif.Block) bool { return cmp.Or(b.Tag(tagSpaceType).Int(), surface) != surface }) {
 		return nil, ErrVolume
 	}

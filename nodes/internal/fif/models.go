@@ -14,8 +14,8 @@ import (
 
 // Blocks and tags of covariances and forward solutions.
 const (
+	BlockSourceSpace = 351
 	blockForward     = 352
-	blockParentMRI   = 353
 	blockParentData  = 354
 	blockCovariance  = 355
 	blockNamedMatrix = 357
@@ -43,6 +43,15 @@ func With(path string, use func(root *Block) error) error {
 	}
 	err = use(file.Root)
 	return cmp.Or(file.Err, err)
+}
+
+// FindTransform is Transform for this block and all below it.
+func (b *Block) FindTransform(from, to int) []float64 {
+	found := b.Transform(from, to)
+	for i := 0; found == nil && i < len(b.Children); i++ {
+		found = b.Children[i].FindTransform(from, to)
+	}
+	return found
 }
 
 // Covariance is a noise covariance. Its channels have names and bad marks only.
@@ -81,8 +90,9 @@ type Forward struct {
 	// Gain has a row for each channel, with Orientations values for each source.
 	Gain         [][]float64
 	Orientations int
-	// ToMRI leads from the frame of the sources and the gain to that of the MRI.
-	ToMRI []float64
+	// SourcesToMRI leads from the frame of the source space to that of the MRI,
+	// and MRIToGain on to that of the gain's x, y and z. Either may be empty.
+	SourcesToMRI, MRIToGain []float64
 }
 
 // Forward reads the MEG and EEG solutions below a block.
@@ -111,8 +121,12 @@ func (b *Block) Forward() (*Forward, error) {
 		if f.Orientations = 3; block.Tag(tagOrientation).Int() == fixed {
 			f.Orientations = 1
 		}
-		f.ToMRI = b.First(blockParentMRI).Transform(block.Tag(tagFrame).Int(), FrameMRI)
+		gainFrame := block.Tag(tagFrame).Int()
+		if f.MRIToGain = b.FindTransform(FrameMRI, gainFrame); f.MRIToGain == nil && gainFrame != FrameMRI {
+			return nil, errors.New("it lacks the transform between the head and the MRI")
+		}
 	}
+	f.SourcesToMRI = b.FindTransform(b.First(BlockSourceSpace).Tag(tagFrame).Int(), FrameMRI)
 	if len(f.Gain) == 0 {
 		return nil, errors.New("it holds no forward solution")
 	}

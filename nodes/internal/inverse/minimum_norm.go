@@ -69,11 +69,11 @@ const (
 	SLORETA  = "sloreta"
 )
 
-// MinimumNorm returns the kernel, vertices x whitened channels, for a whitened
+// MinimumNorm returns the kernel, dipoles x whitened channels, for a whitened
 // lead field (Hämäläinen and Ilmoniemi 1994). DSPM (Dale et al. 2000) divides
-// each row by its noise, and SLORETA (Pascual-Marqui 2002) by its deviation
-// under the prior.
-func MinimumNorm(leadField *mat.Dense, variances []float64, snr float64, method string) (*mat.Dense, error) {
+// each vertex by its noise, and SLORETA (Pascual-Marqui 2002) by its deviation
+// under the prior. The dipoles run through all vertices for each orientation.
+func MinimumNorm(leadField *mat.Dense, variances []float64, vertices int, snr float64, method string) (*mat.Dense, error) {
 	rank, _ := leadField.Dims()
 	weighted := mat.DenseCopyOf(leadField)
 	for i := range rank {
@@ -92,14 +92,17 @@ func MinimumNorm(leadField *mat.Dense, variances []float64, snr float64, method 
 	}
 	kernel := linalg.Mul(weighted.T(), mat.NewDense(rank, rank, lu.Inverse()))
 	column := make([]float64, rank)
-	for v := 0; method != Currents && v < len(variances); v++ {
-		row := kernel.RawRowView(v)
-		variance := floats.Dot(row, row)
-		if method == SLORETA {
-			variance = snr * snr * floats.Dot(row, mat.Col(column, v, weighted))
+	for vertex := 0; method != Currents && vertex < vertices; vertex++ {
+		variance := 0.0
+		for dipole := vertex; dipole < len(variances); dipole += vertices {
+			if row := kernel.RawRowView(dipole); method == SLORETA {
+				variance += snr * snr * floats.Dot(row, mat.Col(column, dipole, weighted))
+			} else {
+				variance += floats.Dot(row, row)
+			}
 		}
-		if variance > 0 {
-			floats.Scale(1/math.Sqrt(variance), row)
+		for dipole := vertex; dipole < len(variances) && variance > 0; dipole += vertices {
+			floats.Scale(1/math.Sqrt(variance), kernel.RawRowView(dipole))
 		}
 	}
 	return kernel, nil

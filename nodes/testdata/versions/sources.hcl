@@ -80,3 +80,15 @@ vertices "currents" {
   input = inverse.bayes
   size  = 4
 }
+
+train "sparse" {
+  input = vertices.currents
+  sparse_logistic { max_iterations = 5 }
+}
+
+weights "regions" {
+  input  = train.sparse
+  cortex = cortex.template
+}
+
+connectivity "currents" { input = vertices.currents }

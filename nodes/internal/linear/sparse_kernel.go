@@ -1,0 +1,205 @@
+package linear
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/gyrus/gyrus/nodes/internal/linalg"
+	"github.com/gyrus/gyrus/nodes/internal/par"
+	"github.com/gyrus/gyrus/nodes/internal/simd"
+)
+
+// Products over the features go chunk by chunk, to stay in the cache, and band
+// by band, to skip most of a symmetric matrix's lower triangle.
+const (
+	featureChunk = 256
+	trialBand    = 48
+)
+
+// gram is X diag(1/α) Xᵀ, trials x trials.
+func (set *weightSet) gram(n int) []float64 {
+	out, scaled := simd.Dense(make([]float64, n*n), n, n), make([]float64, featureChunk*n)
+	for from := 0; from < len(set.variance); from += featureChunk {
+		count := min(featureChunk, len(set.variance)-from)
+		for j := range count {
+			floats.ScaleTo(scaled[j*n:][:n], set.variance[from+j], set.x[(from+j)*n:][:n])
+		}
+		left, right := simd.Dense(scaled, count, n).T(), simd.Dense(set.x[from*n:], count, n)
+		for band := 0; band < n; band += trialBand {
+			width := min(trialBand, n-band)
+			simd.Gemm(out.Slice(0, band, band+width, width), left.Slice(0, 0, band+width, count), right.Slice(0, band, count, width))
+		}
+	}
+	mirror(out.Data, n)
+	return out.Data
+}
+
+// determined gives xᵀ Q x/α for each feature x. It overwrites Q, which is symmetric.
+func (set *weightSet) determined(q []float64, n int) []float64 {
+	for i := range n {
+		floats.Scale(2, q[i*n:][min(n, (i/trialBand+1)*trialBand):n])
+	}
+	out, product := make([]float64, len(set.variance)), make([]float64, featureChunk*n)
+	for from := 0; from < len(out); from += featureChunk {
+		count := min(featureChunk, len(out)-from)
+		x := simd.Dense(set.x[from*n:], count, n)
+		clear(product)
+		for band := 0; band < n; band += trialBand {
+			width := min(trialBand, n-band)
+			simd.Gemm(simd.Dense(product, count, n).Slice(0, band, count, width), x.Slice(0, 0, count, band+width), simd.Dense(q, n, n).Slice(0, band, band+width, width))
+		}
+		for j := range count {
+			out[from+j] = set.variance[from+j] * floats.Dot(product[j*n:][:n], x.Data[j*n:][:n])
+		}
+	}
+	return out
+}
+
+// root is L, with L Lᵀ = diag(p) - p pᵀ for each trial. It is indexed by class,
+// column and trial, and is triangular with one column less than there are
+// classes (Tanabe and Sagae 1992).
+type root [][][]float64
+
+func newRoot(p []float64, n int) root {
+	classes := len(p) / n
+	l := make(root, classes)
+	for c := range l {
+		for range min(c+1, classes-1) {
+			l[c] = append(l[c], make([]float64, n))
+		}
+	}
+	for i := range n {
+		tail := p[(classes-1)*n+i]
+		for j := classes - 2; j >= 0; j-- {
+			share := p[j*n+i] / (p[j*n+i] + tail)
+			l[j][j][i] = math.Sqrt(share * tail)
+			for c := j + 1; c < classes; c++ {
+				l[c][j][i] = -p[c*n+i] * math.Sqrt(share/tail)
+			}
+			tail += p[j*n+i]
+		}
+	}
+	return l
+}
+
+// times gives L v, or Lᵀ v if transposed.
+func (l root) times(v []float64, transposed bool) []float64 {
+	n := len(l[0][0])
+	out := make([]float64, len(l)*n)
+	for c, columns := range l {
+		for j, column := range columns {
+			to, from := c, j
+			if transposed {
+				to, from = j, c
+			}
+			for i, value := range column {
+				out[to*n+i] += value * v[from*n+i]
+			}
+		}
+	}
+	if transposed {
+		return out[:len(out)-n]
+	}
+	return out
+}
+
+// addScaled adds diag(left) src diag(right) to dst.
+func addScaled(dst, src simd.Matrix[float64], left, right []float64) {
+	for i, factor := range left {
+		to, from := dst.Data[i*dst.RowStride:][:len(right)], src.Data[i*src.RowStride:][:len(right)]
+		for k, value := range right {
+			to[k] += factor * value * from[k]
+		}
+	}
+}
+
+// system factorises B = I + Lᵀ K L.
+func (l root) system(grams [][]float64) (*linalg.LU, error) {
+	n := len(l[0][0])
+	size := (len(l) - 1) * n
+	b := simd.Dense(make([]float64, size*size), size, size)
+	for c, columns := range l {
+		for j, left := range columns {
+			for k := j; k < len(columns); k++ {
+				addScaled(b.Slice(j*n, k*n, n, n), simd.Dense(grams[c], n, n), left, columns[k])
+			}
+		}
+	}
+	mirror(b.Data, size)
+	for i := range size {
+		b.Data[i*size+i]++
+	}
+	return linalg.Factorise(par.Serial{}, b.Data, size)
+}
+
+// timesGrams multiplies by K, which is block diagonal.
+func timesGrams(grams [][]float64, v []float64) []float64 {
+	n, out := len(v)/len(grams), make([]float64, len(v))
+	for i := range out {
+		out[i] = floats.Dot(grams[i/n][i%n*n:][:n], v[i/n*n:][:n])
+	}
+	return out
+}
+
+// kernel does what direct does in the space of the trials (Rasmussen and
+// Williams 2006, section 3.5), which suits many weights. The weights are kept
+// as keep times the old ones, plus diag(1/α) Xᵀ dual.
+func (f *sparseFit) kernel() (determined [][]float64, err error) {
+	n, grams := len(f.labels), make([][]float64, len(f.classes))
+	if f.shared {
+		grams = slices.Repeat([][]float64{f.classes[0].gram(n)}, len(grams))
+	} else if err := f.run.Parallel(len(grams), func(_, c int) error { grams[c] = f.classes[c].gram(n); return nil }); err != nil {
+		return nil, err
+	}
+	old, oldPenalty := f.logits()
+	logits, dual, keep := old, make([]float64, len(old)), 1.0
+	p, objective := f.likelihood(logits)
+	objective -= oldPenalty / 2
+	var l root
+	var lu *linalg.LU
+	for range newtonSteps {
+		l = newRoot(p, n)
+		if lu, err = l.system(grams); err != nil {
+			return nil, err
+		}
+		target := f.residual(p)
+		floats.Add(target, l.times(l.times(logits, true), false))
+		solved := l.times(timesGrams(grams, target), true)
+		lu.Solve(solved)
+		floats.Sub(target, l.times(solved, false))
+		before, targetKeep := objective, 0.0
+		for range halvings {
+			logits = timesGrams(grams, target)
+			penalty := floats.Dot(target, logits) + targetKeep*(targetKeep*oldPenalty+2*floats.Dot(target, old))
+			floats.AddScaled(logits, targetKeep, old)
+			p, objective = f.likelihood(logits)
+			if objective -= penalty / 2; objective >= before-newtonGain {
+				break
+			}
+			floats.Add(target, dual)
+			floats.Scale(0.5, target)
+			targetKeep = (targetKeep + keep) / 2
+		}
+		if dual, keep = target, targetKeep; objective-before < newtonGain {
+			break
+		}
+	}
+	size := (len(l) - 1) * n
+	inverse := simd.Dense(lu.Inverse(), size, size)
+	determined = make([][]float64, len(f.classes))
+	return determined, f.run.Parallel(len(f.classes), func(_, c int) error {
+		set, q := &f.classes[c], simd.Dense(make([]float64, n*n), n, n) // this class's block of L B⁻¹ Lᵀ
+		for j, left := range l[c] {
+			for k, right := range l[c] {
+				addScaled(q, inverse.Slice(j*n, k*n, n, n), left, right)
+			}
+		}
+		for j, variance := range set.variance {
+			set.weights[j] = keep*set.weights[j] + variance*floats.Dot(set.x[j*n:][:n], dual[c*n:][:n])
+		}
+		determined[c] = set.determined(q.Data, n)
+		return nil
+	})
+}

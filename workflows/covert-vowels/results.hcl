@@ -1,0 +1,222 @@
+# Accuracy.
+
+evaluate "sensors" {
+  input = train.sensors.predictions
+  over  = local.folds
+}
+
+evaluate "group" {
+  input = train.group.predictions
+  over  = local.folds
+}
+
+evaluate "others" {
+  input = train.others.predictions
+  over  = local.folds
+}
+
+evaluate "shuffled" {
+  input = train.shuffled.predictions
+  over  = local.folds
+}
+
+merge "accuracy" {
+  dimension = "condition"
+  inputs = {
+    bestcond       = var.best_by_test_score ? select.by_test_score : evaluate.bestcond
+    unc001         = rows.unc001
+    group          = evaluate.group
+    loo_group      = evaluate.others
+    rand_loo_group = evaluate.shuffled
+    eeg            = evaluate.sensors
+  }
+}
+
+permutation_test "chance" {
+  input       = merge.accuracy
+  over        = ["subject", "condition"]
+  by          = ["condition"]
+  value       = "accuracy"
+  expected    = 1 / 3
+  alternative = "greater"
+  correction  = "none"
+}
+
+permutation_test "sensors" {
+  input      = merge.accuracy
+  over       = ["subject", "condition"]
+  value      = "accuracy"
+  compare    = "condition"
+  against    = "eeg"
+  subject    = "subject"
+  correction = "none"
+}
+
+locals {
+  names = { bestcond = "Bestcond", unc001 = "Unc001", group = "Group", loo_group = "LOOgroup", rand_loo_group = "Shuffled", eeg = "Sensors" }
+}
+
+plot "comparison" {
+  input   = merge.accuracy
+  over    = ["subject", "condition"]
+  type    = "points"
+  x       = "condition"
+  y       = "accuracy"
+  subject = "subject"
+  order   = ["bestcond", "unc001", "group", "loo_group", "rand_loo_group", "eeg"]
+  guides  = [1 / 3]
+  labels  = local.names
+}
+
+merge "confusion" {
+  inputs    = { loo_group = evaluate.others.confusion, eeg = evaluate.sensors.confusion }
+  dimension = "condition"
+}
+
+plot "confusion" {
+  input  = merge.confusion
+  over   = ["subject", "condition"]
+  type   = "confusion"
+  panel  = "condition"
+  labels = local.names
+}
+
+summarize "settings" {
+  input = evaluate.validation
+  where = each.threshold == 0.01
+  over  = concat(["m0", "gamma0"], local.folds)
+  by    = ["m0", "gamma0"]
+  value = "accuracy"
+}
+
+plot "settings" {
+  input  = summarize.settings
+  over   = ["subject", "threshold"]
+  type   = "points"
+  x      = "m0"
+  y      = "mean"
+  color  = "gamma0"
+  guides = [1 / 3]
+  labels = { mean = "Validation accuracy", m0 = "m0", gamma0 = "gamma0" }
+}
+
+# What the classifiers use.
+
+weights "sensors" {
+  input = train.sensors
+  over  = local.folds
+}
+
+weights "vertices" {
+  input = select.model
+  over  = local.folds
+}
+
+weights "regions" {
+  input  = select.model
+  cortex = local.cortex
+  over   = local.folds
+}
+
+anova "sensors" {
+  input  = weights.sensors
+  over   = ["subject"]
+  value  = "weight"
+  within = ["channel", "label"]
+}
+
+anova "regions" {
+  input  = weights.regions
+  over   = ["subject"]
+  value  = "weight"
+  within = ["region", "label"]
+}
+
+plot "sensor_weights" {
+  input = weights.sensors
+  over  = ["subject"]
+  type  = "scalp"
+  value = "weight"
+  panel = "label"
+  order = ["a", "i"]
+}
+
+plot "region_weights" {
+  input  = weights.regions
+  cortex = local.cortex
+  over   = ["subject"]
+  type   = "cortex"
+  value  = "weight"
+  panel  = "label"
+  order  = ["a", "i"]
+}
+
+# Connectivity. It scores nothing, so its currents are fitted on all trials.
+
+crop "imagery" {
+  input = concat.subject
+  from  = 1
+  to    = 2
+}
+
+connectivity "sensors" { input = crop.imagery }
+
+plot "sensor_correlation" {
+  input  = connectivity.sensors
+  over   = ["subject"]
+  type   = "heatmap"
+  panel  = "label"
+  order  = ["a", "i"]
+  limits = [-1, 1]
+}
+
+prior "widest" {
+  input = prior.unc001.maps
+  p     = max(var.thresholds...)
+  df    = var.df
+}
+
+inverse "all_trials" {
+  input   = concat.subject
+  forward = forward.head
+  prior   = prior.widest
+  method  = "bayes"
+
+  bayes {
+    from     = var.estimate[0]
+    to       = var.estimate[1]
+    window   = 0.5
+    step     = 0.25
+    baseline = [-0.5, 0]
+  }
+}
+
+vertices "all_trials" {
+  input = inverse.all_trials
+  from  = 1
+  to    = 2
+  size  = var.bin
+}
+
+rows "seeds" {
+  input   = weights.vertices
+  by      = ["label"]
+  largest = "weight"
+  count   = 2
+}
+
+connectivity "currents" {
+  input = vertices.all_trials
+  seeds = rows.seeds
+}
+
+plot "connections" {
+  input  = weights.vertices
+  edges  = connectivity.currents.edges
+  cortex = local.cortex
+  type   = "cortex"
+  value  = "weight"
+  panel  = "label"
+  order  = ["a", "i"]
+  title  = "Subject ${each.subject}"
+}

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/zeebo/blake3"
 
@@ -89,6 +90,13 @@ func (m *images) Preview(context.Context, *engine.Env) (any, error) { return m.s
 func (m *images) Run(_ context.Context, env *engine.Env) (*data.Epochs, error) {
 	for _, warning := range m.warnings {
 		env.Warn("%s", warning)
+	}
+	spellings := map[string]string{}
+	for _, e := range m.entries {
+		if other, seen := spellings[strings.ToLower(e.label)]; seen && other != e.label {
+			env.Warn("the classes %q and %q differ only in letter case, and count as two", min(other, e.label), max(other, e.label))
+		}
+		spellings[strings.ToLower(e.label)] = e.label
 	}
 	if m.Shapes != nil {
 		env.Raise(data.Simulated)

@@ -85,6 +85,10 @@ func TestBadImagesAreNamed(t *testing.T) {
 	} {
 		nodetest.Fails(t, nodetest.Setup{Text: reading(dir, fmt.Sprintf("list = %q", write(t, t.TempDir(), "list.txt", []byte(list))))}, want)
 	}
+	cased := fmt.Sprintf("list = %q", write(t, t.TempDir(), "list.txt", []byte("image,label\nb,cat\nn01/a,Cat")))
+	if notes := nodetest.Must(t, nodetest.Setup{Text: reading(dir, cased)}).Notes("images.all"); !strings.Contains(notes, "differ only in letter case") {
+		t.Error(notes)
+	}
 	write(t, dir, "cat/c.webp", nil)
 	if notes := nodetest.Must(t, nodetest.Setup{Text: reading(dir, "")}).Notes("images.all"); !strings.Contains(notes, `left out: "cat/c.webp"`) {
 		t.Error(notes)

@@ -1,6 +1,7 @@
 package learn
 
 import (
+	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
@@ -54,6 +55,16 @@ func (e *extent) DecodeArg(value any) error {
 		*e = append(*e, size)
 	}
 	return nil
+}
+
+func (e extent) MarshalJSON() ([]byte, error) {
+	sizes := make([]any, len(e))
+	for i, size := range e {
+		if sizes[i] = size; size == 0 {
+			sizes[i] = "all"
+		}
+	}
+	return json.Marshal(sizes)
 }
 
 type named struct {

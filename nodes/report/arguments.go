@@ -133,8 +133,8 @@ func (d description) settings() (all []setting) {
 	return all
 }
 
-// lookUp also knows over, count (of instances), * for all arguments, and ARG..
-// for a pair that reads "1 to 2".
+// lookUp also knows over, count (of instances), * for all arguments, BLOCK.layers,
+// and ARG.. for a pair that reads "1 to 2".
 func (d description) lookUp(name string) string {
 	switch name {
 	case "over":
@@ -143,6 +143,9 @@ func (d description) lookUp(name string) string {
 		return strconv.Itoa(len(d.node.Instances))
 	case "*":
 		return listSettings(d.settings())
+	}
+	if block, isLayers := strings.CutSuffix(name, ".layers"); isLayers {
+		return d.layers(block)
 	}
 	if pair, isPair := strings.CutSuffix(name, ".."); isPair {
 		return strings.ReplaceAll(d.words[pair], ", ", " to ")

@@ -51,9 +51,11 @@ var phrasings = map[string]string{
 	"band_power":   "[{relative=true}Relative power][{relative=false}Power] in the bands {bands} Hz was integrated from Welch spectra[{decibels=true} and expressed in decibels].",
 	"erd": "ERD/ERS was computed by the inter-trial variance method in bands {width} Hz wide, centred on {low} to {high} Hz in steps of {step} Hz (zero-phase Butterworth filters of order {order} on the continuous record), " +
 		"smoothed over the preceding {smooth} s and related to the baseline {baseline..} s[{!resamples=0}; significance was assessed by a t-percentile bootstrap ({resamples} resamples, level {alpha})].",
-	"peaks":    "The [{sign=negative}negative ][{sign=positive}positive ]peak was sought[ from {low} Hz][ up to {high} Hz][, starting at {from} s][, before {to} s].",
-	"csp":      "The log power of {components} common spatial patterns served as features.",
-	"train":    "A classifier was trained on the train trials ({*}).",
+	"peaks": "The [{sign=negative}negative ][{sign=positive}positive ]peak was sought[ from {low} Hz][ up to {high} Hz][, starting at {from} s][, before {to} s].",
+	"csp":   "The log power of {components} common spatial patterns served as features.",
+	"train": "[{!model=network}A classifier was trained on the train trials ({*}).]" +
+		"[{model=network}A network was trained on the train trials with Adam (learning rate {network.learning_rate}, batch {network.batch}) for at most {network.epochs} epochs.]" +
+		"[ Its layers were {network.layers}.]",
 	"evaluate": "Predictions were scored on the {role} trials[, pooled across {over}].",
 	"subset":   "", "difference": "Differences were computed across {over}, from {first}.",
 	"images":         "Images were [{!path}drawn as simple shapes][read from {path}, cut to their central square and scaled] at a width of {size} pixels.",
@@ -61,8 +63,9 @@ var phrasings = map[string]string{
 	"saliency":       "Saliency was the gradient of each {role} trial's class score by the input, divided by its standard deviation[{absolute=true}, taken as its size] and averaged for each class.",
 	"occlusion":      "Channels were weighed by the {metric} on the {role} trials [{mode=keep}with all other channels][{mode=drop}with that channel] set to zero, scaled from 0 to 1.",
 	"attention":      "Spatial and sinc filters were summed, weighted by their mean attention values on the {role} trials.",
-	"gan":            "A conditional GAN was trained for {epochs} epochs with Adam (learning rate {learning_rate}, batch {batch}); its discriminator also classified the images.",
-	"generate":       "An image was generated for each of the {role} trials.",
+	"gan": "A conditional GAN was trained for {epochs} epochs with Adam (learning rate {learning_rate}, batch {batch}); its discriminator also classified the images. " +
+		"The generator had the layers {generator.layers}. The discriminator had {discriminator.layers}.",
+	"generate": "An image was generated for each of the {role} trials.",
 	"t_test": "[{!compare}The mean[ of {value}] was tested against {expected}][The values of {compare} were compared[ in {value}]] with {alternative} t-tests[, paired by {subject}]" +
 		"[ for each {by}] (correction: {correction}).",
 	"wilcoxon":         "[{!compare}The values were tested against {expected}][The values of {compare} were compared] with {alternative} Wilcoxon tests[, paired by {subject}][ for each {by}] (correction: {correction}).",

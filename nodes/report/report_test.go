@@ -62,10 +62,19 @@ func TestMethodsFollowTheArguments(t *testing.T) {
 	}
 }
 
+// hasSetting also knows the choice of a block, and BLOCK.ARG and BLOCK.layers.
+func hasSetting(schema *engine.Schema, name string) bool {
+	if block, inner, nested := strings.Cut(name, "."); nested {
+		_, schema = schema.Block(block)
+		return schema != nil && hasSetting(schema, inner)
+	}
+	return schema.Arg(name) != nil || slices.ContainsFunc(schema.Blocks, func(b *engine.Block) bool { return b.Name == name || b.Name+"s" == name })
+}
+
 func TestPhrasingsNameRealArguments(t *testing.T) {
 	for _, kind := range nodes.Catalogue() {
 		for _, p := range placeholder.FindAllStringSubmatch(phrasings[kind.Name], -1) {
-			if name := strings.TrimSuffix(p[2], ".."); kind.Arg(name) == nil && !slices.Contains([]string{"over", "count", "*"}, name) {
+			if name := strings.TrimSuffix(p[2], ".."); !hasSetting(kind.Schema, name) && !slices.Contains([]string{"over", "count", "*"}, name) {
 				t.Errorf("%s has no argument %q", kind.Name, name)
 			}
 		}

@@ -48,14 +48,14 @@ func writeShapes(t *testing.T, dir string, folders ...string) {
 	}
 }
 
-func checkImageStudy(t *testing.T, setup nodetest.Setup) {
+func checkImageStudy(t *testing.T, setup nodetest.Setup, trials int) {
 	t.Helper()
 	run := nodetest.Must(t, setup)
 	protocols := slices.Compact(slices.Sorted(slices.Values(run.Column("merge.accuracy", "protocol").Text)))
 	if rows := run.Table("evaluate.reconstruction").Len(); len(protocols) != 5 || rows != 8 {
 		t.Errorf("the protocols %v, and %d scores of reconstructions", protocols, rows)
 	}
-	if all := nodetest.Value[*data.Epochs](run, "concat.paper"); len(all.Trials) != 96 || all.Size() != 6*125 {
+	if all := nodetest.Value[*data.Epochs](run, "concat.paper"); len(all.Trials) != trials || all.Size() != 6*125 {
 		t.Errorf("%d trials of %s", len(all.Trials), data.DescribeAxes(all.Axes))
 	}
 	if notes := run.Notes("image_features.shown"); !strings.Contains(notes, "not from a pretrained ResNet") {
@@ -64,7 +64,8 @@ func checkImageStudy(t *testing.T, setup nodetest.Setup) {
 }
 
 func TestTheImageStudyReadsRecordings(t *testing.T) {
-	setup, dir := tinyImageStudy("classes=a,b"), t.TempDir()
+	// Enough imagined trials that the tenth drawn for testing includes both subjects.
+	setup, dir := tinyImageStudy("classes=a,b", "trials={visual=12,imagined=30}"), t.TempDir()
 	setup.Targets = []string{"simulate.raw"}
 	simulated := nodetest.Must(t, setup)
 	simulated.Export("simulate.raw", "edf", filepath.Join(dir, "{subject}_{task}.edf"))
@@ -78,7 +79,7 @@ func TestTheImageStudyReadsRecordings(t *testing.T) {
 		writeStudyFile(t, filepath.Join(dir, subject+"_"+task+"_events.tsv"), []byte(strings.NewReplacer("\ta/", "\tclass a/", "\tb/", "\tclass b/").Replace(events)))
 	}
 	writeShapes(t, dir, "class a", "class b")
-	checkImageStudy(t, tinyImageStudy("classes=class a,class b", "data="+dir, "recordings=edf"))
+	checkImageStudy(t, tinyImageStudy("classes=class a,class b", "data="+dir, "recordings=edf"), 168)
 }
 
 func TestTheImageStudyReadsTheAuthorsLayout(t *testing.T) {
@@ -105,7 +106,7 @@ func TestTheImageStudyReadsTheAuthorsLayout(t *testing.T) {
 	}
 	writeShapes(t, dir, "n00", "n01")
 	writeStudyFile(t, filepath.Join(dir, "list.txt"), []byte(list))
-	checkImageStudy(t, tinyImageStudy("data="+dir, "image_list="+filepath.Join(dir, "list.txt")))
+	checkImageStudy(t, tinyImageStudy("data="+dir, "image_list="+filepath.Join(dir, "list.txt")), 96)
 }
 
 func TestSincEEGNetHasThePapersParameters(t *testing.T) {

@@ -81,7 +81,11 @@ func heldOut(env *engine.Env, all *data.Predictions, role data.Role) (*data.Pred
 		held = all.Only(data.Train) // there was no split, which is refused below
 	}
 	if len(held.Trials) == 0 {
-		return nil, engine.BadArg("role", "the predictions have no %s trials", role).Fix("Set validation on the split, or split its folds again.")
+		remedy := "Set validation on the split, or split its folds again."
+		if role == data.Test {
+			remedy = "The steps below the split kept none of them. Hold out a larger share, or split after choosing trials."
+		}
+		return nil, engine.BadArg("role", "the predictions have no %s trials", role).Fix("%s", remedy)
 	}
 	return held.PerTrial(), all.Lineage.CheckUnseen(env, held.Trials, role)
 }

@@ -14,7 +14,7 @@ import (
 // Products over the features go chunk by chunk, to stay in the cache, and band
 // by band, to skip most of a symmetric matrix's lower triangle.
 const (
-	featureChunk = 256
+	featureChunk = 144
 	trialBand    = 48
 )
 

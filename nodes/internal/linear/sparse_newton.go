@@ -35,16 +35,23 @@ func (f *sparseFit) logits() (logits []float64, penalty float64) {
 
 // likelihood gives the probabilities, and the log-likelihood of the labels.
 func (f *sparseFit) likelihood(logits []float64) (p []float64, sum float64) {
-	n, scores := len(f.labels), make([]float64, len(f.classes))
+	n := len(f.labels)
 	p = make([]float64, len(logits))
 	for i, label := range f.labels {
-		for c := range scores {
-			scores[c] = logits[c*n+i]
+		top, total := logits[i], 0.0
+		for at := i + n; at < len(p); at += n {
+			top = max(top, logits[at])
 		}
-		sum += logits[label*n+i] - Softmax(scores)
-		for c, share := range scores {
-			p[c*n+i] = max(share, 1e-100)
+		for at := i; at < len(p); at += n {
+			if p[at] = 1; logits[at] != top {
+				p[at] = max(math.Exp(logits[at]-top), 1e-100)
+			}
+			total += p[at]
 		}
+		for at := i; at < len(p); at += n {
+			p[at] /= total
+		}
+		sum += logits[label*n+i] - top - math.Log(total)
 	}
 	return p, sum
 }

@@ -79,6 +79,10 @@ func pack[T Float](dst []T, m Matrix[T], width int) {
 		if rows < width {
 			clear(panel)
 		}
+		if m.RowStride == 1 && rows == width && width <= 8 {
+			copyNarrow(panel, m.Slice(first, 0, rows, m.Cols))
+			continue
+		}
 		if m.RowStride == 1 {
 			for k := range m.Cols {
 				copy(panel[k*width:][:rows], m.Data[first+k*m.ColStride:])
@@ -89,11 +93,37 @@ func pack[T Float](dst []T, m Matrix[T], width int) {
 			interleaveSix(panel, m.Slice(first, 0, rows, m.Cols))
 			continue
 		}
+		if m.ColStride == 1 && rows == 8 && width == 8 {
+			interleaveEight(panel, m.Slice(first, 0, rows, m.Cols))
+			continue
+		}
 		for i := range rows {
 			row := m.Data[(first+i)*m.RowStride:]
 			for k := range m.Cols {
 				panel[k*width+i] = row[k*m.ColStride]
 			}
+		}
+	}
+}
+
+// copyNarrow packs columns of 6 or 8 values, which are too short for copy to pay.
+func copyNarrow[T Float](dst []T, m Matrix[T]) {
+	for k := range m.Cols {
+		to, from := (*[6]T)(dst[k*m.Rows:]), (*[6]T)(m.Data[k*m.ColStride:])
+		to[0], to[1], to[2], to[3], to[4], to[5] = from[0], from[1], from[2], from[3], from[4], from[5]
+		if m.Rows == 8 {
+			*(*[2]T)(dst[8*k+6:]) = [2]T(m.Data[k*m.ColStride+6:])
+		}
+	}
+}
+
+func interleaveEight[T Float](dst []T, m Matrix[T]) {
+	for half := 0; half < 8; half += 4 {
+		row := func(i int) []T { return m.Data[(half+i)*m.RowStride:][:m.Cols] }
+		r0, r1, r2, r3 := row(0), row(1), row(2), row(3)
+		for k := range r0 {
+			at := (*[4]T)(dst[8*k+half:])
+			at[0], at[1], at[2], at[3] = r0[k], r1[k], r2[k], r3[k]
 		}
 	}
 }

@@ -23,7 +23,8 @@ def work() -> None:
     operator = mne.minimum_norm.make_inverse_operator(raw.info, forward, mne.make_ad_hoc_cov(raw.info), fixed=True, depth=0.8)
     kernel = mne.minimum_norm.apply_inverse_raw(mne.io.RawArray(np.eye(len(raw.ch_names)), raw.info), operator, 1 / 9, "MNE")
     labels = mne.read_labels_from_annot(subject.name, subjects_dir=subject.parent)
-    np.save("regions.npy", (mne.extract_label_time_course(kernel, labels, operator["src"], mode="mean_flip", allow_empty=True) @ raw._data).astype("f4"))
+    means = mne.extract_label_time_course(kernel, labels, operator["src"], mode="mean_flip", allow_empty=True)
+    np.save("regions.npy", (means @ raw._data).astype("f4"))
 
 
 report(f"MNE {mne.__version__}", best_of(work, 1))

@@ -19,8 +19,13 @@ def likelihood(logits: np.ndarray) -> Tuple[np.ndarray, float]:
     return np.maximum(np.exp(logs), 1e-100), float((logs * onehot).sum())
 
 
+def cast(x: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """Products over more than 200 features are in single precision."""
+    return values.astype("f4" if len(x) > 200 else "f8", copy=False)
+
+
 def state(xs: Arrays, ws: Arrays, vs: Arrays) -> Tuple[np.ndarray, float]:
-    return np.array([w @ x for x, w in zip(xs, ws)]), sum(float(w @ (w / v)) for w, v in zip(ws, vs))
+    return np.array([cast(x, w) @ x for x, w in zip(xs, ws)], dtype=float), sum(float(w @ (w / v)) for w, v in zip(ws, vs))
 
 
 def root(p: np.ndarray) -> np.ndarray:
@@ -35,10 +40,10 @@ def root(p: np.ndarray) -> np.ndarray:
 
 def kernel(xs: Arrays, ws: Arrays, vs: Arrays) -> Tuple[Arrays, Arrays]:
     def gram(c: int) -> np.ndarray:
-        scaled = xs[c] * np.sqrt(vs[c])[:, None]
+        scaled = xs[c] * cast(xs[c], np.sqrt(vs[c]))[:, None]
         return scaled.T @ scaled  # one triangle, by syrk
 
-    grams = np.array([gram(0)] * CLASSES if xs[0] is xs[1] else [gram(c) for c in range(CLASSES)])
+    grams = np.array([gram(0)] * CLASSES if xs[0] is xs[1] else [gram(c) for c in range(CLASSES)], dtype=float)
     old, old_penalty = state(xs, ws, vs)
     logits, dual, keep, size = old, np.zeros_like(old), 1.0, (CLASSES - 1) * n
     p, objective = likelihood(logits)
@@ -70,13 +75,13 @@ def kernel(xs: Arrays, ws: Arrays, vs: Arrays) -> Tuple[Arrays, Arrays]:
     for c, x in enumerate(xs):
         columns = range(min(c + 1, CLASSES - 1))
         q = sum(low[c, j][:, None] * inverse[j, :, k] * low[c, k] for j in columns for k in columns)
-        determined.append(vs[c] * np.einsum("ij,ij->i", x @ q, x))
-    return [keep * w + v * (x @ a) for x, w, v, a in zip(xs, ws, vs, dual)], determined
+        determined.append(vs[c] * np.einsum("ij,ij->i", x @ cast(x, q), x))
+    return [keep * w + v * (x @ cast(x, a)) for x, w, v, a in zip(xs, ws, vs, dual)], determined
 
 
 def direct(xs: Arrays, ws: Arrays, vs: Arrays) -> Tuple[Arrays, Arrays]:
     sizes = [len(w) for w in ws]
-    x, w, v, owner, cuts = np.vstack(xs), np.hstack(ws), np.hstack(vs), np.repeat(np.arange(CLASSES), sizes), np.cumsum(sizes)[:-1]
+    x, w, v, owner, cuts = np.vstack(xs).astype(float), np.hstack(ws), np.hstack(vs), np.repeat(np.arange(CLASSES), sizes), np.cumsum(sizes)[:-1]
     mask = owner == np.arange(CLASSES)[:, None]
 
     def score(w: np.ndarray) -> Tuple[np.ndarray, float]:
@@ -102,7 +107,7 @@ def direct(xs: Arrays, ws: Arrays, vs: Arrays) -> Tuple[Arrays, Arrays]:
 
 def fit() -> None:
     x = features.T.astype(float, order="C")
-    x = np.vstack([(x - x.mean(axis=1, keepdims=True)) / x.std(axis=1, keepdims=True), np.ones(n)])
+    x = np.vstack([(x - x.mean(axis=1, keepdims=True)) / x.std(axis=1, keepdims=True), np.ones(n)]).astype("f4")
     xs, ws, vs, kept = [x] * CLASSES, [np.zeros(len(x))] * CLASSES, [np.ones(len(x))] * CLASSES, [np.arange(len(x))] * CLASSES
     for _ in range(1000):
         ws, determined = (kernel if sum(map(len, ws)) > n * (CLASSES - 1) else direct)(xs, ws, vs)

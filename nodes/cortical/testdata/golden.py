@@ -82,7 +82,8 @@ operator = mne.minimum_norm.make_inverse_operator(raw.info, sphere, noise, fixed
 for ours, theirs in (("minimum_norm", "MNE"), ("dspm", "dSPM"), ("sloreta", "sLORETA")):
     estimate = mne.minimum_norm.apply_inverse_raw(raw, operator, 1 / 9, theirs, stop=2)
     want[ours] = estimate.data
-labels = [mne.read_labels_from_annot("s", annot_fname=f"{side}.parts.annot", subjects_dir=subjects, regexp=name)[0] for side in ("lh", "rh") for name in ("front", "back")]
+labels = [mne.read_labels_from_annot("s", annot_fname=f"{side}.parts.annot", subjects_dir=subjects, regexp=name)[0]
+          for side in ("lh", "rh") for name in ("front", "back")]
 want["regions"] = mne.extract_label_time_course(estimate, labels, operator["src"], mode="mean_flip")
 operator = mne.minimum_norm.make_inverse_operator(raw.info, sphere, noise, loose=0.2, depth=0.8, use_cps=False)
 want["loose"] = mne.minimum_norm.apply_inverse_raw(raw, operator, 1 / 9, "dSPM", stop=2).data

@@ -35,7 +35,7 @@ type SparseModel struct {
 type weightSet struct {
 	features []int
 	// x has a row of all trials' values for each of the features.
-	x                 []float64
+	x                 []float32
 	weights, variance []float64 // variance is 1/α
 }
 
@@ -52,9 +52,9 @@ type sparseFit struct {
 // standardised gives a row for each feature that varies, and then one of ones.
 func standardised(rows [][]float32) (set weightSet, means, deviations []float64, err error) {
 	n, size := len(rows), len(rows[0])
-	means, deviations, set.x = make([]float64, size), make([]float64, size), make([]float64, 0, (size+1)*n)
+	means, deviations, set.x = make([]float64, size), make([]float64, size), make([]float32, 0, (size+1)*n)
+	own := make([]float64, n)
 	for feature := range size {
-		own := set.x[len(set.x):][:n]
 		for i, row := range rows {
 			own[i] = float64(row[feature])
 		}
@@ -63,11 +63,13 @@ func standardised(rows [][]float32) (set weightSet, means, deviations []float64,
 		if deviations[feature] = math.Sqrt(floats.Dot(own, own) / float64(n)); math.IsNaN(deviations[feature]) {
 			return set, nil, nil, errors.New("the features hold NaN or infinite values")
 		} else if deviations[feature] > 1e-12*math.Abs(means[feature]) {
-			floats.Scale(1/deviations[feature], own)
-			set.features, set.x = append(set.features, feature), set.x[:len(set.x)+n]
+			set.features = append(set.features, feature)
+			for _, value := range own {
+				set.x = append(set.x, float32(value/deviations[feature]))
+			}
 		}
 	}
-	set.features, set.x = append(set.features, size), append(set.x, slices.Repeat([]float64{1}, n)...)
+	set.features, set.x = append(set.features, size), append(set.x, slices.Repeat([]float32{1}, n)...)
 	return set, means, deviations, nil
 }
 
@@ -115,7 +117,7 @@ func (f *sparseFit) update(determined [][]float64, prune float64) (settled bool)
 		set, kept := &f.classes[c], 0
 		x := set.x
 		if f.shared && c < len(f.classes)-1 {
-			x = make([]float64, len(set.x))
+			x = make([]float32, len(set.x))
 		}
 		for j, weight := range set.weights {
 			variance := weight * weight / determined[c][j]

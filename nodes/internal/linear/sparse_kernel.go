@@ -11,52 +11,6 @@ import (
 	"github.com/gyrus/gyrus/nodes/internal/simd"
 )
 
-// Products over the features go chunk by chunk, to stay in the cache, and band
-// by band, to skip most of a symmetric matrix's lower triangle.
-const (
-	featureChunk = 144
-	trialBand    = 48
-)
-
-// gram is X diag(1/α) Xᵀ, trials x trials.
-func (set *weightSet) gram(n int) []float64 {
-	out, scaled := simd.Dense(make([]float64, n*n), n, n), make([]float64, featureChunk*n)
-	for from := 0; from < len(set.variance); from += featureChunk {
-		count := min(featureChunk, len(set.variance)-from)
-		for j := range count {
-			floats.ScaleTo(scaled[j*n:][:n], set.variance[from+j], set.x[(from+j)*n:][:n])
-		}
-		left, right := simd.Dense(scaled, count, n).T(), simd.Dense(set.x[from*n:], count, n)
-		for band := 0; band < n; band += trialBand {
-			width := min(trialBand, n-band)
-			simd.Gemm(out.Slice(0, band, band+width, width), left.Slice(0, 0, band+width, count), right.Slice(0, band, count, width))
-		}
-	}
-	mirror(out.Data, n)
-	return out.Data
-}
-
-// determined gives xᵀ Q x/α for each feature x. It overwrites Q, which is symmetric.
-func (set *weightSet) determined(q []float64, n int) []float64 {
-	for i := range n {
-		floats.Scale(2, q[i*n:][min(n, (i/trialBand+1)*trialBand):n])
-	}
-	out, product := make([]float64, len(set.variance)), make([]float64, featureChunk*n)
-	for from := 0; from < len(out); from += featureChunk {
-		count := min(featureChunk, len(out)-from)
-		x := simd.Dense(set.x[from*n:], count, n)
-		clear(product)
-		for band := 0; band < n; band += trialBand {
-			width := min(trialBand, n-band)
-			simd.Gemm(simd.Dense(product, count, n).Slice(0, band, count, width), x.Slice(0, 0, count, band+width), simd.Dense(q, n, n).Slice(0, band, band+width, width))
-		}
-		for j := range count {
-			out[from+j] = set.variance[from+j] * floats.Dot(product[j*n:][:n], x.Data[j*n:][:n])
-		}
-	}
-	return out
-}
-
 // root is L, with L Lᵀ = diag(p) - p pᵀ for each trial. It is indexed by class,
 // column and trial, and is triangular with one column less than there are
 // classes (Tanabe and Sagae 1992).
@@ -197,7 +151,7 @@ func (f *sparseFit) kernel() (determined [][]float64, err error) {
 			}
 		}
 		for j, variance := range set.variance {
-			set.weights[j] = keep*set.weights[j] + variance*floats.Dot(set.x[j*n:][:n], dual[c*n:][:n])
+			set.weights[j] = keep*set.weights[j] + variance*simd.Dot(set.x[j*n:][:n], dual[c*n:][:n])
 		}
 		determined[c] = set.determined(q.Data, n)
 		return nil

@@ -25,7 +25,7 @@ func (f *sparseFit) logits() (logits []float64, penalty float64) {
 	for c, set := range f.classes {
 		for j, weight := range set.weights {
 			if weight != 0 {
-				floats.AddScaled(logits[c*n:][:n], weight, set.x[j*n:][:n])
+				simd.AddScaled(logits[c*n:][:n], weight, set.x[j*n:][:n])
 				penalty += weight * weight / set.variance[j]
 			}
 		}
@@ -71,16 +71,20 @@ func (f *sparseFit) direct() (determined [][]float64, err error) {
 	n, size := len(f.labels), f.active()
 	var lu *linalg.LU
 	var curvature []float64
+	var wide [][]float64
+	for _, set := range f.classes {
+		wide = append(wide, convert[float64](set.x))
+	}
 	logits, penalty := f.logits()
 	p, objective := f.likelihood(logits)
 	objective -= penalty / 2
 	for range newtonSteps {
-		curvature = f.curvature(p)
+		curvature = f.curvature(wide, p)
 		hessian, step, residual := slices.Clone(curvature), make([]float64, 0, size), f.residual(p)
 		for c, set := range f.classes {
 			for j, weight := range set.weights {
 				hessian[len(step)*(size+1)] += 1 / set.variance[j]
-				step = append(step, floats.Dot(set.x[j*n:][:n], residual[c*n:][:n])-weight/set.variance[j])
+				step = append(step, simd.Dot(set.x[j*n:][:n], residual[c*n:][:n])-weight/set.variance[j])
 			}
 		}
 		if lu, err = linalg.Factorise(par.Serial{}, hessian, size); err != nil {
@@ -117,11 +121,11 @@ func (f *sparseFit) direct() (determined [][]float64, err error) {
 }
 
 // curvature is Xᵀ H X, where H is diag(p) - p pᵀ for each trial.
-func (f *sparseFit) curvature(p []float64) []float64 {
+func (f *sparseFit) curvature(x [][]float64, p []float64) []float64 {
 	n, size := len(f.labels), f.active()
 	out, h, top := simd.Dense(make([]float64, size*size), size, size), make([]float64, n), 0
 	for c, first := range f.classes {
-		weighted, rows, left := make([]float64, len(first.x)), len(first.weights), top
+		weighted, rows, left := make([]float64, len(x[c])), len(first.weights), top
 		for d := c; d < len(f.classes) && rows > 0; d++ {
 			columns := len(f.classes[d].weights)
 			for i := range h {
@@ -130,10 +134,10 @@ func (f *sparseFit) curvature(p []float64) []float64 {
 				}
 			}
 			for j := range rows {
-				floats.MulTo(weighted[j*n:][:n], first.x[j*n:][:n], h)
+				floats.MulTo(weighted[j*n:][:n], x[c][j*n:][:n], h)
 			}
 			if columns > 0 {
-				simd.Gemm(out.Slice(top, left, rows, columns), simd.Dense(weighted, rows, n), simd.Dense(f.classes[d].x, columns, n).T())
+				simd.Gemm(out.Slice(top, left, rows, columns), simd.Dense(weighted, rows, n), simd.Dense(x[d], columns, n).T())
 			}
 			left += columns
 		}

@@ -51,11 +51,12 @@ func TestSparseKernelFormEqualsDirectForm(t *testing.T) {
 	}
 }
 
-func BenchmarkSparse(b *testing.B) {
-	rows, labels := planted(1, 135, 21_216, 10, 3, 2)
-	for b.Loop() {
-		if _, err := (Sparse{Rounds: 1000, Prune: 1e8}).Fit(par.Serial{}, rows, labels, 3); err != nil {
-			b.Fatal(err)
-		}
+func TestSparseSinglePrecisionRoundsStayClose(t *testing.T) {
+	rows, labels := planted(3, 70, manyFeatures+30, 6, 2, 3)
+	kernel, kernelErr := Sparse{Rounds: 3, Prune: 1e30, form: 1}.Fit(par.Serial{}, rows, labels, 2)
+	direct, err := Sparse{Rounds: 3, Prune: 1e30, form: -1}.Fit(par.Serial{}, rows, labels, 2)
+	if err != nil || kernelErr != nil {
+		t.Fatal(err, kernelErr)
 	}
+	testkit.Close(t, "weights", slices.Concat(kernel.Weights...), slices.Concat(direct.Weights...), 1e-4)
 }

@@ -17,6 +17,12 @@ variable "subjects" {
   description = "Number of simulated subjects."
 }
 
+variable "sessions" {
+  type        = number
+  default     = 2
+  description = "Simulated recording sessions of each subject; decoding a new session needs two."
+}
+
 variable "simulation" {
   type        = object({ channels = number, rate = number, interval = number, other_tasks = list(string) })
   default     = { channels = 64, rate = 250, interval = 3.5, other_tasks = [] }
@@ -25,7 +31,7 @@ variable "simulation" {
 
 simulate "raw" {
   subjects     = var.subjects
-  runs         = 2
+  runs         = var.sessions
   channels     = var.simulation.channels
   channel_type = "mag"
   rate         = var.simulation.rate

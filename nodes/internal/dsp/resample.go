@@ -1,12 +1,21 @@
 package dsp
 
-import "math"
+import (
+	"math"
+	"slices"
+
+	"github.com/gyrus/gyrus/nodes/internal/simd"
+)
 
 // Resampler changes a rate by up/down with a polyphase filter. It equals
 // SciPy's resample_poly with padtype="edge". It is safe for concurrent use.
 type Resampler struct {
 	up, down int
-	taps     []float64
+	half     int // of the filter's length
+	// phases holds every up-th tap, backward, so that each output is one scalar
+	// product with the samples up to its own; gains holds their sums.
+	phases [][]float64
+	gains  []float64
 }
 
 // NewResampler designs the filter: a Kaiser-windowed sinc (beta 5) with ten
@@ -18,15 +27,19 @@ func NewResampler(up, down int) *Resampler {
 	}
 	r := &Resampler{up: up / divisor, down: down / divisor}
 	period := max(r.up, r.down)
-	half, sum := 10*period, 0.0
-	r.taps = make([]float64, 2*half+1)
-	for i := range r.taps {
-		position := float64(i-half) / float64(half)
-		r.taps[i] = sinc(float64(i-half)/float64(period)) * besselI0(5*math.Sqrt(1-position*position))
-		sum += r.taps[i]
+	r.half = 10 * period
+	taps, sum := make([]float64, 2*r.half+1), 0.0
+	for i := range taps {
+		position := float64(i-r.half) / float64(r.half)
+		taps[i] = sinc(float64(i-r.half)/float64(period)) * besselI0(5*math.Sqrt(1-position*position))
+		sum += taps[i]
 	}
-	for i := range r.taps {
-		r.taps[i] *= float64(r.up) / sum
+	width := (len(taps)/r.up + 16) &^ 15 // whole vectors
+	r.phases, r.gains = slices.Collect(slices.Chunk(make([]float64, r.up*width), width)), make([]float64, r.up)
+	for i, tap := range taps {
+		tap *= float64(r.up) / sum
+		r.phases[i%r.up][width-1-i/r.up] = tap
+		r.gains[i%r.up] += tap
 	}
 	return r
 }
@@ -60,14 +73,18 @@ func Ratio(ratio float64, limit int) (up, down int) {
 }
 
 func (r *Resampler) filter(dst, src []float32, shift int, level float64) {
-	half := len(r.taps) / 2
+	edge := make([]float32, len(r.phases[0]))
 	for i := range dst {
-		reach := max(0, i*r.down+shift+half)
-		at, sum := reach/r.up, 0.0
-		for tap := reach % r.up; tap < len(r.taps); tap, at = tap+r.up, at-1 {
-			sum += r.taps[tap] * (float64(src[min(max(at, 0), len(src)-1)]) - level)
+		reach := max(0, i*r.down+shift+r.half)
+		first, phase, window := reach/r.up+1-len(edge), reach%r.up, edge
+		if first >= 0 && first+len(edge) <= len(src) {
+			window = src[first:][:len(edge)]
+		} else {
+			for j := range edge {
+				edge[j] = src[min(max(first+j, 0), len(src)-1)]
+			}
 		}
-		dst[i] = float32(sum + level)
+		dst[i] = float32(simd.Dot(window, r.phases[phase]) + level*(1-r.gains[phase]))
 	}
 }
 

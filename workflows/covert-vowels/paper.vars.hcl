@@ -2,7 +2,7 @@
 subjects    = 10
 trials      = 50
 rate        = 256
-vertices    = 20000
+vertices    = 5000
 thresholds  = [0.001, 0.005, 0.01, 0.05, 0.1]
 m0          = [10, 100, 1000]
 gamma0      = [1, 10, 100]

@@ -12,6 +12,7 @@ import (
 	"github.com/gyrus/gyrus/nodes/internal/anatomy"
 	"github.com/gyrus/gyrus/nodes/internal/leadfield"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
+	"github.com/gyrus/gyrus/nodes/internal/scalp"
 )
 
 func forwardKind() *engine.Kind {
@@ -159,7 +160,12 @@ func (f *forward) build(env *engine.Env, info *data.Info, electrodes []r3.Vec) (
 	toHead, err := f.registration()
 	if err != nil {
 		return nil, nil, err
-	} else if len(f.BEM) > 0 {
+	}
+	measured := func(p r3.Vec) bool { return math.Abs(r3.Norm(p)-scalp.HeadRadius) > 1e-6 }
+	if !f.Cortex.Synthetic && len(electrodes) > 0 && !slices.ContainsFunc(electrodes, measured) {
+		env.Warn("the electrodes are ideal sites on a sphere around the origin, which a co-registration does not fit to this head; give `montage` digitised positions")
+	}
+	if len(f.BEM) > 0 {
 		if toHead == nil {
 			return nil, nil, engine.BadArg("bem", "nothing aligns the surfaces with the sensors").Fix("Set trans to a -trans.fif file, or give the fiducials.")
 		}

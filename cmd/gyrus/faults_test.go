@@ -101,10 +101,16 @@ func stopAfter(t *testing.T, command *exec.Cmd, lines int, delay time.Duration, 
 
 // tiny holds the settings at which each study takes a few seconds.
 var tiny = map[string]string{
-	"motor-imagery":   "subjects=3",
-	"lower-limb-erd":  "subjects=2 conditions=L,LT rate=100 electrodes=C3,Cz,C4 runs=03,04 resamples=100 significant_only=false",
-	"face-hgrn":       "subjects=3 trials=12 rate=62.5 epochs=3 trees=10",
-	"imagery-entropy": "subjects=2 vertices=300 regions=precentral-lh,precentral-rh,insula-lh,insula-rh,cuneus-lh,cuneus-rh,lingual-lh,lingual-rh,fusiform-lh,fusiform-rh ensembles=1 scales=3 simulation={channels=24,rate=200,interval=3.5,other_tasks=[]} network={filters=[2,2],epochs=1,batch=32,steps=1,learning_rate=0.001,bins=8,raw_window=0.64,raw_step=0.64}",
+	"motor-imagery":  "subjects=3",
+	"lower-limb-erd": "subjects=2 conditions=L,LT rate=100 electrodes=C3,Cz,C4 runs=03,04 resamples=200 significant_only=false",
+	"face-hgrn":      "subjects=3 trials=12 rate=62.5 epochs=3 trees=10",
+	"covert-vowels":  "subjects=3 trials=6 rate=96 bin=24 vertices=1000 thresholds=0.01 m0=10 gamma0=1,10 estimate=1,2 folds=3 rounds=10",
+	"imagery-entropy": `subjects=2 vertices=300 regions=precentral-lh,precentral-rh,cuneus-lh,cuneus-rh,insula-lh ensembles=1
+		simulation={channels=24,rate=200,interval=3.5,other_tasks=[]}
+		network={filters=[2,2],epochs=1,batch=32,steps=1,learning_rate=0.001,bins=8,raw_window=0.64,raw_step=0.64}`,
+	"image-reconstruction": `subjects=001,002 classes=circle,square seeds=1 image_size=16 image_epochs=1 stimuli=20 trials={visual=20,imagined=20}
+		classifier={filters=4,hidden=8,features=8,dropout=0.25,learning_rate=0.003,batch=32,epochs=1,patience=1}
+		gan={filters=2,hidden=8,dropout=0.3,learning_rate=0.0005,epochs=1}`,
 }
 
 func TestKilledRunsResume(t *testing.T) {
@@ -122,6 +128,9 @@ func TestKilledRunsResume(t *testing.T) {
 			started := time.Now()
 			want, log := runStudy(t, t.TempDir(), workflow, append(vars, "--jobs", "1")...)
 			instances, took := strings.Count(log, "\nran "), time.Since(started)
+			if instances == 0 {
+				t.Fatal("nothing ran")
+			}
 			for range (*kills + len(names) - 1) / len(names) {
 				cache, delay := t.TempDir(), time.Duration(random.Float64()*3*float64(took)/float64(instances))
 				finished := stopAfter(t, gyrus(cache, append([]string{"run", workflow, "--out", t.TempDir()}, vars...)...), 1+random.IntN(instances), delay, os.Kill)

@@ -26,6 +26,7 @@ func all() []benchmark {
 		networkBenchmarks(),
 		complexityBenchmarks(),
 		sourceBenchmarks(),
+		studyBenchmarks(),
 	)
 }
 

@@ -49,7 +49,7 @@ type plot struct {
 	Guides  []float64                        `arg:"guides,optional" doc:"Values of y to mark with a dashed line, such as chance."`
 	Log     bool                             `arg:"log" default:"false" doc:"Use a logarithmic vertical axis."`
 	Shared  bool                             `arg:"shared" default:"true" doc:"Give all panels one range of y, or of colours."`
-	Columns int                              `arg:"columns" default:"0" min:"0" doc:"Panels in a row; 0 chooses."`
+	PerRow  int                              `arg:"per_row" default:"0" min:"0" doc:"Panels in a row; 0 chooses."`
 	Title   string                           `arg:"title,optional" doc:"Heading of the figure."`
 	Note    string                           `arg:"caption,optional" doc:"Text that leads the caption."`
 	Labels  map[string]string                `arg:"labels,optional" doc:"What to print for the names of columns and their values, as in { erd = \"ERD/ERS\" }."`
@@ -102,7 +102,7 @@ type drawing struct {
 }
 
 func (p *plot) Run(_ context.Context, env *engine.Env) (*data.Figure, error) {
-	d := &drawing{plot: p, Figure: chart.Figure{Title: p.Title, Caption: p.Note, Columns: p.Columns}, env: env, table: data.Stack(p.Input)}
+	d := &drawing{plot: p, Figure: chart.Figure{Title: p.Title, Caption: p.Note, Columns: p.PerRow}, env: env, table: data.Stack(p.Input)}
 	if d.table.Len() == 0 {
 		return nil, engine.BadArg("input", "the table has no rows").Fix("Check the steps above this one.")
 	}

@@ -157,7 +157,7 @@ func (d *drawing) scalp() error {
 			d.say("Sensors in one place are averaged.")
 		}
 	}
-	if d.plot.Columns == 0 && len(layouts) > 1 && len(d.panels) > 1 {
+	if d.plot.PerRow == 0 && len(layouts) > 1 && len(d.panels) > 1 {
 		d.Figure.Columns = min(len(d.panels), 6) // a row for each type
 	}
 	// Types differ in their unit, so one colour bar cannot serve them all.

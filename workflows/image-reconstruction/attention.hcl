@@ -74,7 +74,7 @@ plot "bands" {
   type    = local.map.type
   x       = local.map.x
   panel   = ["model", "task", "band"]
-  columns = length(var.bands)
+  per_row = length(var.bands)
   title   = "Spatial filters in each block of frequency"
 }
 

@@ -22,7 +22,7 @@ plot "mean_maps" {
   over    = ["condition"]
   type    = "heatmap"
   panel   = "condition"
-  columns = 2
+  per_row = 2
   limits  = [-100, 100]
 }
 
@@ -31,7 +31,7 @@ plot "subject_maps" {
   over    = ["condition"]
   type    = "heatmap"
   panel   = "condition"
-  columns = 2
+  per_row = 2
   limits  = [-100, 100]
   title   = "Subject ${each.subject}"
   caption = "Only points that the bootstrap finds significant have a value."

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"math"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -49,17 +50,27 @@ func benchStep(task, name string, prepare stepper, repeats int, target float64, 
 				return err
 			}
 			ours, err := s.best(repeats, step)
-			err = errors.Join(err, step()) // a change of GOMAXPROCS has emptied the pools
-			var before, after runtime.MemStats
-			runtime.ReadMemStats(&before)
-			if err = errors.Join(err, step()); err != nil {
+			allocated, stepErr := leastAllocation(step)
+			if err = errors.Join(err, stepErr); err != nil {
 				return err
 			}
-			runtime.ReadMemStats(&after)
-			s.compare(fmt.Sprintf("%s (allocates %d kB)", task, (after.TotalAlloc-before.TotalAlloc)/1000), ours, theirs, target)
+			s.compare(fmt.Sprintf("%s (allocates %d kB)", task, allocated/1000), ours, theirs, target)
 		}
 		return nil
 	}
+}
+
+// leastAllocation looks past the steps that fill each processor's pool of scratch space.
+func leastAllocation(step func() error) (least uint64, err error) {
+	least = math.MaxUint64
+	for i := 0; i < 4 && err == nil; i++ {
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		err = step()
+		runtime.ReadMemStats(&after)
+		least = min(least, after.TotalAlloc-before.TotalAlloc)
+	}
+	return least, err
 }
 
 // hgrnFolds has the size of DecMeg2014: 16 subjects of 588 trials of 306 x 250.

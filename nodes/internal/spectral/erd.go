@@ -15,13 +15,19 @@ import (
 // unsmoothed mean from baseStart up to baseEnd. It is nil if that is not positive.
 func Change(trials [][]float32, smooth, baseStart, baseEnd int) [][]float64 {
 	n, length := len(trials), len(trials[0])
-	mean, power, reference := make([]float64, length), make([]float64, length*n), 0.0
+	// Power starts smooth rows into values, so that each row of the result
+	// replaces the row of power that has just left the window.
+	smooth = min(smooth, length)
+	values := make([]float64, (smooth+length)*n)
+	mean, power, reference := make([]float64, length), values[smooth*n:], 0.0
 	for _, trial := range trials {
 		simd.AddScaled(mean, 1/float64(n), trial)
 	}
-	for i, trial := range trials {
-		for t, value := range trial {
-			power[t*n+i] = (float64(value) - mean[t]) * (float64(value) - mean[t])
+	for t, centre := range mean {
+		row := power[t*n:][:n]
+		for i, trial := range trials {
+			deviation := float64(trial[t]) - centre
+			row[i] = deviation * deviation
 		}
 	}
 	for _, value := range power[baseStart*n : baseEnd*n] {
@@ -30,16 +36,15 @@ func Change(trials [][]float32, smooth, baseStart, baseEnd int) [][]float64 {
 	if reference /= float64(n * (baseEnd - baseStart)); !(reference > 0) {
 		return nil
 	}
-	changes, values, sums := make([][]float64, length), make([]float64, length*n), make([]float64, n)
+	changes, sums := make([][]float64, length), make([]float64, n)
 	for t := range changes {
-		changes[t] = values[t*n:][:n]
+		row, entering := values[t*n:][:n], power[t*n:][:n]
 		scale := 1 / (reference * float64(min(t+1, smooth)))
 		for i := range sums {
-			if sums[i] += power[t*n+i]; t >= smooth {
-				sums[i] -= power[(t-smooth)*n+i]
-			}
-			changes[t][i] = sums[i]*scale - 1
+			sums[i] = sums[i] + entering[i] - row[i]
+			row[i] = sums[i]*scale - 1
 		}
+		changes[t] = row
 	}
 	return changes
 }
@@ -105,7 +110,7 @@ func (b *Bootstrap) Significant(rows [][]float64) []bool {
 			b.batches[done/batch].Multiply(simd.Target{Data: moments, Rows: targets[:len(starts)]}, simd.Indexed{Data: values, Rows: starts, Cols: trials}, simd.Overwrite)
 			kept, width := open[:0], min(batch, b.shares.Cols-done)
 			for i, point := range open {
-				if point.beyond += countBeyond(moments[2*i*batch:][:width], moments[(2*i+1)*batch:][:width], point.bound); point.beyond < b.rank {
+				if point.beyond += simd.CountBeyond(moments[2*i*batch:][:width], moments[(2*i+1)*batch:][:width], point.bound); point.beyond < b.rank {
 					kept = append(kept, point)
 				}
 			}
@@ -139,14 +144,4 @@ func standardize(dst []float32, row []float64) float32 {
 		dst[i], dst[len(row)+i] = z, z*z
 	}
 	return float32(mean * mean / variance)
-}
-
-func countBeyond(means, squares []float32, bound float32) (count int) {
-	squares = squares[:len(means)]
-	for i, mean := range means {
-		// Both tests by sign bits, since a branch on the mean's sign would be a coin toss.
-		power := mean * mean
-		count += int(^(math.Float32bits(mean) | math.Float32bits(power-bound*(squares[i]-power))) >> 31)
-	}
-	return count
 }

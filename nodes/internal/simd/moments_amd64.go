@@ -1,0 +1,4 @@
+package simd
+
+//go:noescape
+func countBeyond8(means, squares *float32, n int, bound float32) int

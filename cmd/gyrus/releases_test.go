@@ -26,12 +26,8 @@ func TestRecordRelease(t *testing.T) {
 	if !*recordRelease {
 		t.Skip("pass -record-release once for each release")
 	}
-	// Relative paths from a folder without a telling name keep this machine out of the record.
-	dir, err := os.MkdirTemp("", "study")
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer os.RemoveAll(dir)
+	// Relative paths, and the replacement below, keep this machine out of the record.
+	dir := t.TempDir()
 	workflow, err := os.ReadFile(releaseWorkflow)
 	run := exec.Command("gyrus", "run", "main.hcl", "--cache", "cache")
 	run.Dir = dir

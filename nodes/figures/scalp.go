@@ -157,8 +157,8 @@ func (d *drawing) scalp() error {
 			d.say("Sensors in one place are averaged.")
 		}
 	}
-	if d.plot.PerRow == 0 && len(layouts) > 1 && len(d.panels) > 1 {
-		d.Figure.Columns = min(len(d.panels), 6) // a row for each type
+	if d.PerRow == 0 && len(layouts) > 1 && len(d.panels) > 1 {
+		d.Columns = min(len(d.panels), 6) // a row for each type
 	}
 	// Types differ in their unit, so one colour bar cannot serve them all.
 	d.colourBars(ranges, d.Shared && len(layouts) == 1, func(panel chart.Panel, ramp *chart.Ramp) { panel.(*chart.Scalp).Ramp = ramp })

@@ -1,12 +1,71 @@
 package cli
 
 import (
+	"errors"
+	"fmt"
+	"os"
+	"runtime"
+	"runtime/debug"
 	"time"
 
 	"github.com/KimMachineGun/automemlimit/memlimit"
+	"github.com/spf13/cobra"
 
 	"github.com/gyrus/gyrus/dsl"
+	"github.com/gyrus/gyrus/engine"
 )
+
+type runFlags struct {
+	studyFlags
+	out                                 string
+	jobs                                int
+	memory                              sizeFlag
+	failFast, asJSON, verify, allowExec bool
+	executor, profile                   string
+}
+
+// register gives plan the flags of run, so that one can replace the other in
+// a command line.
+func (f *runFlags) register(command *cobra.Command) {
+	f.studyFlags.register(command)
+	flags := command.Flags()
+	flags.StringVar(&f.out, "out", "results", "write the outputs to `DIR`")
+	flags.IntVarP(&f.jobs, "jobs", "j", 0, "use `N` cores (default: all)")
+	flags.Var(&f.memory, "memory", "hold instances back to stay within `SIZE`, such as 8GB (default: 80 % of the machine or container)")
+	flags.BoolVar(&f.failFast, "fail-fast", false, "stop at the first failure")
+	flags.BoolVar(&f.verify, "verify", false, "compute cached results again, and report any that differ")
+	flags.BoolVar(&f.allowExec, "allow-exec", false, "let the workflow's exec nodes run their programs")
+	flags.StringVar(&f.executor, "executor", "local", "local or slurm")
+	flags.StringVar(&f.profile, "profile", "", "take the cluster's settings from `FILE` (default: $GYRUS_PROFILE, else gyrus/slurm.hcl in your configuration folder)")
+	flags.BoolVar(&f.asJSON, "json", false, "print the counts of instances as JSON")
+}
+
+// engineOptions also holds the Go runtime to the same budgets.
+func (f *runFlags) engineOptions() (engine.Options, error) {
+	if f.jobs < 0 || f.jobs > 4096 {
+		return engine.Options{}, fmt.Errorf("--jobs %d is not a number of cores", f.jobs)
+	}
+	if f.executor != "local" && f.executor != "slurm" {
+		return engine.Options{}, fmt.Errorf("--executor %s: choose local or slurm", f.executor)
+	}
+	if f.verify && f.executor != "local" {
+		return engine.Options{}, errors.New("--verify runs on this machine; leave out --executor")
+	}
+	opts := engine.Options{Jobs: f.jobs, Memory: defaultMemory(), FailFast: f.failFast, Verify: f.verify, AllowExec: f.allowExec}
+	if f.memory.bytes != nil {
+		opts.Memory = max(1, *f.memory.bytes)
+	}
+	if f.jobs > 0 && f.jobs < runtime.GOMAXPROCS(0) {
+		runtime.GOMAXPROCS(f.jobs)
+	}
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(50) // samples hold no pointers, so collecting them is cheap
+	}
+	if opts.Memory > 0 {
+		debug.SetMemoryLimit(max(opts.Memory, 128<<20))
+	}
+	return opts, nil
+}
 
 // defaultMemory leaves a fifth of the container or machine to everything
 // else. It is 0 if neither can be measured.

@@ -3,12 +3,8 @@ package cli
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"maps"
-	"os"
-	"runtime"
-	"runtime/debug"
 	"slices"
 	"time"
 
@@ -22,31 +18,6 @@ import (
 	"github.com/gyrus/gyrus/nodes/report"
 )
 
-type runFlags struct {
-	studyFlags
-	out                                 string
-	jobs                                int
-	memory                              sizeFlag
-	failFast, asJSON, verify, allowExec bool
-	executor, profile                   string
-}
-
-// register gives plan the flags of run, so that one can replace the other in
-// a command line.
-func (f *runFlags) register(command *cobra.Command) {
-	f.studyFlags.register(command)
-	flags := command.Flags()
-	flags.StringVar(&f.out, "out", "results", "write the outputs to `DIR`")
-	flags.IntVarP(&f.jobs, "jobs", "j", 0, "use `N` cores (default: all)")
-	flags.Var(&f.memory, "memory", "hold instances back to stay within `SIZE`, such as 8GB (default: 80 % of the machine or container)")
-	flags.BoolVar(&f.failFast, "fail-fast", false, "stop at the first failure")
-	flags.BoolVar(&f.verify, "verify", false, "compute cached results again, and report any that differ")
-	flags.BoolVar(&f.allowExec, "allow-exec", false, "let the workflow's exec nodes run their programs")
-	flags.StringVar(&f.executor, "executor", "local", "local or slurm")
-	flags.StringVar(&f.profile, "profile", "", "take the cluster's settings from `FILE` (default: $GYRUS_PROFILE, else gyrus/slurm.hcl in your configuration folder)")
-	flags.BoolVar(&f.asJSON, "json", false, "print the counts of instances as JSON")
-}
-
 func (a *app) runCommand() *cobra.Command {
 	var flags runFlags
 	command := &cobra.Command{
@@ -55,33 +26,6 @@ func (a *app) runCommand() *cobra.Command {
 	}
 	flags.register(command)
 	return command
-}
-
-// engineOptions also holds the Go runtime to the same budgets.
-func (f *runFlags) engineOptions() (engine.Options, error) {
-	if f.jobs < 0 || f.jobs > 4096 {
-		return engine.Options{}, fmt.Errorf("--jobs %d is not a number of cores", f.jobs)
-	}
-	if f.executor != "local" && f.executor != "slurm" {
-		return engine.Options{}, fmt.Errorf("--executor %s: choose local or slurm", f.executor)
-	}
-	if f.verify && f.executor != "local" {
-		return engine.Options{}, errors.New("--verify runs on this machine; leave out --executor")
-	}
-	opts := engine.Options{Jobs: f.jobs, Memory: defaultMemory(), FailFast: f.failFast, Verify: f.verify, AllowExec: f.allowExec}
-	if f.memory.bytes != nil {
-		opts.Memory = max(1, *f.memory.bytes)
-	}
-	if f.jobs > 0 && f.jobs < runtime.GOMAXPROCS(0) {
-		runtime.GOMAXPROCS(f.jobs)
-	}
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(50) // samples hold no pointers, so collecting them is cheap
-	}
-	if opts.Memory > 0 {
-		debug.SetMemoryLimit(max(opts.Memory, 128<<20))
-	}
-	return opts, nil
 }
 
 func (a *app) run(ctx context.Context, args []string, flags runFlags) error {
@@ -117,20 +61,20 @@ func (a *app) run(ctx context.Context, args []string, flags runFlags) error {
 	display.stop()
 
 	outputs, diags := s.writeOutputs(context.WithoutCancel(ctx), folder, outcome, ctx.Err() != nil)
-	record := s.record(outcome, started)
+	record := &export.Record{Run: s.record(outcome, started), Targets: flags.targets, Earlier: folder.Earlier(outputs)}
 	record.Outputs, record.Interrupted = outputs, ctx.Err() != nil
 	err = folder.Create(manifest.FileName, func(out io.Writer) error { return writeJSON(out, record) })
 	if err == nil {
 		err = folder.Create(report.FileName, func(out io.Writer) error { return report.Write(out, record, flags.out, a.kinds) })
 	}
 
-	a.printWarnings(record)
+	a.printWarnings(record.Run)
 	diags = append(diags, s.workflow.Diagnose(outcome.Failures())...)
 	s.workflow.Print(a.stderr, diags, a.color)
 	if flags.asJSON {
-		err = errors.Join(err, writeJSON(a.stdout, countsOf(record)))
+		err = errors.Join(err, writeJSON(a.stdout, countsOf(record.Run)))
 	} else {
-		a.printTables(record)
+		a.printTables(record.Run)
 	}
 	a.printSummary(record, flags.out)
 	switch {
@@ -172,24 +116,4 @@ func (s *study) record(outcome *engine.Outcome, started time.Time) *manifest.Run
 		record.Variables[variable.Name] = variable.Value
 	}
 	return record
-}
-
-// counts is the output of --json.
-type counts struct {
-	manifest.Counts
-	Nodes []nodeCounts `json:"nodes"`
-}
-
-type nodeCounts struct {
-	Node string `json:"node"`
-	manifest.Counts
-	Reasons []string `json:"reasons,omitempty"`
-}
-
-func countsOf(record *manifest.Run) counts {
-	all := counts{Counts: record.Counts}
-	for _, node := range record.Nodes {
-		all.Nodes = append(all.Nodes, nodeCounts{Node: node.Name, Counts: node.Counts})
-	}
-	return all
 }

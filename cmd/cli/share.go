@@ -2,8 +2,10 @@ package cli
 
 import (
 	"bufio"
+	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
 
@@ -13,6 +15,7 @@ import (
 	"github.com/gyrus/gyrus/cmd/internal/atomicfile"
 	"github.com/gyrus/gyrus/cmd/internal/rundiff"
 	"github.com/gyrus/gyrus/engine/manifest"
+	"github.com/gyrus/gyrus/nodes/export"
 )
 
 // readRun takes a run.json, or the output folder that holds one.
@@ -20,8 +23,11 @@ func readRun(path string) (rundiff.Side, error) {
 	if info, err := os.Stat(path); err == nil && info.IsDir() {
 		path = filepath.Join(path, manifest.FileName)
 	}
-	run, err := manifest.Read(path)
-	return rundiff.Side{Run: run, Dir: filepath.Dir(path)}, err
+	record, err := export.ReadRecord(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		err = fmt.Errorf("there is no %s; name the output folder of a run, or its %s", path, manifest.FileName)
+	}
+	return rundiff.Side{Record: record, Dir: filepath.Dir(path)}, err
 }
 
 func (a *app) diffCommand() *cobra.Command {
@@ -58,14 +64,7 @@ func (a *app) exportCommand(cacheFlag *string) *cobra.Command {
 			if err != nil {
 				return a.fail(exitBadInput, err)
 			}
-			var keys []cache.Key
-			for _, node := range run.Nodes {
-				for _, inst := range node.Instances {
-					if inst.Status.Done() {
-						keys = append(keys, inst.Key)
-					}
-				}
-			}
+			keys := keysOf(run.Current())
 			return a.withCache(*cacheFlag, func(store *cache.Cache) error {
 				return atomicfile.Create(args[1], func(out io.Writer) error {
 					found, err := store.Export(out, keys)
@@ -79,6 +78,21 @@ func (a *app) exportCommand(cacheFlag *string) *cobra.Command {
 			})
 		},
 	}
+}
+
+// keysOf lists the runs' finished results, each once.
+func keysOf(runs []*manifest.Run) (keys []cache.Key) {
+	seen := map[cache.Key]bool{}
+	for _, run := range runs {
+		for _, node := range run.Nodes {
+			for _, inst := range node.Instances {
+				if inst.Status.Done() && !seen[inst.Key] {
+					seen[inst.Key], keys = true, append(keys, inst.Key)
+				}
+			}
+		}
+	}
+	return keys
 }
 
 func (a *app) importCommand(cacheFlag *string) *cobra.Command {

@@ -12,6 +12,7 @@ import (
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/engine/manifest"
 	"github.com/gyrus/gyrus/nodes/data"
+	"github.com/gyrus/gyrus/nodes/export"
 	"github.com/gyrus/gyrus/nodes/report"
 )
 
@@ -72,13 +73,16 @@ func (a *app) printTables(record *manifest.Run) {
 	}
 }
 
-func (a *app) printSummary(record *manifest.Run, dir string) {
+func (a *app) printSummary(record *export.Record, dir string) {
 	a.sayf("\n%d ran, %d cached, %d failed, %d skipped, in %.3g s.", record.Ran, record.Cached, record.Failed, record.Skipped, record.Seconds)
 	if record.Interrupted {
 		a.sayf("Interrupted. Finished work is kept: run the same command to go on.")
 	}
 	if slices.ContainsFunc(record.Nodes, func(n manifest.Node) bool { return slices.Contains(n.Flags, data.Simulated) }) {
 		a.sayf("These results rest on simulated data.")
+	}
+	if len(record.Outputs) == 0 && !record.Interrupted && len(record.Targets) > 0 {
+		a.sayf(`No output comes from %s, so the results are only in the cache. To write them, add output "NAME" { value = %s }.`, strings.Join(record.Targets, ", "), record.Targets[0])
 	}
 	for _, output := range record.Outputs {
 		line := output.Name + ": not written"
@@ -97,4 +101,33 @@ func (a *app) printSummary(record *manifest.Run, dir string) {
 	}
 	a.sayf("  %s", filepath.Join(dir, manifest.FileName))
 	a.sayf("  %s", filepath.Join(dir, report.FileName))
+	var earlier []string
+	for _, run := range record.Earlier {
+		for _, output := range run.Outputs {
+			earlier = append(earlier, output.Name)
+		}
+	}
+	if len(earlier) > 0 {
+		a.sayf("The folder also holds outputs of earlier runs: %s.", printable(engine.QuoteAll(earlier)))
+	}
+}
+
+// counts is the output of --json.
+type counts struct {
+	manifest.Counts
+	Nodes []nodeCounts `json:"nodes"`
+}
+
+type nodeCounts struct {
+	Node string `json:"node"`
+	manifest.Counts
+	Reasons []string `json:"reasons,omitempty"`
+}
+
+func countsOf(record *manifest.Run) counts {
+	all := counts{Counts: record.Counts}
+	for _, node := range record.Nodes {
+		all.Nodes = append(all.Nodes, nodeCounts{Node: node.Name, Counts: node.Counts})
+	}
+	return all
 }

@@ -22,23 +22,20 @@ const tempPrefix = ".gyrus-partial-"
 
 // Folder is an output folder.
 type Folder struct {
-	dir    string
-	cache  *cache.Cache
-	before map[string]manifest.Output // what the last run wrote here
+	dir   string
+	cache *cache.Cache
+	// before holds the runs that wrote here, newest first, from recordFile.
+	before     []*manifest.Run
+	recordFile os.FileInfo
 }
 
 // Open creates the folder if need be, and makes sure that it can be written
 // to, so that a long run does not fail at its end.
 func Open(dir string, store *cache.Cache) (*Folder, error) {
-	f := &Folder{dir: dir, cache: store, before: map[string]manifest.Output{}}
+	f := &Folder{dir: dir, cache: store}
 	// An unreadable record only means that every output is written again.
-	last, err := manifest.Read(filepath.Join(dir, manifest.FileName))
-	if _, newer := errors.AsType[*manifest.NewerError](err); newer {
-		return nil, err
-	} else if err == nil {
-		for _, output := range last.Outputs {
-			f.before[output.Name] = output
-		}
+	if newer, ok := errors.AsType[*manifest.NewerError](f.readRecord()); ok {
+		return nil, newer
 	}
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return nil, f.writeError(err)
@@ -50,6 +47,32 @@ func Open(dir string, store *cache.Cache) (*Folder, error) {
 	}
 	_, _ = probe.Close(), os.Remove(probe.Name()) // another run may have tidied it away
 	return f, nil
+}
+
+// readRecord reads run.json, unless it has already read that very file.
+func (f *Folder) readRecord() error {
+	path := filepath.Join(f.dir, manifest.FileName)
+	info, err := os.Stat(path)
+	if err != nil || f.recordFile != nil && os.SameFile(info, f.recordFile) && info.ModTime().Equal(f.recordFile.ModTime()) {
+		return err
+	}
+	record, err := ReadRecord(path)
+	if err == nil {
+		f.before, f.recordFile = record.Runs(), info
+	}
+	return err
+}
+
+// written lists what former runs wrote under an output's name, newest first.
+func (f *Folder) written(name string) (outputs []manifest.Output) {
+	for _, run := range f.before {
+		for _, output := range run.Outputs {
+			if output.Name == name {
+				outputs = append(outputs, output)
+			}
+		}
+	}
+	return outputs
 }
 
 func (f *Folder) writeError(err error) error {
@@ -135,10 +158,12 @@ func (f *Folder) removeStale(output manifest.Output) {
 	for _, file := range output.Files {
 		current[strings.ToLower(file.Path)] = true
 	}
-	for _, file := range f.before[output.Name].Files {
-		own := strings.HasPrefix(file.Path, output.Name+".") || strings.HasPrefix(file.Path, output.Name+"/")
-		if own && !strings.Contains(file.Path, "/../") && !current[strings.ToLower(file.Path)] && f.intact(file) {
-			_ = root.Remove(file.Path)
+	for _, former := range f.written(output.Name) {
+		for _, file := range former.Files {
+			own := strings.HasPrefix(file.Path, output.Name+".") || strings.HasPrefix(file.Path, output.Name+"/")
+			if own && !strings.Contains(file.Path, "/../") && !current[strings.ToLower(file.Path)] && f.intact(file) {
+				_ = root.Remove(file.Path)
+			}
 		}
 	}
 }

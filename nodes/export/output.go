@@ -45,10 +45,12 @@ func (f *Folder) Write(ctx context.Context, outcome *engine.Outcome, request Req
 		content = fmt.Appendf(content, "%q%s", result.Coords, result.Hash(request.From.Port))
 	}
 	output.Content = cache.Sum(content)
-	if last := f.before[request.Name]; last.Content == output.Content && len(last.Files) > 0 &&
-		!slices.ContainsFunc(last.Files, func(file manifest.File) bool { return !f.intact(file) }) {
-		output.Type, output.Files, output.CSV = last.Type, last.Files, last.CSV
-		return output, nil
+	for _, last := range f.written(request.Name) {
+		if last.Content == output.Content && len(last.Files) > 0 && !slices.ContainsFunc(last.Files, func(file manifest.File) bool { return !f.intact(file) }) {
+			output.Type, output.Files, output.CSV = last.Type, last.Files, last.CSV
+			f.removeStale(output)
+			return output, nil
+		}
 	}
 	w := &writer{folder: f, request: request, output: &output, taken: map[string]bool{}}
 	err := w.writeAll(ctx, outcome, results)

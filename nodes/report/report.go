@@ -20,6 +20,7 @@ import (
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/engine/manifest"
 	"github.com/gyrus/gyrus/nodes/data"
+	"github.com/gyrus/gyrus/nodes/export"
 )
 
 // FileName is the page's name in an output folder.
@@ -30,17 +31,30 @@ var layout string
 
 // page is what the template shows.
 type page struct {
-	*manifest.Run
-	Simulated bool
-	Results   []result
+	*export.Record
+	shown
+	Former    []formerRun
 	Graph     template.URL
 	Steps     []step
-	Leaks     []remark
 	Sections  []section
 	Methods   string
-	Settings  []setting
 	Files     []manifest.Input
 	MoreFiles int
+}
+
+// shown is what the page says of any run, be it the last or an earlier one.
+type shown struct {
+	Simulated bool
+	// Dirty is true if the workflow differed from its commit.
+	Dirty    bool
+	Leaks    []remark
+	Results  []result
+	Settings []setting
+}
+
+type formerRun struct {
+	*manifest.Run
+	shown
 }
 
 type setting struct{ Name, Value string }
@@ -55,20 +69,20 @@ const mostInputs = 200
 
 // Write writes the page for a run whose outputs are in dir. The kinds supply
 // the units of arguments, and words for those that the methods do not know.
-func Write(out io.Writer, run *manifest.Run, dir string, kinds []*engine.Kind) error {
+func Write(out io.Writer, run *export.Record, dir string, kinds []*engine.Kind) error {
 	root, err := os.OpenRoot(dir)
 	if err != nil {
 		return err
 	}
 	defer root.Close()
-	p := page{Run: run, Results: results(root, run.Outputs), Sections: sections(run), Graph: dataURL("image/svg+xml", []byte(drawGraph(run.Nodes)))}
+	budget := int64(pictureBudget)
+	p := page{Record: run, shown: show(run.Run, root, &budget), Sections: sections(run.Run), Graph: dataURL("image/svg+xml", []byte(drawGraph(run.Nodes)))}
 	p.Files, p.MoreFiles = shorten(run.Inputs, mostInputs)
+	for _, earlier := range run.Earlier {
+		p.Former = append(p.Former, formerRun{earlier, show(earlier, root, &budget)})
+	}
 	var sentences []string
 	for _, node := range run.Nodes {
-		p.Simulated = p.Simulated || slices.Contains(node.Flags, data.Simulated)
-		if node.AllowLeakage != "" {
-			p.Leaks = append(p.Leaks, remark{node.Name, node.AllowLeakage})
-		}
 		p.Steps = append(p.Steps, step{node, describe(node, kinds).settings()})
 		for _, variant := range variants(node) {
 			if sentence := describe(variant, kinds).sentence(); sentence != "" && !slices.Contains(sentences, sentence) {
@@ -77,18 +91,27 @@ func Write(out io.Writer, run *manifest.Run, dir string, kinds []*engine.Kind) e
 		}
 	}
 	p.Methods = strings.Join(append(sentences, "The analysis was run with Gyrus "+run.Version+"."), " ")
-	for _, name := range slices.Sorted(maps.Keys(run.Variables)) {
-		value, err := json.Marshal(run.Variables[name])
-		if err != nil {
-			return err
-		}
-		p.Settings = append(p.Settings, setting{name, cmp.Or(inWords(value), "not set")})
-	}
 	parsed, err := template.New(FileName).Parse(layout)
 	if err != nil {
 		return err
 	}
 	return parsed.Execute(out, p)
+}
+
+// show takes the bytes of the run's pictures from the budget.
+func show(run *manifest.Run, root *os.Root, budget *int64) shown {
+	s := shown{Results: results(root, run.Outputs, budget), Dirty: run.Workflow.Dirty != nil && *run.Workflow.Dirty}
+	for _, node := range run.Nodes {
+		s.Simulated = s.Simulated || slices.Contains(node.Flags, data.Simulated)
+		if node.AllowLeakage != "" {
+			s.Leaks = append(s.Leaks, remark{node.Name, node.AllowLeakage})
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(run.Variables)) {
+		value, _ := json.Marshal(run.Variables[name]) // run.json holds it too
+		s.Settings = append(s.Settings, setting{name, cmp.Or(inWords(value), "not set")})
+	}
+	return s
 }
 
 // shorten also counts what it leaves out.

@@ -18,12 +18,13 @@ import (
 	"github.com/gyrus/gyrus/engine/manifest"
 	"github.com/gyrus/gyrus/nodes"
 	"github.com/gyrus/gyrus/nodes/data"
+	"github.com/gyrus/gyrus/nodes/export"
 )
 
 func render(t *testing.T, run *manifest.Run, dir string) string {
 	t.Helper()
 	var page strings.Builder
-	if err := Write(&page, run, dir, nodes.Catalogue()); err != nil {
+	if err := Write(&page, &export.Record{Run: run}, dir, nodes.Catalogue()); err != nil {
 		t.Fatal(err)
 	}
 	return html.UnescapeString(page.String())

@@ -62,8 +62,7 @@ func linkTo(file manifest.File) link {
 	return link{file.Path, "./" + (&url.URL{Path: file.Path}).EscapedPath()}
 }
 
-func results(root *os.Root, outputs []manifest.Output) (all []result) {
-	budget := int64(pictureBudget)
+func results(root *os.Root, outputs []manifest.Output, budget *int64) (all []result) {
 	for _, output := range outputs {
 		r := result{Output: output}
 		var files []manifest.File
@@ -74,9 +73,9 @@ func results(root *os.Root, outputs []manifest.Output) (all []result) {
 		for _, file := range output.Files {
 			switch suffix := filepath.Ext(file.Path); {
 			case suffix == ".svg":
-				r.addPicture(root, file, "image/svg+xml", mostFigures, &budget)
+				r.addPicture(root, file, "image/svg+xml", mostFigures, budget)
 			case suffix == ".png":
-				r.addPicture(root, file, "image/png", mostImages, &budget)
+				r.addPicture(root, file, "image/png", mostImages, budget)
 			case (suffix == ".csv" || suffix == ".tsv") && len(output.Files) == 1:
 				r.Table = readTable(root, file.Path)
 			}

@@ -12,6 +12,7 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/engine/manifest"
+	"github.com/gyrus/gyrus/nodes/export"
 )
 
 // mostLines of a section are shown.
@@ -19,7 +20,7 @@ const mostLines = 60
 
 // Side is a run and the folder of its record.
 type Side struct {
-	*manifest.Run
+	*export.Record
 	Dir string
 }
 
@@ -41,9 +42,14 @@ func Compare(a, b Side) (sections []Section) {
 	}
 	inBoth := func(name string) bool { return a.node(name) != nil && b.node(name) != nil }
 	add("Versions", changes(a.versions(inBoth), b.versions(inBoth)))
+	add("Targets", changes(a.targets(), b.targets()))
 	add("Variables", changes(a.variables(), b.variables()))
 	add("Input files", inputChanges(a, b))
-	add("Nodes", changes(a.nodes(), b.nodes()))
+	first, second := a.nodes(), b.nodes()
+	// A node that a partial run left out has not left the workflow.
+	maps.DeleteFunc(first, func(name, _ string) bool { return b.Partial() && !inBoth(name) })
+	maps.DeleteFunc(second, func(name, _ string) bool { return a.Partial() && !inBoth(name) })
+	add("Nodes", changes(first, second))
 	add("Arguments", changes(a.arguments(inBoth), b.arguments(inBoth)))
 	for _, name := range keysOf(a.outputs(), b.outputs()) {
 		add("Output "+name, outputChanges(a, b, a.outputs()[name], b.outputs()[name]))
@@ -96,6 +102,13 @@ func (s Side) versions(inBoth func(string) bool) map[string]string {
 		}
 	}
 	return versions
+}
+
+func (s Side) targets() map[string]string {
+	if len(s.Targets) == 0 {
+		return nil
+	}
+	return map[string]string{"--target": strings.Join(s.Targets, ", ")}
 }
 
 func (s Side) variables() map[string]string {
@@ -176,8 +189,10 @@ func inputChanges(a, b Side) (lines []string) {
 
 func (s Side) outputs() map[string]*manifest.Output {
 	outputs := map[string]*manifest.Output{}
-	for i, output := range s.Outputs {
-		outputs[output.Name] = &s.Outputs[i]
+	for _, run := range slices.Backward(s.Current()) {
+		for i, output := range run.Outputs {
+			outputs[output.Name] = &run.Outputs[i]
+		}
 	}
 	return outputs
 }

@@ -18,7 +18,7 @@ var foreignArguments = map[string][]string{
 	"sfreq": {"rate"}, "freqs": {"frequency"}, "picks": {"channels"}, "ref_channels": {"channels"}, "ch_names": {"names", "channels"},
 	"fname": {"path"}, "event_id": {"events"}, "random_state": {"seed"}, "n_components": {"components"}, "n_splits": {"folds"},
 	"test_size": {"test"}, "n_repeats": {"repeats"}, "n_estimators": {"trees"}, "n_permutations": {"permutations"},
-	"reg": {"shrinkage"}, "max_iter": {"max_iterations"}, "batch_size": {"batch"},
+	"reg": {"shrinkage"}, "max_iter": {"max_iterations"}, "batch_size": {"batch"}, "exclude": {"drop"}, "parc": {"atlas"}, "estimator": {"method"},
 }
 
 // foreignValues gives HCL's words for those of Python, R and MATLAB.

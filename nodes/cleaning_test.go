@@ -131,7 +131,7 @@ func TestRejectDropsAndSaysWhy(t *testing.T) {
 	signal.Data[4][650] = 5000
 	signal.Events = append(signal.Events, data.Event{Onset: 6, Duration: 0.5, Label: "BAD_move"})
 	run := nodetest.Must(t, withGiven(signal, declare("epoch.all", "input = given.x;"+cutGo),
-		declare("reject.trials", "input = epoch.all; peak_to_peak = { eeg = 2000 }; trials = [2]"),
+		declare("reject.trials", "input = epoch.all; peak_to_peak = { eeg = 2000 }; drop = [2]"),
 		declare("reject.signal", "input = given.x; peak_to_peak = 2000; spans = [[0, 1]]"), declare("epoch.rest", "input = reject.signal;"+cutGo)))
 	for name, want := range map[string][]string{"reject.trials": {"peak_to_peak", "listed"}, "reject.signal": {"span", "BAD_move", "peak_to_peak"}} {
 		if got := run.Column(name+".dropped", "reason").Text; !slices.Equal(got, want) || !strings.Contains(run.Notes(name), data.TopicDropped) {

@@ -18,7 +18,7 @@ import (
 func TestERDEqualsTheReferenceOnRealEEG(t *testing.T) {
 	run := nodetest.Must(t, nodetest.Setup{Text: declare("load.raw", fmt.Sprintf("path = %q", nodetest.Shared(t, "data/graz/sample.gdf"))) +
 		declare("epoch.cues", "input = load.raw; events = [769, 770]; from = -3; to = 5") +
-		declare("erd.map", "input = load.raw; epochs = epoch.cues; baseline = [-2.5, -0.5]; resamples = 0")})
+		declare("erd.map", "input = load.raw; trials = epoch.cues; baseline = [-2.5, -0.5]; resamples = 0")})
 	got := nodetest.Value[*data.Array](run, "erd.map")
 	stored, err := os.ReadFile(nodetest.Shared(t, "reference/erd_graz_right_channel1.npy"))
 	want := make([]float32, 43*2048)
@@ -51,7 +51,7 @@ func TestBootstrapMarksAboutItsLevelOfPureNoise(t *testing.T) {
 	for _, alpha := range []float64{0.01, 0.05} {
 		run := nodetest.Must(t, nodetest.Setup{Text: declare("simulate.noise", `channels = 4; rate = 100; events {; labels = ["go"]; trials = 40; interval = 11; }; background { exponent = 0 }`) +
 			declare("epoch.trials", `input = simulate.noise; events = ["go"]; from = -3; to = 8`) +
-			declare("erd.map", fmt.Sprint("input = simulate.noise; epochs = epoch.trials; baseline = [-3, -1]; step = 2; alpha = ", alpha))})
+			declare("erd.map", fmt.Sprint("input = simulate.noise; trials = epoch.trials; baseline = [-3, -1]; step = 2; alpha = ", alpha))})
 		marked := nodetest.Value[*data.Array](run, "erd.map.significant").Data
 		share := float64(len(slices.DeleteFunc(slices.Clone(marked), func(v float32) bool { return math.IsNaN(float64(v)) }))) / float64(len(marked))
 		// The baseline's own error is not resampled, which makes the test a little liberal.

@@ -30,7 +30,7 @@ func TestStatisticsEqualSciPyAndStatsmodels(t *testing.T) {
 	const some, all, paired = `input = rows.some; value = "v";`, `input = table.all;`, `compare = "a"; subject = "subject"`
 	text := tableOf(t, golden.CSV)
 	for name, arguments := range map[string]string{
-		"rows.some":                    all + `keep = { b = "b0" }; drop = { c = "c1" }`,
+		"rows.some":                    all + `only = { b = "b0" }; drop = { c = "c1" }`,
 		"summarize.all":                some + `by = "a"`,
 		"t_test.one":                   some + `by = "a"; expected = 0.2; alternative = "greater"; correction = "fdr"`,
 		"t_test.paired":                some + paired,
@@ -121,7 +121,7 @@ func TestAFaultyDesignNamesTheSubject(t *testing.T) {
 		{smallDesign, "anova.a", `between = "condition"; subject = "subject"`, `subject "ann" has rows for condition "A" and`},
 		{smallDesign, "summarize.s", `value = "group"`, `holds text, such as "x" in row 1`},
 		{smallDesign, "t_test.t", paired + `; against = "b"`, `Did you mean "B"`},
-		{smallDesign, "rows.r", `keep = { subject = "anne" }`, `Did you mean "ann"`},
+		{smallDesign, "rows.r", `only = { subject = "anne" }`, `Did you mean "ann"`},
 		{smallDesign, "plot.p", `type = "bars"`, `needs x`},
 		{smallDesign, "plot.p", `type = "confusion"`, `no confusion table`},
 	} {

@@ -35,7 +35,7 @@ plot "notes" {
 }
 rows "broken" {
   input = table.notes
-  keep  = { name = "no MARKUP" }
+  only  = { name = "no MARKUP" }
 }
 output "notes" {
   value       = table.notes

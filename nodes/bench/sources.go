@@ -39,7 +39,7 @@ const regionsWorkflow = `
 load "raw" { path = "raw.fif" }
 cortex "fsaverage" {
   path     = "%[1]s/surf/lh.white"
-  labels   = "%[1]s/label/lh.aparc.annot"
+  atlas    = "%[1]s/label/lh.aparc.annot"
   vertices = 15000
 }
 forward "sphere" {

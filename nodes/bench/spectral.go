@@ -69,10 +69,10 @@ epoch "trials" {
   to     = 8
 }
 erd "map" {
-  input    = simulate.raw
-  epochs   = epoch.trials
-  baseline = [-3, -1]
-  smooth   = 0.248
+  input     = simulate.raw
+  trials    = epoch.trials
+  baseline  = [-3, -1]
+  smoothing = 0.248
 }
 output "signal" { value = simulate.raw }
 output "map" { value = erd.map.significant }

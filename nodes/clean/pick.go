@@ -20,7 +20,7 @@ type pick struct {
 	Input    data.Series `arg:"input"`
 	Channels []string    `arg:"channels,optional" doc:"Channels to keep, in this order; all by default."`
 	Types    []string    `arg:"types,optional" doc:"Keep only these types, such as \"eeg\", \"mag\" and \"grad\"; \"meg\" is the last two."`
-	Exclude  []string    `arg:"exclude,optional" doc:"Channels to leave out."`
+	Drop     []string    `arg:"drop,optional" doc:"Channels to leave out."`
 	DropBad  bool        `arg:"drop_bad" default:"false" doc:"Leave out the channels that are marked bad."`
 }
 
@@ -29,7 +29,7 @@ func (p *pick) Preview(ctx context.Context, env *engine.Env) (any, error) { retu
 func (p *pick) Run(_ context.Context, env *engine.Env) (data.Series, error) {
 	info := p.Input.Sensors()
 	kept, keepErr := data.FindChannels(info, "channels", p.Channels)
-	excluded, excludeErr := data.FindChannels(info, "exclude", p.Exclude)
+	excluded, excludeErr := data.FindChannels(info, "drop", p.Drop)
 	if err := errors.Join(keepErr, excludeErr); err != nil {
 		return nil, err
 	}

@@ -24,7 +24,7 @@ type reject struct {
 	Flat       limits       `arg:"flat,optional" doc:"Least range of a channel, written in the same way."`
 	Channels   []string     `arg:"channels,optional" doc:"Channels to examine; by default those that are not marked bad."`
 	Spans      [][2]float64 `arg:"spans,optional" unit:"s" doc:"Bad stretches of the recording, each [from, to]."`
-	Trials     []int        `arg:"trials,optional" doc:"For epochs: numbers of trials to drop, counted from 0 as in the column trial."`
+	Drop       []int        `arg:"drop,optional" doc:"For epochs: numbers of trials to drop, counted from 0 as in the column trial."`
 	Events     []string     `arg:"events,optional" doc:"For a signal: labels of further events that mark a bad stretch."`
 	Window     float64      `arg:"window" default:"1" above:"0" unit:"s" doc:"For a signal: length of the examined windows."`
 }
@@ -52,8 +52,8 @@ func (r *reject) test() (amplitudeTest, error) {
 	least, leastErr := r.Flat.perChannel("flat", info, named)
 	epochs, isEpochs := r.Input.(*data.Epochs)
 	switch {
-	case !isEpochs && len(r.Trials) > 0:
-		err = engine.BadArg("trials", "a signal has no trials").Fix("Put this step below epoch.")
+	case !isEpochs && len(r.Drop) > 0:
+		err = engine.BadArg("drop", "a signal has no trials").Fix("Put this step below epoch.")
 	case isEpochs && len(r.Events) > 0:
 		err = engine.BadArg("events", "epochs do not hold the recording's events").Fix("Put this step above epoch.")
 	case isEpochs && len(r.Spans) > 0 && slices.ContainsFunc(epochs.Trials, func(t data.Trial) bool { return t.Recording != epochs.Trials[0].Recording }):
@@ -88,7 +88,7 @@ func (r *reject) Run(_ context.Context, env *engine.Env) (*rejected, error) {
 }
 
 func (r *reject) dropTrials(env *engine.Env, epochs *data.Epochs, test amplitudeTest) (*rejected, error) {
-	for _, number := range r.Trials {
+	for _, number := range r.Drop {
 		if !slices.ContainsFunc(epochs.Trials, func(t data.Trial) bool { return t.Number == number }) {
 			env.Warn("there is no trial %d to drop; trials count from 0", number)
 		}
@@ -96,7 +96,7 @@ func (r *reject) dropTrials(env *engine.Env, epochs *data.Epochs, test amplitude
 	faults := make([]fault, len(epochs.Trials))
 	if err := env.Parallel(len(faults), func(_, i int) error {
 		switch trial := epochs.Trials[i]; {
-		case slices.Contains(r.Trials, trial.Number):
+		case slices.Contains(r.Drop, trial.Number):
 			faults[i] = because("listed")
 		case slices.ContainsFunc(r.Spans, func(span [2]float64) bool { return span[0] < trial.To && trial.From < span[1] }):
 			faults[i] = because("span")

@@ -40,7 +40,7 @@ func TestHilbertEqualsSciPy(t *testing.T) {
 		Want   map[string][]float64
 	}](t, "testdata/golden.json") {
 		for component, want := range c.Want {
-			run := nodetest.Must(t, on(`hilbert "h" {;input = given.s;component = "`+component+`";}`, c.Series))
+			run := nodetest.Must(t, on(`hilbert "h" {;input = given.s;measure = "`+component+`";}`, c.Series))
 			testkit.Close(t, component, nodetest.Value[*data.Signal](run, "hilbert.h").Data[0], want, 1e-6)
 		}
 	}
@@ -133,7 +133,7 @@ func TestCropsAreViewsOfTheirTrial(t *testing.T) {
 		ramp[i] = float32(i)
 	}
 	run := nodetest.Must(t, on(`epoch "w" {;input = given.s;every = 0.09;from = 0;to = 0.09;};crop "means" {;input = epoch.w;bins = 4;}
-crop "slide" {;input = epoch.w;from = 0.01;length = 0.04;step = 0.03;};crop "cut" {;input = crop.slide;to = 0.03;}`, ramp))
+crop "slide" {;input = epoch.w;from = 0.01;window = 0.04;step = 0.03;};crop "cut" {;input = crop.slide;to = 0.03;}`, ramp))
 	means := nodetest.Value[*data.Epochs](run, "crop.means")
 	if len(means.Trials) != 2*126 || means.At(0, nil)[0] != 1.5 || means.At(251, nil)[0] != 15.5 || means.Trials[251].Number != 1 {
 		t.Errorf("%d crops, from %v to %v", len(means.Trials), means.At(0, nil), means.At(251, nil))

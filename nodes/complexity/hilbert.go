@@ -16,12 +16,12 @@ import (
 func hilbertKind() *engine.Kind {
 	return engine.NewKind(engine.Spec{Name: "hilbert", Version: 1, Area: area, Doc: `Gives the amplitude, phase or frequency of a narrow-band signal at each sample.
 
-The analytic signal comes from an FFT of each whole stretch, as in SciPy's hilbert, so the first and last cycles are less exact. Sweep component for more than one.`}, (*hilbert).Run)
+The analytic signal comes from an FFT of each whole stretch, as in SciPy's hilbert, so the first and last cycles are less exact. Sweep measure for more than one.`}, (*hilbert).Run)
 }
 
 type hilbert struct {
-	Input     data.Series `arg:"input"`
-	Component string      `arg:"component" default:"amplitude" choices:"amplitude,power,phase,cosine,frequency" doc:"The envelope, its square, the phase in radians, the cosine of the phase, or the instantaneous frequency in Hz."`
+	Input   data.Series `arg:"input"`
+	Measure string      `arg:"measure" default:"amplitude" choices:"amplitude,power,phase,cosine,frequency" doc:"The envelope, its square, the phase in radians, the cosine of the phase, or the instantaneous frequency in Hz."`
 }
 
 func (h *hilbert) Preview(context.Context, *engine.Env) (any, error) { return h.Input, nil }
@@ -47,7 +47,7 @@ func (h *hilbert) Run(_ context.Context, env *engine.Env) (data.Series, error) {
 	info.Channels = slices.Clone(info.Channels)
 	for _, i := range channels {
 		own := info.Channels[i].Unit
-		info.Channels[i].Unit = map[string]string{"amplitude": own, "power": "(" + own + ")²", "phase": "rad", "frequency": "Hz"}[h.Component]
+		info.Channels[i].Unit = map[string]string{"amplitude": own, "power": "(" + own + ")²", "phase": "rad", "frequency": "Hz"}[h.Measure]
 	}
 	return out.WithSensors(info), nil
 }
@@ -55,7 +55,7 @@ func (h *hilbert) Run(_ context.Context, env *engine.Env) (data.Series, error) {
 func (h *hilbert) extract(dst []float32, analytic []complex128) {
 	for t, z := range analytic {
 		power := real(z)*real(z) + imag(z)*imag(z)
-		switch h.Component {
+		switch h.Measure {
 		case "amplitude":
 			dst[t] = float32(math.Sqrt(power))
 		case "power":

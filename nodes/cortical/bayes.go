@@ -13,17 +13,17 @@ import (
 )
 
 type bayes struct {
-	M0         float64     `arg:"m0" default:"10" min:"1" doc:"Prior variance where the activity is greatest, as a multiple of the baseline's."`
-	Gamma0     float64     `arg:"gamma0" default:"1" above:"0" doc:"Confidence in the prior, which counts like twice so many samples."`
-	From       *float64    `arg:"from" unit:"s" doc:"Start of the estimate; by default that of the data."`
-	To         *float64    `arg:"to" unit:"s" doc:"End of the estimate; by default that of the data."`
-	Window     *float64    `arg:"window" above:"0" unit:"s" doc:"Length of the windows, which each get their own variances; by default there is one."`
-	Step       *float64    `arg:"step" above:"0" unit:"s" doc:"Distance between windows; by default half their length. Where they overlap, their currents are averaged."`
-	Baseline   *[2]float64 `arg:"baseline" unit:"s" doc:"The stretch that gives the background's variance; by default all before time 0, or else all the data."`
-	Reduction  float64     `arg:"reduction" default:"0.2" above:"0" max:"1" doc:"Share of the area's vertices that get a variance of their own."`
-	Smoothing  float64     `arg:"smoothing" default:"0.008" min:"0" max:"0.1" unit:"m" doc:"Full width at half maximum, along the cortex, of the current around each of them."`
-	Samples    *float64    `arg:"samples" above:"0" doc:"How many samples a window counts as against the prior; by default all those of its train trials."`
-	Iterations int         `arg:"max_iterations" default:"1000" min:"1" doc:"Most updates in a window."`
+	M0               float64     `arg:"m0" default:"10" min:"1" doc:"Prior variance where the activity is greatest, as a multiple of the baseline's."`
+	Gamma0           float64     `arg:"gamma0" default:"1" above:"0" doc:"Confidence in the prior, which counts like twice so many samples."`
+	From             *float64    `arg:"from" unit:"s" doc:"Start of the estimate; by default that of the data."`
+	To               *float64    `arg:"to" unit:"s" doc:"End of the estimate; by default that of the data."`
+	Window           *float64    `arg:"window" above:"0" unit:"s" doc:"Length of the windows, which each get their own variances; by default there is one."`
+	Step             *float64    `arg:"step" above:"0" unit:"s" doc:"Distance between windows; by default half their length. Where they overlap, their currents are averaged."`
+	Baseline         *[2]float64 `arg:"baseline" unit:"s" doc:"The stretch that gives the background's variance; by default all before time 0, or else all the data."`
+	VertexShare      float64     `arg:"vertex_share" default:"0.2" above:"0" max:"1" doc:"Share of the area's vertices that get a variance of their own."`
+	Smoothing        float64     `arg:"smoothing" default:"0.008" min:"0" max:"0.1" unit:"m" doc:"Full width at half maximum, along the cortex, of the current around each of them."`
+	EffectiveSamples *float64    `arg:"effective_samples" above:"0" doc:"How many samples a window counts as against the prior; by default all those of its train trials."`
+	Iterations       int         `arg:"max_iterations" default:"1000" min:"1" doc:"Most updates in a window."`
 }
 
 // windows gives the samples of the baseline and of each window.
@@ -95,7 +95,7 @@ func (b *bayes) model(p *problem, prior *data.Array, baselineScatter *mat.Dense)
 		return nil, nil, engine.Within("input", err)
 	}
 	p.Vertices = take(p.Vertices, columns)
-	centres, shares := inverse.Smoothing(&p.Cortex.Mesh, p.Vertices, b.Reduction, b.Smoothing)
+	centres, shares := inverse.Smoothing(&p.Cortex.Mesh, p.Vertices, b.VertexShare, b.Smoothing)
 	rank, _ := gram.Dims()
 	model := &inverse.Bayes{LeadField: mat.NewDense(rank, len(centres), nil), Noise: gram, Shape: b.Gamma0, Iterations: b.Iterations}
 	inArea := mat.NewDense(rank, len(columns), nil)
@@ -151,9 +151,9 @@ func (b *bayes) fit(env *engine.Env, p *problem, prior *data.Array, energy *data
 	kernels, energies := make([][]float64, len(windows)), make([][]float64, len(windows))
 	if err := env.Parallel(len(windows), func(_, i int) error {
 		scatter, samples := scatterOf(windows[i])
-		if b.Samples != nil {
-			scatter.Scale(*b.Samples/samples, scatter)
-			samples = *b.Samples
+		if b.EffectiveSamples != nil {
+			scatter.Scale(*b.EffectiveSamples/samples, scatter)
+			samples = *b.EffectiveSamples
 		}
 		kernel, history, err := model.Fit(scatter, samples)
 		if err == nil {

@@ -19,7 +19,7 @@ Name the files of the left hemisphere; those of the right have rh, right or R wh
 
 type cortex struct {
 	Path     engine.Path `arg:"path,optional" doc:"A FreeSurfer or GIFTI surface, such as \"{subject}/surf/lh.white\". Each {name} adds a dimension."`
-	Labels   engine.Path `arg:"labels,optional" doc:"Its regions, as .annot or GIFTI, such as \"{subject}/label/lh.aparc.annot\"."`
+	Atlas    engine.Path `arg:"atlas,optional" doc:"Its regions, as .annot or GIFTI, such as \"{subject}/label/lh.aparc.annot\"."`
 	Vertices int         `arg:"vertices" default:"8000" min:"100" doc:"Most vertices to keep of both hemispheres together, spread evenly along the surface."`
 	Unit     string      `arg:"unit" default:"mm" choices:"mm,m" doc:"Unit of the surface's file."`
 }
@@ -45,8 +45,8 @@ func bothSides(arg string, left engine.Path) ([]string, error) {
 }
 
 func (c *cortex) Check() error {
-	if c.Path == "" && c.Labels != "" {
-		return engine.BadArg("labels", "the synthetic template has its own regions").Fix("Set path to the surface that the labels belong to.")
+	if c.Path == "" && c.Atlas != "" {
+		return engine.BadArg("atlas", "the synthetic template has its own regions").Fix("Set path to the surface that the labels belong to.")
 	}
 	return nil
 }
@@ -60,7 +60,7 @@ func (c *cortex) Expand(context.Context) ([]engine.Expansion, error) {
 		expansions[i].Apply = func(args any) {
 			found.Apply(args)
 			for own, k := args.(*cortex), 0; k < len(found.Coords); k++ {
-				own.Labels = engine.Path(strings.ReplaceAll(string(own.Labels), "{"+found.Coords[k].Name+"}", found.Coords[k].Value))
+				own.Atlas = engine.Path(strings.ReplaceAll(string(own.Atlas), "{"+found.Coords[k].Name+"}", found.Coords[k].Value))
 			}
 		}
 	}
@@ -72,7 +72,7 @@ func (c *cortex) Files() ([]string, error) {
 	if err != nil {
 		return nil, err
 	}
-	labels, err := bothSides("labels", c.Labels)
+	labels, err := bothSides("atlas", c.Atlas)
 	return append(surfaces, labels...), err
 }
 
@@ -106,21 +106,21 @@ func (c *cortex) Run(_ context.Context, env *engine.Env) (*data.Cortex, error) {
 	}
 	whole := anatomy.Join(sides[0], sides[1])
 	whole.Offset = offset
-	if err := label(whole, c.Labels); err != nil {
+	if err := label(whole, c.Atlas); err != nil {
 		return nil, err
 	}
 	return &data.Cortex{Cortex: *whole.Decimate(c.Vertices)}, nil
 }
 
 func label(c *anatomy.Cortex, left engine.Path) error {
-	paths, err := bothSides("labels", left)
+	paths, err := bothSides("atlas", left)
 	for side, path := range paths {
 		labels, err := anatomy.ReadLabels(path)
 		if err == nil {
 			err = c.Label(side, labels)
 		}
 		if err != nil {
-			return unreadable("labels", engine.Path(path), err, "Give the labels of the same subject and resolution as the surface.")
+			return unreadable("atlas", engine.Path(path), err, "Give the labels of the same subject and resolution as the surface.")
 		}
 	}
 	return err

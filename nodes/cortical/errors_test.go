@@ -13,7 +13,7 @@ func TestMistakesAreNamed(t *testing.T) {
 	const trans = `trans = "@/head-trans.fif"`
 	for want, text := range map[string]string{
 		`different channels: it lacks "grad0"`:              block("forward.eeg", `path = "@/eeg-fwd.fif"`) + block("inverse.x", "input = load.raw", "forward = forward.eeg"),
-		"labels are for 42 vertices, and the surface has":   block("cortex.x", `path = "@/lh.white"`, `labels = "@/lh.coarse.annot"`),
+		"labels are for 42 vertices, and the surface has":   block("cortex.x", `path = "@/lh.white"`, `atlas = "@/lh.coarse.annot"`),
 		"as if millimetres and metres were mixed up":        block("cortex.x", `path = "@/lh.white"`, `unit = "m"`),
 		"radius of 90 m looks like millimetres given as":    computed(trans, "radius = 90"),
 		"apart, which looks like millimetres given as":      computed("fiducials = [[0, 90, 0], [-80, 0, 0], [80, 0, 0]]"),
@@ -22,10 +22,10 @@ func TestMistakesAreNamed(t *testing.T) {
 		"EEG needs three surfaces":                          computed(trans, `bem = "@/inner_skull.surf"`),
 		"nothing aligns the cortex":                         computed(),
 		"vertices lie outside the head model's brain":       computed(trans, "radius = 0.05"),
-		"for 2 channels and 324 vertices":                   block("forward.x", `path = "@/eeg_xyz.npy"`, "cortex = cortex.small", `channels = ["a", "b"]`),
+		"for 2 channels and 324 vertices":                   block("forward.x", `path = "@/eeg_xyz.npy"`, "cortex = cortex.small", `names = ["a", "b"]`),
 		"neither a FreeSurfer surface":                      block("cortex.x", `path = "@/lh.parts.annot"`),
 		`Did you mean "front-lh"?`:                          block("inverse.x", "input = load.raw", "forward = forward.sphere") + block("regions.x", "input = inverse.x", `regions = "front-l"`),
-		"the threshold p = 1e-12 (t = 7.03) leaves no vert": block("simulate.x", "duration = 1", `t_map { name = "none" }`) + block("prior.x", "input = simulate.x.t_maps", "p = 1e-12"),
+		"the threshold p = 1e-12 (t = 7.03) leaves no vert": block("simulate.x", "duration = 1", `t_map { name = "none" }`) + block("prior.x", "input = simulate.x.t_maps", "alpha = 1e-12"),
 	} {
 		nodetest.Fails(t, onHead(text), want)
 	}

@@ -34,11 +34,11 @@ type leadField struct {
 }
 
 func (f *forward) Check() error {
-	switch computed := len(f.BEM) > 0 || f.Trans != "" || f.Fiducials != nil || f.Radius != nil || f.Centre != nil || f.Conductivities != nil || f.Radii != nil; {
+	switch computed := len(f.BEM) > 0 || f.Trans != "" || f.Fiducials != nil || f.Radius != nil || f.Center != nil || f.Conductivities != nil || f.Radii != nil; {
 	case f.Path != "" && computed:
 		return engine.BadArg("path", "a lead field that is read needs no head model").Fix("Remove path, or else the arguments that describe the head.")
-	case f.Path == "" && (f.Labels != "" || f.Variable != "" || f.Channels != nil):
-		return engine.Errorf("labels, variable and channels describe a file, and there is no path").Fix("Set path; a cortex takes its own labels.")
+	case f.Path == "" && (f.Atlas != "" || f.Variable != "" || f.Names != nil):
+		return engine.Errorf("atlas, variable and names describe a file, and there is no path").Fix("Set path; a cortex takes its own atlas.")
 	}
 	return f.check()
 }
@@ -146,7 +146,7 @@ func triad(normal r3.Vec) [3]r3.Vec {
 }
 
 func (f *forward) Files() ([]string, error) {
-	files, err := bothSides("labels", f.Labels)
+	files, err := bothSides("atlas", f.Atlas)
 	for _, path := range append([]engine.Path{f.Path, f.Trans}, f.BEM...) {
 		if path != "" {
 			files = append(files, string(path))

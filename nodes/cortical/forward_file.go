@@ -25,9 +25,9 @@ import (
 // fieldFile holds the arguments of forward that read a lead field.
 type fieldFile struct {
 	Path     engine.Path `arg:"path,optional" doc:"A lead field to read: MNE's -fwd.fif on a surface, or a matrix in .mat, .npy or .npz, in SI units. The matrix is channels x vertices, or has x, y and z of each vertex in turn, in the frame of the cortex."`
-	Labels   engine.Path `arg:"labels,optional" doc:"For a -fwd.fif: the left hemisphere's regions, as for cortex."`
+	Atlas    engine.Path `arg:"atlas,optional" doc:"For a -fwd.fif: the left hemisphere's regions, as for cortex."`
 	Variable string      `arg:"variable,optional" doc:"For a file of several arrays: the lead field's name."`
-	Channels []string    `arg:"channels,optional" doc:"For a matrix: the names of its channels, in order."`
+	Names    []string    `arg:"names,optional" doc:"For a matrix: the names of its channels, in order."`
 }
 
 func hasSuffix(path engine.Path, suffix string) bool {
@@ -38,23 +38,23 @@ func isFIF(path engine.Path) bool { return hasSuffix(path, ".fif") }
 
 func (f *fieldFile) read(cortex *data.Cortex) (out *data.Forward, err error) {
 	if isFIF(f.Path) {
-		if cortex != nil || f.Channels != nil {
-			return nil, engine.BadArg("path", "a -fwd.fif has its own vertices and channels").Fix("Remove cortex and channels; labels adds regions.")
+		if cortex != nil || f.Names != nil {
+			return nil, engine.BadArg("path", "a -fwd.fif has its own vertices and channels").Fix("Remove cortex and names; atlas adds regions.")
 		}
 		if err = fif.With(string(f.Path), func(root *fif.Block) error { out, err = readForward(root); return err }); err != nil {
 			return nil, unreadable("path", f.Path, err, "Give a forward solution on a surface source space.")
 		}
-		return out, label(&out.Cortex.Cortex, f.Labels)
+		return out, label(&out.Cortex.Cortex, f.Atlas)
 	}
-	if cortex == nil || len(f.Channels) == 0 {
-		return nil, engine.BadArg("path", "a matrix names neither its vertices nor its channels").Fix("Set cortex, with as many vertices, and channels.")
+	if cortex == nil || len(f.Names) == 0 {
+		return nil, engine.BadArg("path", "a matrix names neither its vertices nor its channels").Fix("Set cortex, with as many vertices, and names.")
 	}
 	rows, err := f.matrix(cortex.Len())
 	if err != nil {
-		return nil, unreadable("path", f.Path, err, "Check variable, channels, and the vertices of the cortex.")
+		return nil, unreadable("path", f.Path, err, "Check variable, names, and the vertices of the cortex.")
 	}
 	out = &data.Forward{Cortex: cortex, Gains: orient(rows, cortex.Normals)}
-	for _, name := range f.Channels {
+	for _, name := range f.Names {
 		out.Channels = append(out.Channels, data.Channel{Name: name})
 	}
 	return out, nil
@@ -134,7 +134,7 @@ func (f *fieldFile) matrix(vertices int) ([][]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	channels := len(f.Channels)
+	channels := len(f.Names)
 	columns := array.Len() / channels
 	byRows := slices.Equal(array.Shape, []int{channels, columns}) || slices.Equal(array.Shape, []int{channels, vertices, 3})
 	if !array.Is(ndarray.Numeric) || columns != vertices && columns != 3*vertices || !byRows && !slices.Equal(array.Shape, []int{columns, channels}) {

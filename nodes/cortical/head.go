@@ -20,7 +20,7 @@ type head struct {
 	Conductivities []float64      `arg:"conductivities,optional" unit:"S/m" doc:"Of the layers, from the brain outward. By default [0.33, 1, 0.004, 0.33] for the sphere; for bem those of the file, or [0.3, 0.006, 0.3]."`
 	Radii          []float64      `arg:"radii,optional" doc:"Of the sphere's layers, as shares of its radius; by default [0.9, 0.92, 0.97, 1]."`
 	Radius         *float64       `arg:"radius" above:"0" unit:"m" doc:"Of the sphere. By default it is fitted to the electrodes or the head's shape, or else is 0.09."`
-	Centre         *[3]float64    `arg:"centre" unit:"m" doc:"Of the sphere, in head coordinates. By default it is fitted too, or else is [0, 0, 0.04]."`
+	Center         *[3]float64    `arg:"center" unit:"m" doc:"Of the sphere, in head coordinates. By default it is fitted too, or else is [0, 0, 0.04]."`
 	Trans          engine.Path    `arg:"trans,optional" doc:"A -trans.fif file that aligns the head with the MRI."`
 	Fiducials      *[3][3]float64 `arg:"fiducials" unit:"m" doc:"Instead of trans: the nasion and the left and right ear, in the frame of the cortex."`
 }
@@ -32,12 +32,12 @@ func (h *head) check() error {
 	switch {
 	case h.Trans != "" && h.Fiducials != nil:
 		return engine.BadArg("fiducials", "trans and fiducials both align the head").Fix("Remove one.")
-	case len(h.BEM) > 0 && (h.Radii != nil || h.Radius != nil || h.Centre != nil):
+	case len(h.BEM) > 0 && (h.Radii != nil || h.Radius != nil || h.Center != nil):
 		return engine.BadArg("bem", "radii, radius and centre describe a sphere").Fix("Remove them, or bem.")
 	case h.Radius != nil && *h.Radius > 0.5:
 		return engine.BadArg("radius", "a radius of %g m looks like millimetres given as metres", *h.Radius).Fix(mixedUnits)
-	case h.Centre != nil && r3.Norm(recording.Vec(h.Centre[:])) > 0.5:
-		return engine.BadArg("centre", "a centre at %g m looks like millimetres given as metres", *h.Centre).Fix(mixedUnits)
+	case h.Center != nil && r3.Norm(recording.Vec(h.Center[:])) > 0.5:
+		return engine.BadArg("center", "a centre at %g m looks like millimetres given as metres", *h.Center).Fix(mixedUnits)
 	case h.Fiducials != nil && r3.Norm(r3.Sub(recording.Vec(h.Fiducials[1][:]), recording.Vec(h.Fiducials[2][:]))) > 0.5:
 		return engine.BadArg("fiducials", "the ears are more than 0.5 m apart, which looks like millimetres given as metres").Fix(mixedUnits)
 	case slices.ContainsFunc(h.Conductivities, func(c float64) bool { return c <= 0 }):
@@ -74,11 +74,11 @@ func (h *head) sphere(env *engine.Env, info *data.Info, points []r3.Vec) leadfie
 	}
 	if centre, radius, ok := leadfield.FitSphere(points); ok {
 		sphere.Centre, sphere.Radius = centre, radius
-	} else if h.Centre == nil {
-		env.Warn("no sphere fits the electrodes or the head's shape, so it has the default centre; set centre and radius if you know them")
+	} else if h.Center == nil {
+		env.Warn("no sphere fits the electrodes or the head's shape, so it has the default centre; set center and radius if you know them")
 	}
-	if h.Centre != nil {
-		sphere.Centre = recording.Vec(h.Centre[:])
+	if h.Center != nil {
+		sphere.Centre = recording.Vec(h.Center[:])
 	}
 	if h.Radius != nil {
 		sphere.Radius = *h.Radius

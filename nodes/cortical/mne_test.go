@@ -22,13 +22,13 @@ func onHead(text string) nodetest.Setup {
 load "raw" { path = "@/noise_raw.fif" }
 cortex "small" {
   path   = "@/lh.white"
-  labels = "@/lh.parts.annot"
+  atlas = "@/lh.parts.annot"
 }
 forward "sphere" {
   input  = load.raw
   cortex = cortex.small
   trans  = "@/head-trans.fif"
-  centre = [0, 0, 0.04]
+  center = [0, 0, 0.04]
   radius = 0.09
 }
 `+text, "@", filepath.ToSlash(dir))}
@@ -65,7 +65,7 @@ func TestLeadFieldsMatchMNE(t *testing.T) {
 		block("forward.bem", append(placed, `bem = "@/head-bem.fif"`)...)+
 			block("forward.surfaces", append(placed, `bem = ["@/inner_skull.surf", "@/outer_skull.surf", "@/outer_skin.surf"]`)...)+
 			block("forward.fif", `path = "@/eeg-fwd.fif"`)+
-			block("forward.matrix", `path = "@/eeg_xyz.npy"`, "cortex = cortex.small", `channels = formatlist("eeg%d", range(24, 36))`)))
+			block("forward.matrix", `path = "@/eeg_xyz.npy"`, "cortex = cortex.small", `names = formatlist("eeg%d", range(24, 36))`)))
 	want := golden(t)
 	compareGains(t, run, "forward.sphere", want["sphere"])
 	compareGains(t, run, "forward.bem", want["bem"])

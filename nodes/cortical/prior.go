@@ -23,12 +23,12 @@ For a prior that leaves one subject out, give a group prior's port maps as input
 const activityQuantity = "activity"
 
 type prior struct {
-	Input     engine.Gathered[*data.Array]  `arg:"input" doc:"Maps from cortex_map, or the t_maps of simulate."`
-	Cortex    engine.Gathered[*data.Cortex] `arg:"cortex,optional" doc:"The vertices to keep, if the maps have more."`
-	Without   *data.Array                   `arg:"without,optional" doc:"The maps of the subject to leave out of a group."`
-	P         float64                       `arg:"p" default:"0.01" above:"0" max:"0.5" doc:"Threshold of the area."`
-	PActivity *float64                      `arg:"p_activity" above:"0" max:"0.5" doc:"Threshold of the activity; by default that of the area."`
-	DF        *float64                      `arg:"df" above:"0" doc:"Degrees of freedom of one subject's maps; by default so many that t is normal. A group has one less than its subjects."`
+	Input         engine.Gathered[*data.Array]  `arg:"input" doc:"Maps from cortex_map, or the t_maps of simulate."`
+	Cortex        engine.Gathered[*data.Cortex] `arg:"cortex,optional" doc:"The vertices to keep, if the maps have more."`
+	Without       *data.Array                   `arg:"without,optional" doc:"The maps of the subject to leave out of a group."`
+	Alpha         float64                       `arg:"alpha" default:"0.01" above:"0" max:"0.5" doc:"One-sided level that a vertex must pass to be in the area."`
+	AlphaActivity *float64                      `arg:"alpha_activity" above:"0" max:"0.5" doc:"The same for the activity; by default that of the area."`
+	DF            *float64                      `arg:"df" above:"0" doc:"Degrees of freedom of one subject's maps; by default so many that t is normal. A group has one less than its subjects."`
 }
 
 type priorResult struct {
@@ -138,13 +138,13 @@ func (p *prior) Run(context.Context, *engine.Env) (*priorResult, error) {
 	if err != nil {
 		return nil, err
 	}
-	forArea, peak := threshold(p.P, df), slices.Max(t)
+	forArea, peak := threshold(p.Alpha, df), slices.Max(t)
 	if peak <= forArea {
-		return nil, engine.BadArg("p", "the threshold p = %g (t = %.2f) leaves no vertex: the largest t is %.2f", p.P, forArea, peak).Fix("Raise p, or check that the maps hold t-values.")
+		return nil, engine.BadArg("alpha", "the threshold p = %g (t = %.2f) leaves no vertex: the largest t is %.2f", p.Alpha, forArea, peak).Fix("Raise alpha, or check that the maps hold t-values.")
 	}
 	forActivity, active := forArea, 0
-	if p.PActivity != nil {
-		forActivity = threshold(*p.PActivity, df)
+	if p.AlphaActivity != nil {
+		forActivity = threshold(*p.AlphaActivity, df)
 	}
 	out := &data.Array{Axes: []data.Axis{{Name: "vertex"}}, Quantity: activityQuantity}
 	for vertex, value := range t {

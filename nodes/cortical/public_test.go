@@ -81,7 +81,7 @@ func TestFIFModelsHaveTheirExpectedValues(t *testing.T) {
 func TestVisualResponsesLieInTheOppositeOccipitalLobe(t *testing.T) {
 	run := nodetest.Must(t, onPublic(t, block("load.averages", `path = "@/meg/test-ave.fif.gz"`)+
 		block("pick.meg", "input = load.averages", `types = ["mag", "grad"]`)+
-		block("forward.read", `path = "@/meg/vectorview-fsaverage5-ico3-meg-fwd.fif"`, `labels = "@/fsaverage5/label/lh.aparc.annot"`)+
+		block("forward.read", `path = "@/meg/vectorview-fsaverage5-ico3-meg-fwd.fif"`, `atlas = "@/fsaverage5/label/lh.aparc.annot"`)+
 		block("covariance.read", "input = pick.meg", `path = "@/meg/test-cov.fif"`)+
 		block("inverse.dspm", "input = pick.meg", "forward = forward.read", "covariance = covariance.read", `method = "dspm"`, "loose = 0.2")+
 		block("vertices.early", "input = inverse.dspm", "from = 0.07", "to = 0.13", "magnitude = true")))
@@ -117,11 +117,11 @@ func strongest(t *testing.T, cortex *data.Cortex, currents *data.Epochs, trial i
 }
 
 func TestPublicSurfacesAndMaps(t *testing.T) {
-	run := nodetest.Must(t, onPublic(t, block("cortex.freesurfer", `path = "@/{subject}/surf/lh.white"`, `labels = "@/{subject}/label/lh.aparc.annot"`, "vertices = 30000")+
+	run := nodetest.Must(t, onPublic(t, block("cortex.freesurfer", `path = "@/{subject}/surf/lh.white"`, `atlas = "@/{subject}/label/lh.aparc.annot"`, "vertices = 30000")+
 		block("cortex.gifti", `path = "@/fsaverage5/gifti/white_left.gii.gz"`, "vertices = 30000")+
 		block("cortex_map.volume", `path = "@/fsaverage5/func/image_10426.nii.gz"`, "cortex = cortex.freesurfer")+
 		block("cortex_map.surface", `path = "@/fsaverage5/func/lh.left_vs_right_button.curv"`, "cortex = cortex.freesurfer")+
-		block("prior.left_hand", "input = cortex_map.volume", "p = 1e-9")))
+		block("prior.left_hand", "input = cortex_map.volume", "alpha = 1e-9")))
 	cortex := nodetest.Value[*data.Cortex](run, "cortex.freesurfer")
 	testkit.Close(t, "GIFTI", nodetest.Value[*data.Cortex](run, "cortex.gifti").Points, cortex.Points, 1e-6)
 	// The surface map was sampled a little differently.

@@ -72,7 +72,7 @@ inverse "minimum_norm" {
 func TestARightPriorLocalisesBetterThanMinimumNorm(t *testing.T) {
 	text := localising
 	for name, maps := range map[string]string{"right": "raw", "wrong": "wrong"} {
-		text += block("prior."+name, "input = simulate."+maps+".t_maps", "cortex = cortex.coarse", "p = 0.001") +
+		text += block("prior."+name, "input = simulate."+maps+".t_maps", "cortex = cortex.coarse", "alpha = 0.001") +
 			block("inverse."+name, "input = epoch.trials", "forward = forward.sphere", "prior = prior."+name, `method = "bayes"`, "bayes { from = 0 }")
 	}
 	methods := []string{"minimum_norm", "right", "wrong"}
@@ -151,7 +151,7 @@ func TestGroupPriorsAreOneSampleTests(t *testing.T) {
 	}
 	run := nodetest.Must(t, nodetest.Setup{Given: given, Text: text + block("merge.maps", "inputs = {\n"+branches+"}", `dimension = "subject"`) +
 		block("prior.own", "input = merge.maps") + block("prior.group", "input = merge.maps", `over = "subject"`) +
-		block("prior.others", "input = prior.group.maps", "without = prior.own.maps", `where = each.subject == "d"`, "p = 0.05")})
+		block("prior.others", "input = prior.group.maps", "without = prior.own.maps", `where = each.subject == "d"`, "alpha = 0.05")})
 	// Without d, the first two vertices have t = 5√3 and 4√3.
 	testkit.Close(t, "group", run.Column("prior.group", "activity").Numbers, []float64{1}, 0)
 	testkit.Close(t, "others", run.Column("prior.others", "activity").Numbers, []float64{1, 0.8}, 1e-6)

@@ -24,14 +24,14 @@ The continuous signal passes a bank of zero-phase Butterworth filters and is the
 
 type erd struct {
 	Input     engine.Gathered[*data.Signal] `arg:"input"`
-	Epochs    engine.Gathered[*data.Epochs] `arg:"epochs" doc:"Epochs cut from the input. They give the trials, labels, channels and times; the samples come from the input."`
+	Trials    engine.Gathered[*data.Epochs] `arg:"trials" doc:"Epochs cut from the input. They give the trials, labels, channels and times; the samples come from the input."`
 	Baseline  [2]float64                    `arg:"baseline" unit:"s" doc:"The reference period, [from, to]."`
 	Low       float64                       `arg:"low" default:"3" above:"0" unit:"Hz" doc:"Centre of the lowest band."`
 	High      float64                       `arg:"high" default:"45" above:"0" unit:"Hz" doc:"Centre of the highest band."`
 	Step      float64                       `arg:"step" default:"1" min:"0.01" unit:"Hz" doc:"Distance between centres."`
 	Width     float64                       `arg:"width" default:"2" above:"0" unit:"Hz" doc:"Width of each band."`
 	Order     int                           `arg:"order" default:"4" min:"1" max:"16" doc:"Order of the Butterworth prototype."`
-	Smooth    float64                       `arg:"smooth" default:"0.25" min:"0" unit:"s" doc:"Length of a trailing mean of the power, which delays it by half as much."`
+	Smoothing float64                       `arg:"smoothing" default:"0.25" min:"0" unit:"s" doc:"Length of a trailing mean of the power, which delays it by half as much."`
 	Resamples int                           `arg:"resamples" default:"2000" min:"0" max:"1000000" doc:"Resamples of the bootstrap; with 0 every point is kept."`
 	Alpha     float64                       `arg:"alpha" default:"0.01" above:"0" below:"1" doc:"Two-sided level of the bootstrap."`
 	engine.Seeded
@@ -71,15 +71,15 @@ type erdPlan struct {
 }
 
 func (e *erd) plan() (*erdPlan, error) {
-	first := e.Epochs[0]
+	first := e.Trials[0]
 	p := &erdPlan{rate: e.Input[0].Value.Rate, identities: map[string][]data.TrialID{}}
-	if err := cmp.Or(first.Value.NeedTimeSeries("epochs"), data.CheckBand(nil, new(e.High+e.Width/2), p.rate)); err != nil {
+	if err := cmp.Or(first.Value.NeedTimeSeries("trials"), data.CheckBand(nil, new(e.High+e.Width/2), p.rate)); err != nil {
 		return nil, err
 	}
 	found := map[[2]int]*stretch{}
-	for _, member := range e.Epochs {
+	for _, member := range e.Trials {
 		if err := data.SameAxes(first.Value.Axes, member.Value.Axes, first.Coords.String(), member.Coords.String()); err != nil {
-			return nil, engine.BadArg("epochs", "%v", err).Fix("Give them the same channels and times.")
+			return nil, engine.BadArg("trials", "%v", err).Fix("Give them the same channels and times.")
 		}
 		for _, trial := range member.Value.Trials {
 			if err := e.locate(p, found, member.Value, trial); err != nil {
@@ -90,7 +90,7 @@ func (e *erd) plan() (*erdPlan, error) {
 	labels, frequencies := slices.SortedFunc(maps.Keys(p.identities), engine.CompareNatural), data.Axis{Name: "frequency", Unit: "Hz"}
 	for _, label := range labels {
 		if n := len(p.identities[label]); n < 3 {
-			return nil, engine.BadArg("epochs", "the label %q has %d trials, too few for a variance between them", label, n).Fix("Pool runs with `over`.")
+			return nil, engine.BadArg("trials", "the label %q has %d trials, too few for a variance between them", label, n).Fix("Pool runs with `over`.")
 		}
 	}
 	for i := 0.0; e.Low+i*e.Step <= e.High+1e-9; i++ {
@@ -107,7 +107,7 @@ func (e *erd) plan() (*erdPlan, error) {
 func (e *erd) locate(p *erdPlan, found map[[2]int]*stretch, epochs *data.Epochs, trial data.Trial) error {
 	at := slices.IndexFunc(e.Input, func(m engine.Member[*data.Signal]) bool { return m.Value.Recording == trial.Recording })
 	if at < 0 || epochs.Crops != nil || epochs.Rate != p.rate || e.Input[at].Value.Rate != p.rate {
-		return engine.BadArg("epochs", "%s was not cut from the input as it is", trial).Fix("Give epoch and erd the same input, and neither resample nor crop the epochs.")
+		return engine.BadArg("trials", "%s was not cut from the input as it is", trial).Fix("Give epoch and erd the same input, and neither resample nor crop the epochs.")
 	}
 	signal := e.Input[at].Value
 	if slices.ContainsFunc(e.Input[at+1:], func(m engine.Member[*data.Signal]) bool { return m.Value.Recording == trial.Recording }) {
@@ -116,7 +116,7 @@ func (e *erd) locate(p *erdPlan, found map[[2]int]*stretch, epochs *data.Epochs,
 	start, segments := data.Sample(trial.Onset, p.rate)+data.Sample(epochs.Axes[1].Values[0], p.rate), signal.Segments()
 	within := slices.IndexFunc(segments, func(s [2]int) bool { return s[0] <= start && start+epochs.Axes[1].Len() <= s[1] })
 	if within < 0 {
-		return engine.BadArg("epochs", "%s reaches into a pause or rejected samples of the input", trial).Fix("Give epoch and erd the same input.")
+		return engine.BadArg("trials", "%s reaches into a pause or rejected samples of the input", trial).Fix("Give epoch and erd the same input.")
 	}
 	segment := segments[within]
 	s := found[[2]int{at, segment[0]}]
@@ -173,7 +173,7 @@ func (e *erd) Run(_ context.Context, env *engine.Env) (*erdMaps, error) {
 		channel, centre := job/len(centres), centres[job%len(centres)]
 		trials := p.cut(dsp.Butterworth(e.Order, centre-e.Width/2, centre+e.Width/2, p.rate), channel)
 		for i, label := range labels {
-			changes := spectral.Change(trials[label], max(1, data.Sample(e.Smooth, p.rate)), p.baseStart, p.baseEnd)
+			changes := spectral.Change(trials[label], max(1, data.Sample(e.Smoothing, p.rate)), p.baseStart, p.baseEnd)
 			if changes == nil {
 				return engine.BadArg("input", "the channel %q is flat or not finite in the baseline", p.out.Channels[channel].Name).Fix("Leave it out with `pick`.")
 			}

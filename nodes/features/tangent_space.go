@@ -27,13 +27,13 @@ func init() { engine.RegisterPart[*tangentMap]("tangent map") }
 const covarianceQuantity = "covariance"
 
 type tangentSpace struct {
-	Input     *data.Epochs `arg:"input"`
-	Estimator string       `arg:"estimator" default:"oas" choices:"oas,empirical" doc:"How the covariance of a time series is estimated; oas shrinks it, and so copes with reduced rank. Give it channels of one unit."`
+	Input  *data.Epochs `arg:"input"`
+	Method string       `arg:"method" default:"oas" choices:"oas,empirical" doc:"How the covariance of a time series is estimated; oas shrinks it, and so copes with reduced rank. Give it channels of one unit."`
 }
 
 func (t *tangentSpace) Run(_ context.Context, env *engine.Env) (*transformed, error) {
 	axes := t.Input.Axes
-	fitted := &tangentMap{Given: t.Input.Quantity == covarianceQuantity, Shrink: t.Estimator == "oas"}
+	fitted := &tangentMap{Given: t.Input.Quantity == covarianceQuantity, Shrink: t.Method == "oas"}
 	if len(axes) < 2 || len(axes) > 3 || !fitted.Given && axes[len(axes)-1].Name != "time" {
 		return nil, engine.BadArg("input", "tangent_space needs time series or covariances, but the trials are %s", data.DescribeAxes(axes)).Fix("Give it epochs, or the result of xdawn.")
 	}
@@ -58,7 +58,7 @@ func (t *tangentSpace) Run(_ context.Context, env *engine.Env) (*transformed, er
 		})
 	})
 	if errors.Is(err, spatial.ErrSingular) {
-		return nil, engine.BadArg("estimator", "%v", err).Fix(`The data have reduced rank, or a trial is flat. Use estimator = "oas", fewer xdawn components, or reject.`)
+		return nil, engine.BadArg("method", "%v", err).Fix(`The data have reduced rank, or a trial is flat. Use method = "oas", fewer xdawn components, or reject.`)
 	} else if err != nil {
 		return nil, err
 	}

@@ -21,7 +21,7 @@ var usualLabels = map[string]string{"erd": "ERD/ERS", "psd": "Power density", "a
 
 // label words a column's name.
 func (d *drawing) label(name string) string {
-	if own := cmp.Or(d.Labels[name], usualLabels[name]); own != "" || name == "" {
+	if own := cmp.Or(d.Rename[name], usualLabels[name]); own != "" || name == "" {
 		return own
 	}
 	first, size := utf8.DecodeRuneInString(name)
@@ -31,7 +31,7 @@ func (d *drawing) label(name string) string {
 // valueLabel words a cell for a title or a legend, where a bare number would say nothing.
 func (d *drawing) valueLabel(column *data.Column, value string) string {
 	text := d.slotLabel(column, value)
-	if _, err := strconv.ParseFloat(value, 64); err != nil || d.Labels[value] != "" {
+	if _, err := strconv.ParseFloat(value, 64); err != nil || d.Rename[value] != "" {
 		return text
 	} else if column.Unit != "" {
 		return text + " " + column.Unit
@@ -42,12 +42,12 @@ func (d *drawing) valueLabel(column *data.Column, value string) string {
 func (d *drawing) slotLabel(column *data.Column, value string) string {
 	const longest = 40
 	if number, err := strconv.ParseFloat(value, 64); err == nil && column.Type == data.Number {
-		return cmp.Or(d.Labels[value], chart.Number(number, 5))
+		return cmp.Or(d.Rename[value], chart.Number(number, 5))
 	}
 	if letters := []rune(value); len(letters) > longest {
-		return cmp.Or(d.Labels[value], string(letters[:longest-1])+"…")
+		return cmp.Or(d.Rename[value], string(letters[:longest-1])+"…")
 	}
-	return cmp.Or(d.Labels[value], value)
+	return cmp.Or(d.Rename[value], value)
 }
 
 // placing puts the rows of a table along an axis.

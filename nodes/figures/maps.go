@@ -148,8 +148,8 @@ func (d *drawing) confusion() error {
 	if err != nil {
 		return err
 	}
-	empty.Y.Label = cmp.Or(d.Labels["label"], "True class")
-	empty.X.Label = cmp.Or(d.Labels["predicted"], "Predicted class")
+	empty.Y.Label = cmp.Or(d.Rename["label"], "True class")
+	empty.X.Label = cmp.Or(d.Rename["predicted"], "Predicted class")
 	var ranges []*chart.Axis
 	for _, rows := range d.panels {
 		heat := empty

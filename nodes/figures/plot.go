@@ -52,7 +52,7 @@ type plot struct {
 	PerRow  int                              `arg:"per_row" default:"0" min:"0" doc:"Panels in a row; 0 chooses."`
 	Title   string                           `arg:"title,optional" doc:"Heading of the figure."`
 	Note    string                           `arg:"caption,optional" doc:"Text that leads the caption."`
-	Labels  map[string]string                `arg:"labels,optional" doc:"What to print for the names of columns and their values, as in { erd = \"ERD/ERS\" }."`
+	Rename  map[string]string                `arg:"rename,optional" doc:"What to print for the names of columns and their values, as in { erd = \"ERD/ERS\" }."`
 }
 
 // More of these could not be read.

@@ -16,7 +16,7 @@ import (
 var phrasings = map[string]string{
 	"load":     "Recordings (n = {count}) were read from files.",
 	"simulate": "Recordings (n = {count}) were simulated at {rate} Hz.",
-	"pick":     "The analysis was restricted to[ the channels {channels}][{!channels} the channels][ of the types {types}][ other than {exclude}][{drop_bad=true} that were not marked bad].",
+	"pick":     "The analysis was restricted to[ the channels {channels}][{!channels} the channels][ of the types {types}][ other than {drop}][{drop_bad=true} that were not marked bad].",
 	"montage":  "Sensor positions were taken from [{!path}the 10-05 system][the file {path}].",
 	"filter": "The data were [band-pass filtered from {low} to {high} Hz][{!low}low-pass filtered at {high} Hz][{!high}high-pass filtered at {low} Hz] with a " +
 		"[{causal=true}causal][{causal=false}zero-phase] [{method=fir}Hamming-windowed FIR filter][{method=butterworth}Butterworth filter of order {order}][{method=butterworth}{causal=false}, run forward and backward][, with transitions of {transition} Hz].",
@@ -28,7 +28,7 @@ var phrasings = map[string]string{
 	"ssp":         "Signal-space projection was applied[, removing [{components=1}one component][{!components=1}{components} components] per sensor type from {from} to {to} s around the events {events}].",
 	"ica":         "FastICA was fitted[ with {components} components] (high-pass {low} Hz)[, and components that correlated with {drop_like} by at least {threshold} were removed][; the components {drop} were removed by number].",
 	"reject": "[Data whose peak-to-peak range exceeded {peak_to_peak} (SI units) were rejected.][ Data whose range stayed below {flat} (SI units) were rejected.]" +
-		"[ The trials {trials} were dropped.][ The spans {spans} s were rejected.][ Stretches marked {events} were rejected.]",
+		"[ The trials {drop} were dropped.][ The spans {spans} s were rejected.][ Stretches marked {events} were rejected.]",
 	"standardize": "Values were standardised per {per}.",
 	"epoch":       "Epochs from {from} to {to} s were cut [around the events {events}][every {every} s][, and the mean of {baseline..} s was subtracted].",
 	"bin":         "Samples[ from {from} s][ up to {to} s] were averaged in bins of [{size} samples][{width} s].",
@@ -40,7 +40,7 @@ var phrasings = map[string]string{
 	"forward":    "The lead field was [read from {path}][{!path}{!bem}computed in a spherical head][computed with a boundary element model].",
 	"covariance": "The noise covariance was [{!path}estimated from the data][read from {path}], and regularised by {regularize} of the mean variance.",
 	"cortex_map": "Maps were read at the vertices of the cortex.",
-	"prior":      "The prior's area was the vertices with p < {p} (one-sided, uncorrected)[, and its activity those with p < {p_activity}].",
+	"prior":      "The prior's area was the vertices with p < {alpha} (one-sided, uncorrected)[, and its activity those with p < {alpha_activity}].",
 	"inverse": "Cortical currents were estimated by [{method=minimum_norm}minimum norm][{method=dspm}dSPM][{method=sloreta}sLORETA][{method=bayes}hierarchical variational Bayes]" +
 		"[{!method=bayes} (SNR {snr}, depth exponent {depth}, loose {loose})].",
 	"regions":      "Currents were averaged within regions[{flip=true}, with sign flips].",
@@ -50,7 +50,7 @@ var phrasings = map[string]string{
 	"psd":          "Power spectra were estimated by Welch's method (Hann window[ of {window} s], overlap {overlap}).",
 	"band_power":   "[{relative=true}Relative power][{relative=false}Power] in the bands {bands} Hz was integrated from Welch spectra[{decibels=true} and expressed in decibels].",
 	"erd": "ERD/ERS was computed by the inter-trial variance method in bands {width} Hz wide, centred on {low} to {high} Hz in steps of {step} Hz (zero-phase Butterworth filters of order {order} on the continuous record), " +
-		"smoothed over the preceding {smooth} s and related to the baseline {baseline..} s[{!resamples=0}; significance was assessed by a t-percentile bootstrap ({resamples} resamples, level {alpha})].",
+		"smoothed over the preceding {smoothing} s and related to the baseline {baseline..} s[{!resamples=0}; significance was assessed by a t-percentile bootstrap ({resamples} resamples, level {alpha})].",
 	"peaks": "The [{sign=negative}negative ][{sign=positive}positive ]peak was sought[ from {low} Hz][ up to {high} Hz][, starting at {from} s][, before {to} s].",
 	"csp":   "The log power of {components} common spatial patterns served as features.",
 	"train": "[{!model=network}A classifier was trained on the train trials ({*}).]" +
@@ -59,7 +59,7 @@ var phrasings = map[string]string{
 	"evaluate": "Predictions were scored on the {role} trials[, pooled across {over}].",
 	"subset":   "", "difference": "Differences were computed across {over}, from {first}.",
 	"images":         "Images were [{!path}drawn as simple shapes][read from {path}, cut to their central square and scaled] at a width of {size} pixels.",
-	"image_features": "Image features were [the pooled outputs of ResNet-{depth} with the weights {weights}, at {size} pixels][{!weights}those of a table, or of a network trained in this study].",
+	"image_features": "Image features were [the pooled outputs of ResNet-{resnet_depth} with the weights {weights}, at {size} pixels][{!weights}those of a table, or of a network trained in this study].",
 	"saliency":       "Saliency was the gradient of each {role} trial's class score by the input, divided by its standard deviation[{absolute=true}, taken as its size] and averaged for each class.",
 	"occlusion":      "Channels were weighed by the {metric} on the {role} trials [{mode=keep}with all other channels][{mode=drop}with that channel] set to zero, scaled from 0 to 1.",
 	"attention":      "Spatial and sinc filters were summed, weighted by their mean attention values on the {role} trials.",

@@ -22,7 +22,7 @@ A row must pass every condition; largest or smallest then ranks what is left. Ra
 
 type keepRows struct {
 	grouped
-	Keep     map[string][]string           `arg:"keep,optional" doc:"The wanted values of some columns, as in { method = [\"lda\", \"forest\"] }."`
+	Only     map[string][]string           `arg:"only,optional" doc:"The wanted values of some columns, as in { method = [\"lda\", \"forest\"] }."`
 	Drop     map[string][]string           `arg:"drop,optional" doc:"The unwanted values of some columns."`
 	Ranges   map[string][2]float64         `arg:"ranges,optional" doc:"The least and greatest wanted number of some columns, as in { time = [0.1, 0.2] }."`
 	Matching engine.Gathered[data.Tabular] `arg:"matching,optional" doc:"Another table: keep the rows that agree with one of its rows in the columns on."`
@@ -75,9 +75,9 @@ func holding(s *sheet, arg, name string, wanted []string) ([]bool, error) {
 
 // conditions lists the tests that a row must pass.
 func (k *keepRows) conditions(s *sheet) (tests []func(row int) bool, err error) {
-	for i, lists := range []map[string][]string{k.Keep, k.Drop} {
+	for i, lists := range []map[string][]string{k.Only, k.Drop} {
 		for _, name := range slices.Sorted(maps.Keys(lists)) {
-			marks, err := holding(s, []string{"keep", "drop"}[i], name, lists[name])
+			marks, err := holding(s, []string{"only", "drop"}[i], name, lists[name])
 			if err != nil {
 				return nil, err
 			}

@@ -45,7 +45,7 @@ average "evoked" { input = epoch.trials }
 rows "central" {
   input = average.evoked
   over  = ["subject", "run"]
-  keep  = { channel = ["C3", "C4"] }
+  only  = { channel = ["C3", "C4"] }
 }
 
 plot "line" {
@@ -57,7 +57,7 @@ plot "line" {
   panel  = "channel"
   guides = [0]
   title  = "Evoked <b>responses</b> & \"more\""
-  labels = { value = "Amplitude" }
+  rename = { value = "Amplitude" }
 }
 
 psd "spectrum" { input = simulate.raw }
@@ -80,7 +80,7 @@ band_power "bands" {
 rows "motor" {
   input = band_power.bands
   over  = ["subject", "run"]
-  keep  = { channel = ["C3", "Cz", "C4"] }
+  only  = { channel = ["C3", "Cz", "C4"] }
 }
 
 anova "channels" {
@@ -108,7 +108,7 @@ plot "matrix" {
 rows "moments" {
   input = average.evoked
   over  = ["subject", "run"]
-  keep  = { time = [0, 0.3], label = "right" }
+  only  = { time = [0, 0.3], label = "right" }
 }
 
 plot "scalp" {
@@ -126,7 +126,7 @@ pick "right_hemisphere" {
 
 erd "map" {
   input    = simulate.raw
-  epochs   = pick.right_hemisphere
+  trials   = pick.right_hemisphere
   where    = each.subject == "001"
   baseline = [-1, -0.2]
   high     = 30

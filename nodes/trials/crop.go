@@ -13,7 +13,7 @@ import (
 func cropKind() *engine.Kind {
 	return engine.NewKind(engine.Spec{Name: "crop", Version: 1, Area: area, Doc: `Shortens trials, or turns each into many crops.
 
-With from and to alone, it keeps that stretch. With length it slides a window along the stretch, and with bins it takes the mean of every choice of that many time points, which removes the time axis. Crops copy no samples and remember their trial: a split keeps them together, and their predictions are averaged.`}, (*crop).Run)
+With from and to alone, it keeps that stretch. With window it slides one along the stretch, and with bins it takes the mean of every choice of that many time points, which removes the time axis. Crops copy no samples and remember their trial: a split keeps them together, and their predictions are averaged.`}, (*crop).Run)
 }
 
 // maxCrops of one trial keeps a slip from filling the memory.
@@ -23,19 +23,19 @@ type crop struct {
 	Input  *data.Epochs `arg:"input"`
 	From   *float64     `arg:"from" unit:"s" doc:"Start of the stretch to keep; by default that of the trials."`
 	To     *float64     `arg:"to" unit:"s" doc:"End of the stretch to keep; by default that of the trials."`
-	Length *float64     `arg:"length" above:"0" unit:"s" doc:"Length of a sliding window."`
+	Window *float64     `arg:"window" above:"0" unit:"s" doc:"Length of a sliding window."`
 	Step   *float64     `arg:"step" above:"0" unit:"s" doc:"Distance between windows; by default their length."`
 	Bins   *int         `arg:"bins" min:"1" doc:"Number of time points in each mean: 4 of 9 gives 126 crops."`
 }
 
 func (c *crop) Check() error {
 	switch {
-	case c.Length != nil && c.Bins != nil:
-		return engine.BadArg("bins", "length and bins exclude each other").Fix("Remove one.")
-	case c.Step != nil && c.Length == nil:
-		return engine.BadArg("step", "step has no effect without length").Fix("Set the length of the window.")
-	case c.From == nil && c.To == nil && c.Length == nil && c.Bins == nil:
-		return engine.Errorf("crop has nothing to do").Fix("Set from and to, length, or bins.")
+	case c.Window != nil && c.Bins != nil:
+		return engine.BadArg("bins", "window and bins exclude each other").Fix("Remove one.")
+	case c.Step != nil && c.Window == nil:
+		return engine.BadArg("step", "step has no effect without window").Fix("Set window to the length of a crop.")
+	case c.From == nil && c.To == nil && c.Window == nil && c.Bins == nil:
+		return engine.Errorf("crop has nothing to do").Fix("Set from and to, window, or bins.")
 	}
 	return nil
 }
@@ -117,15 +117,15 @@ func (c *crop) patterns(time data.Axis) (starts [][]int, width int, err error) {
 		}
 		return starts, 1, nil
 	}
-	if width = end - first; c.Length != nil {
-		width = data.Sample(*c.Length, rate)
+	if width = end - first; c.Window != nil {
+		width = data.Sample(*c.Window, rate)
 	}
 	step := width
 	if c.Step != nil {
 		step = data.Sample(*c.Step, rate)
 	}
 	if width < 1 || width > end-first || step < 1 || (end-first-width)/step >= maxCrops {
-		return nil, 0, engine.BadArg("length", "windows of %d samples, %d apart, give no crop of %d samples, or more than %d", width, step, end-first, maxCrops).Fix("Give length and step in seconds.")
+		return nil, 0, engine.BadArg("window", "windows of %d samples, %d apart, give no crop of %d samples, or more than %d", width, step, end-first, maxCrops).Fix("Give window and step in seconds.")
 	}
 	for start := first; start+width <= end; start += step {
 		starts = append(starts, []int{start})

@@ -23,7 +23,7 @@ Set one of weights, table and model. A ResNet gives the outputs of its last pool
 type imageFeatures struct {
 	Input   *data.Epochs `arg:"input" doc:"Images."`
 	Weights engine.Path  `arg:"weights,optional" doc:"A safetensors file with the state_dict of one of torchvision's ResNets."`
-	Depth   int          `arg:"depth" default:"101" doc:"Which ResNet it holds: 18, 34, 50, 101 or 152."`
+	Depth   int          `arg:"resnet_depth" default:"101" doc:"Which ResNet it holds: 18, 34, 50, 101 or 152."`
 	Size    int          `arg:"size" default:"224" min:"32" max:"1024" doc:"Images are scaled to this many pixels for the ResNet."`
 	Table   *data.Table  `arg:"table,optional" doc:"Features computed elsewhere: the column image, and a column of numbers for each feature."`
 	Model   *data.Model  `arg:"model,optional" doc:"A network that train has fitted to images."`
@@ -32,7 +32,7 @@ type imageFeatures struct {
 
 func (f *imageFeatures) Check() error {
 	if _, known := nn.ResNetBlocks[f.Depth]; !known {
-		return engine.BadArg("depth", "there is no ResNet of depth %d", f.Depth).Fix("Choose from 18, 34, 50, 101 and 152.")
+		return engine.BadArg("resnet_depth", "there is no ResNet of depth %d", f.Depth).Fix("Choose from 18, 34, 50, 101 and 152.")
 	}
 	return nil
 }

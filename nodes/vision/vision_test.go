@@ -148,7 +148,7 @@ func (r resNet) save(t *testing.T) string {
 func TestResNetMatchesTorchvision(t *testing.T) {
 	image := &data.Epochs{Axes: data.ImageAxes(72, 72), Trials: make([]data.Trial, 1), Stored: [][]float32{uniform(0, 72*72*3, 0.5, 0.5)}}
 	using := func(path string, depth int) nodetest.Setup {
-		return nodetest.Setup{Given: map[string]any{"x": image}, Text: fmt.Sprintf("given \"x\" { name = \"x\" }\nimage_features \"f\" {\ninput = given.x\nsize = 72\nweights = %q\ndepth = %d\n}", path, depth)}
+		return nodetest.Setup{Given: map[string]any{"x": image}, Text: fmt.Sprintf("given \"x\" { name = \"x\" }\nimage_features \"f\" {\ninput = given.x\nsize = 72\nweights = %q\nresnet_depth = %d\n}", path, depth)}
 	}
 	golden := testkit.ReadJSON[map[int]resNet](t, "testdata/resnet.json")
 	for depth, want := range golden {

@@ -46,7 +46,7 @@ cortex "template" { vertices = var.vertices }
 
 cortex "common" {
   path     = "${var.data}/${var.surface}"
-  labels   = "${var.data}/${var.regions}"
+  atlas   = "${var.data}/${var.regions}"
   vertices = var.vertices
 }
 
@@ -79,7 +79,7 @@ prior "own" {
   cortex = local.cortex
   over   = local.contrasts
   sweep  = { threshold = var.thresholds }
-  p      = each.threshold
+  alpha      = each.threshold
   df     = var.df
 }
 

@@ -96,7 +96,7 @@ evaluate "thresholds" {
 rows "unc001" {
   input   = evaluate.thresholds
   over    = ["threshold"]
-  keep    = { threshold = ["0.01"] }
+  only    = { threshold = ["0.01"] }
   columns = ["trials", "correct", "accuracy", "balanced_accuracy", "auc", "kappa", "chance", "p_value"]
 }
 

@@ -65,7 +65,7 @@ plot "comparison" {
   subject = "subject"
   order   = ["bestcond", "unc001", "group", "loo_group", "rand_loo_group", "eeg"]
   guides  = [1 / 3]
-  labels  = local.names
+  rename  = local.names
 }
 
 merge "confusion" {
@@ -78,7 +78,7 @@ plot "confusion" {
   over   = ["subject", "condition"]
   type   = "confusion"
   panel  = "condition"
-  labels = local.names
+  rename = local.names
 }
 
 summarize "settings" {
@@ -97,7 +97,7 @@ plot "settings" {
   y      = "mean"
   color  = "gamma0"
   guides = [1 / 3]
-  labels = { mean = "Validation accuracy", m0 = "m0", gamma0 = "gamma0" }
+  rename = { mean = "Validation accuracy", m0 = "m0", gamma0 = "gamma0" }
 }
 
 # What the classifiers use.
@@ -172,7 +172,7 @@ plot "sensor_correlation" {
 
 prior "widest" {
   input = prior.unc001.maps
-  p     = max(var.thresholds...)
+  alpha     = max(var.thresholds...)
   df    = var.df
 }
 

@@ -34,7 +34,7 @@ plot "waves" {
   color  = "label"
   panel  = "subject"
   error  = "none"
-  labels = { value = "Mean field" }
+  rename = { value = "Mean field" }
 }
 
 output "accuracy" {

@@ -52,7 +52,7 @@ module "judge" {
 image_features "shown" {
   input   = local.pretrained && !local.drawn ? images.large : local.shown
   weights = var.resnet
-  depth   = var.resnet_depth
+  resnet_depth = var.resnet_depth
   model   = local.pretrained ? null : module.guide.model
   layer   = "feature"
 }
@@ -62,7 +62,7 @@ image_features "shown" {
 image_features "others" {
   input   = local.others
   weights = var.resnet
-  depth   = var.resnet_depth
+  resnet_depth = var.resnet_depth
 }
 
 train "resnet_judge" {

@@ -169,7 +169,7 @@ plot "accuracy" {
   panel = "task"
   order = ["paper", "new_subject", "drift_paper", "drift_new_subject", "visual", "imagine", "mix"]
   title = "Accuracy on held-out trials"
-  labels = {
+  rename = {
     paper       = "paper", new_subject = "new subject",
     drift_paper = "drift, paper", drift_new_subject = "drift, new subject",
   }

@@ -17,7 +17,7 @@ relabel "conditions" {
 image_features "generated" {
   input   = relabel.conditions
   weights = var.resnet
-  depth   = var.resnet_depth
+  resnet_depth = var.resnet_depth
 }
 
 predict "judged" {

@@ -57,7 +57,7 @@ ssp "blinks" {
 
 cortex "subjects" {
   path     = var.data == null ? null : "${var.data}/{subject}/surf/lh.white"
-  labels   = var.data == null ? null : "${var.data}/{subject}/label/lh.aparc.annot"
+  atlas   = var.data == null ? null : "${var.data}/{subject}/label/lh.aparc.annot"
   vertices = var.vertices
 }
 

@@ -9,7 +9,7 @@ plot "accuracy" {
   panel   = "split"
   order   = ["raw", "power", "expmse"]
   guides  = [1 / length(each.classes)]
-  labels  = { raw = "Raw", power = "Band power", expmse = "expMSE", paper = "The paper's split (leaky)", new_session = "New session", new_subject = "New subject" }
+  rename  = { raw = "Raw", power = "Band power", expmse = "expMSE", paper = "The paper's split (leaky)", new_session = "New session", new_subject = "New subject" }
 }
 
 average "within" {
@@ -33,7 +33,7 @@ plot "sensitivity" {
   x      = "feature"
   y      = "channel"
   panel  = "label"
-  labels = { channel = "Region", feature = "IMF, component and scale" }
+  rename = { channel = "Region", feature = "IMF, component and scale" }
 }
 
 psd "modes" {

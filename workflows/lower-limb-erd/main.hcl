@@ -35,12 +35,12 @@ reject "clean" {
 # Time-frequency maps by inter-trial variance, in bands of 2 Hz around 3, 4, ... 45 Hz.
 erd "maps" {
   input     = pick.vertex
-  epochs    = reject.clean
+  trials    = reject.clean
   over      = ["run"]
   baseline  = var.baseline
   low       = 3
   high      = 45
-  smooth    = 0.248 # 62 samples at 250 Hz
+  smoothing    = 0.248 # 62 samples at 250 Hz
   resamples = var.resamples
   alpha     = 0.01
 }

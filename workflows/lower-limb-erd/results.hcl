@@ -9,7 +9,7 @@ plot "comparison" {
   panel   = "measure"
   order   = ["mu_erd", "beta_erd", "beta_ers"]
   shared  = false
-  labels  = { value = "Peak change of power", mu_erd = "Mu ERD", beta_erd = "Beta ERD", beta_ers = "Beta ERS" }
+  rename  = { value = "Peak change of power", mu_erd = "Mu ERD", beta_erd = "Beta ERD", beta_ers = "Beta ERS" }
 }
 
 average "subjects" {

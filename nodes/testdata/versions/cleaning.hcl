@@ -74,7 +74,7 @@ epoch "trials" {
 reject "kept" {
   input        = epoch.trials
   peak_to_peak = 1e-3
-  trials       = [3]
+  drop       = [3]
 }
 
 bin "coarse" {
@@ -94,7 +94,7 @@ band_power "bands" {
 
 erd "map" {
   input     = ssp.projected
-  epochs    = reject.kept
+  trials    = reject.kept
   baseline  = [-1, -0.2]
   low       = 8
   high      = 10

@@ -30,7 +30,7 @@ simulate "raw" {
 
 pick "three" {
   input   = simulate.raw
-  exclude = ["E4"]
+  drop = ["E4"]
 }
 
 filter "band" {

@@ -72,7 +72,7 @@ inverse "bayes" {
   bayes {
     from      = 0
     window    = 0.2
-    reduction = 1
+    vertex_share = 1
   }
 }
 

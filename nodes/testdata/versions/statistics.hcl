@@ -20,7 +20,7 @@ band_power "bands" {
 rows "back" {
   input = band_power.bands
   over  = ["subject", "run"]
-  keep  = { channel = ["Oz", "Cz"] }
+  only  = { channel = ["Oz", "Cz"] }
 }
 
 summarize "means" {

@@ -14,7 +14,7 @@ standardize "inputs" {
 crop "crops" {
   input  = standardize.inputs
   bins   = each.input == "raw" ? null : var.network.bins
-  length = each.input == "raw" ? var.network.raw_window : null
+  window = each.input == "raw" ? var.network.raw_window : null
   step   = each.input == "raw" ? var.network.raw_step : null
 }
 

@@ -43,7 +43,7 @@ hilbert "components" {
   input     = eemd.modes
   where     = contains(keys(local.scales_of), each.imf)
   sweep     = { component = ["amplitude", "cosine"] }
-  component = each.component
+  measure = each.component
 }
 
 resample "raw" {
@@ -78,7 +78,7 @@ combine "expmse" {
 hilbert "power" {
   input     = eemd.modes
   where     = contains(keys(local.scales_of), each.imf)
-  component = "power"
+  measure = "power"
 }
 
 module "power" {

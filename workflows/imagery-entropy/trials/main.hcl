@@ -14,7 +14,7 @@ epoch "tasks" {
 
 reject "listed" {
   input  = epoch.tasks
-  trials = var.drop_trials
+  drop = var.drop_trials
 }
 
 concat "runs" {

@@ -54,6 +54,8 @@ func (b *nodeBlock) prepareBody(block *hclsyntax.Block, schema *engine.Schema, p
 			prepared.value = engine.Unknown{} // it may be the one that was meant
 		default:
 			prepared.at, prepared.expr = attr.SrcRange, b.module.prepare(attr.Expr)
+			b.mentioned = append(b.mentioned, prepared.expr.each...)
+			prepared.expr.forgetUnreadDimensions()
 			for _, dimension := range prepared.expr.each {
 				b.node.Uses = append(b.node.Uses, engine.Use{Dimension: dimension, Arg: prepared.path})
 			}

@@ -135,6 +135,21 @@ func (e *expression) valueFor(each map[string]cty.Value) (value cty.Value, diags
 	return value, nil
 }
 
+// forgetUnreadDimensions makes a constant of an expression that names `each`
+// only on a branch that it does not take, where the dimension need not exist.
+func (e *expression) forgetUnreadDimensions() {
+	if len(e.each) == 0 {
+		return
+	}
+	unknown := map[string]cty.Value{}
+	for _, name := range e.each {
+		unknown[name] = cty.DynamicVal
+	}
+	if value, _ := e.valueFor(unknown); value.IsKnown() {
+		e.Expression, e.each = hcl.StaticExpr(value, e.Range()), nil
+	}
+}
+
 // evaluate gives an unknown value if the expression has an error.
 func (m *module) evaluate(expr hcl.Expression) (cty.Value, hcl.Diagnostics) {
 	return m.prepare(expr).valueFor(nil)

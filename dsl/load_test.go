@@ -122,3 +122,18 @@ func TestASweepOfAnArgumentMustBeRead(t *testing.T) {
 		t.Error(got)
 	}
 }
+
+func TestADimensionIsNeededOnlyOnTheBranchThatIsTaken(t *testing.T) {
+	const text = "variable \"swept\" { type = bool }\nstep \"a\" {\nsweep = var.swept ? { size = [1, 0] } : null\nsize = var.swept ? each.size : 2\n}"
+	if got := check(t, text, "swept=false"); got != "" {
+		t.Error(got)
+	}
+	if got := check(t, text, "swept=true"); !strings.Contains(got, "step.a[size=0]: size: 0 is not at least 1") {
+		t.Error(got)
+	}
+	for _, size := range []string{"true ? each.n : 2", "try(each.n, 2)", "can(each.n) ? 1 : 2", "each.n == null ? 1 : 2"} {
+		if got := check(t, `step "a" { size = `+size+` }`); !strings.Contains(got, "each.n is not a dimension") {
+			t.Errorf("%s gives %q", size, got)
+		}
+	}
+}

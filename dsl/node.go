@@ -24,6 +24,8 @@ type nodeBlock struct {
 	value  cty.Value
 	// swept holds the value behind each label of a sweep, here or above.
 	swept map[engine.Coord]cty.Value
+	// mentioned lists the dimensions that its arguments name, read or not.
+	mentioned []string
 	// ifNeeded holds the errors that count only if an output needs the node.
 	ifNeeded hcl.Diagnostics
 	// optional is true if some expression may choose the node or not.

@@ -72,8 +72,8 @@ func (b *nodeBlock) inheritSweeps() {
 func (w *Workflow) unreadSweeps(needed []*engine.Node) (diags hcl.Diagnostics) {
 	read := map[string]bool{}
 	for _, node := range w.Nodes() {
-		for _, use := range node.Uses {
-			read[use.Dimension] = true
+		for _, dimension := range w.blocks[node].mentioned {
+			read[dimension] = true
 		}
 	}
 	for _, node := range needed {

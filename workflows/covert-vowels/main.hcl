@@ -6,6 +6,7 @@ workflow {
 locals {
   simulated = var.data == null
   folds     = var.repeats > 1 ? ["repeat", "fold"] : ["fold"]
+  decoder   = { estimate = var.estimate, bin = var.bin, rounds = var.rounds }
 }
 
 # EEG: low-passed at 45 Hz, from 1 s before each cue to 3 s after it.
@@ -46,7 +47,7 @@ cortex "template" { vertices = var.vertices }
 
 cortex "common" {
   path     = "${var.data}/${var.surface}"
-  atlas   = "${var.data}/${var.regions}"
+  atlas    = "${var.data}/${var.regions}"
   vertices = var.vertices
 }
 
@@ -79,7 +80,7 @@ prior "own" {
   cortex = local.cortex
   over   = local.contrasts
   sweep  = { threshold = var.thresholds }
-  alpha      = each.threshold
+  alpha  = each.threshold
   df     = var.df
 }
 

@@ -1,89 +1,47 @@
 # Currents from a subject's own priors. Every threshold, m0 and gamma0 is scored on the inner folds...
 
-inverse "inner" {
-  input   = split.inner
-  forward = forward.head
-  prior   = prior.own
-  method  = "bayes"
-  sweep   = { m0 = var.m0, gamma0 = var.gamma0 }
-
-  bayes {
-    m0       = each.m0
-    gamma0   = each.gamma0
-    from     = var.estimate[0]
-    to       = var.estimate[1]
-    window   = 0.5
-    step     = 0.25
-    baseline = [-0.5, 0]
-  }
-}
-
-vertices "inner" {
-  input = inverse.inner
-  from  = 1
-  to    = 2
-  size  = var.bin
-}
-
-train "inner" {
-  input = vertices.inner
-  sparse_logistic { max_iterations = var.rounds }
+module "inner" {
+  source   = "./decoder"
+  trials   = split.inner
+  head     = forward.head
+  prior    = prior.own
+  settings = local.decoder
+  sweep    = { m0 = var.m0, gamma0 = var.gamma0 }
 }
 
 evaluate "validation" {
-  input = train.inner.predictions
+  input = module.inner.predictions
   role  = "validation"
   over  = ["inner"]
 }
 
 # ...and is fitted again on all the train trials of the outer fold.
 
-inverse "own" {
-  input   = split.outer
-  forward = forward.head
-  prior   = prior.own
-  method  = "bayes"
-  sweep   = { m0 = var.m0, gamma0 = var.gamma0 }
-
-  bayes {
-    m0       = each.m0
-    gamma0   = each.gamma0
-    from     = var.estimate[0]
-    to       = var.estimate[1]
-    window   = 0.5
-    step     = 0.25
-    baseline = [-0.5, 0]
-  }
-}
-
-vertices "own" {
-  input = inverse.own
-  from  = 1
-  to    = 2
-  size  = var.bin
-}
-
-train "own" {
-  input = vertices.own
-  sparse_logistic { max_iterations = var.rounds }
+module "own" {
+  source   = "./decoder"
+  trials   = split.outer
+  head     = forward.head
+  prior    = prior.own
+  settings = local.decoder
+  sweep    = { m0 = var.m0, gamma0 = var.gamma0 }
 }
 
 # The validation scores choose m0 and gamma0 at each threshold, and for Bestcond the threshold too.
 
 select "settings" {
-  input  = train.own.predictions
+  input  = module.own.predictions
   scores = evaluate.validation
   over   = ["m0", "gamma0"]
 }
 
 select "bestcond" {
-  input  = train.own.predictions
+  input  = module.own.predictions
   scores = evaluate.validation
   over   = ["threshold", "m0", "gamma0"]
 }
 
 select "model" {
-  input  = train.own
+  input  = module.own.model
   scores = evaluate.validation
   over   = ["threshold", "m0", "gamma0"]
 }
@@ -108,7 +66,7 @@ evaluate "bestcond" {
 # The paper's Bestcond, if var.best_by_test_score is set.
 
 evaluate "every_setting" {
-  input = train.own.predictions
+  input = module.own.predictions
   over  = local.folds
 }
 

@@ -6,12 +6,12 @@ evaluate "sensors" {
 }
 
 evaluate "group" {
-  input = train.group.predictions
+  input = module.group.predictions
   over  = local.folds
 }
 
 evaluate "others" {
-  input = train.others.predictions
+  input = module.others.predictions
   over  = local.folds
 }
 
@@ -172,30 +172,16 @@ plot "sensor_correlation" {
 
 prior "widest" {
   input = prior.unc001.maps
-  alpha     = max(var.thresholds...)
+  alpha = max(var.thresholds...)
   df    = var.df
 }
 
-inverse "all_trials" {
-  input   = concat.subject
-  forward = forward.head
-  prior   = prior.widest
-  method  = "bayes"
-
-  bayes {
-    from     = var.estimate[0]
-    to       = var.estimate[1]
-    window   = 0.5
-    step     = 0.25
-    baseline = [-0.5, 0]
-  }
-}
-
-vertices "all_trials" {
-  input = inverse.all_trials
-  from  = 1
-  to    = 2
-  size  = var.bin
+module "all_trials" {
+  source   = "./decoder"
+  trials   = concat.subject
+  head     = forward.head
+  prior    = prior.widest
+  settings = local.decoder
 }
 
 rows "seeds" {
@@ -206,7 +192,7 @@ rows "seeds" {
 }
 
 connectivity "currents" {
-  input = vertices.all_trials
+  input = module.all_trials.currents
   seeds = rows.seeds
 }
 

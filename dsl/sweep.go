@@ -71,7 +71,7 @@ func (b *nodeBlock) inheritSweeps() {
 // its instances would all be alike, under labels that say otherwise.
 func (w *Workflow) unreadSweeps(needed []*engine.Node) (diags hcl.Diagnostics) {
 	read := map[string]bool{}
-	for _, node := range w.Nodes() {
+	for _, node := range w.allNodes() {
 		for _, dimension := range w.blocks[node].mentioned {
 			read[dimension] = true
 		}

@@ -91,7 +91,7 @@ func Load(path string, opts Options) (*Workflow, hcl.Diagnostics) {
 	for _, block := range w.nodes {
 		block.inheritSweeps()
 	}
-	w.diags = append(w.diags, w.Diagnose(engine.CheckWiring((&engine.Graph{Targets: w.Nodes()}).Needed()))...)
+	w.diags = append(w.diags, w.Diagnose(engine.CheckWiring((&engine.Graph{Targets: w.allNodes()}).Needed()))...)
 	w.collectOutputs(root)
 	return w, w.diags
 }
@@ -105,8 +105,8 @@ func (w *Workflow) Sources() map[string][]byte {
 	return sources
 }
 
-// Nodes lists all nodes, needed or not, in the order they are written in.
-func (w *Workflow) Nodes() []*engine.Node {
+// allNodes lists all nodes, needed or not, in the order they are written in.
+func (w *Workflow) allNodes() []*engine.Node {
 	nodes := make([]*engine.Node, len(w.nodes))
 	for i, block := range w.nodes {
 		nodes[i] = block.node
@@ -123,7 +123,7 @@ func (w *Workflow) Select(targets []string) (*engine.Graph, []Output, hcl.Diagno
 	}
 	var diags hcl.Diagnostics
 	byName, names := map[string]*engine.Node{}, []string{}
-	for _, node := range w.Nodes() {
+	for _, node := range w.allNodes() {
 		byName[node.Name], names = node, append(names, node.Name)
 		for port := range node.Kind.Ports {
 			byName[engine.Source{Node: node, Port: port}.String()] = node
@@ -166,7 +166,7 @@ func (w *Workflow) unconditionalNodes() []*engine.Node {
 		}
 	}
 	optional := chosen.Needed()
-	return slices.DeleteFunc(w.Nodes(), func(node *engine.Node) bool { return slices.Contains(optional, node) })
+	return slices.DeleteFunc(w.allNodes(), func(node *engine.Node) bool { return slices.Contains(optional, node) })
 }
 
 func (w *Workflow) collectOutputs(root *module) {
@@ -223,7 +223,7 @@ func (w *Workflow) breakCycles() {
 		})
 		done[node] = true
 	}
-	for _, node := range w.Nodes() {
+	for _, node := range w.allNodes() {
 		visit(node, nil)
 	}
 }

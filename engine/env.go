@@ -116,13 +116,6 @@ func (e *Env) Note(topic, format string, args ...any) {
 // Warn stores a Note that is shown on this run and on every cached one.
 func (e *Env) Warn(format string, args ...any) { e.Note(Warning, format, args...) }
 
-// Notes returns the notes stored so far.
-func (e *Env) Notes() []Note {
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	return slices.Clone(e.notes)
-}
-
 // Progress tells the user what a long computation is doing.
 func (e *Env) Progress(format string, args ...any) {
 	e.opts.Observer.Progress(e.inst, fmt.Sprintf(format, args...))

@@ -20,7 +20,7 @@ func (o *Outcome) Nodes() []*Node {
 }
 
 // Dimensions names the dimensions of a node's results.
-func (o *Outcome) Dimensions(node *Node) []string { return o.run.layout.Dimensions(node) }
+func (o *Outcome) Dimensions(node *Node) []string { return o.run.layout.dimensionsOf(node) }
 
 // Instances lists a node's instances in the order of its dimensions.
 func (o *Outcome) Instances(node *Node) (instances []*Instance) {

@@ -195,6 +195,9 @@ func describeType(t reflect.Type) string {
 	case reflect.Slice:
 		return "list of " + describeType(t.Elem())
 	case reflect.Array:
+		if item, inner, nested := strings.Cut(describeType(t.Elem()), " of "); nested {
+			return fmt.Sprintf("list of %d %ss of %s", t.Len(), item, inner)
+		}
 		return fmt.Sprintf("list of %d %ss", t.Len(), describeType(t.Elem()))
 	case reflect.Map:
 		return "map of " + describeType(t.Elem())

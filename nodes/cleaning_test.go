@@ -243,3 +243,15 @@ func TestSSPAppliesTheProjectorsOfAFile(t *testing.T) {
 		t.Error("the projector is not marked as applied")
 	}
 }
+
+func TestReferenceLeavesBadChannelsAlone(t *testing.T) {
+	signal := &data.Signal{Rate: 100, Length: 1, Data: [][]float32{{1}, {2}, {6}, {100}}}
+	for _, name := range []string{"A", "B", "C", "D"} {
+		signal.Channels = append(signal.Channels, data.Channel{Name: name, Type: "eeg", Bad: name == "D"})
+	}
+	// From set_eeg_reference of MNE 1.3.
+	for channels, want := range map[string][]float32{`null`: {-2, -1, 3, 100}, `"A"`: {0, 1, 5, 100}, `"D"`: {-99, -98, -94, 100}} {
+		run := nodetest.Must(t, withGiven(signal, declare("reference.r", "input = given.x; channels = "+channels)))
+		testkit.Close(t, channels, slices.Concat(nodetest.Value[*data.Signal](run, "reference.r").Data...), want, 1e-6)
+	}
+}

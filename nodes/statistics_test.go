@@ -171,3 +171,16 @@ func TestJoinMatchesRowsByName(t *testing.T) {
 	nodetest.Fails(t, join(table("x", 1, "y", 2, "z", 3)), "b has the row [subject=z], which a lacks")
 	nodetest.Fails(t, join(table("x", 1, "x", 2)), "b has 2 rows for [subject=x]")
 }
+
+func TestJoinIgnoresLeadingZerosAndKeepsLeaks(t *testing.T) {
+	tables := tableOf(t, "subject,v\n01,1\n02,2\n") + strings.Replace(tableOf(t, "subject,v,leaky\n2,20,true\n1,10,false\n"), `"all"`, `"other"`, 1)
+	const join = `inputs = { a = table.all, b = table.other }; on = "subject";`
+	run := nodetest.Must(t, nodetest.Setup{Text: tables + declare("join.j", join+`values = { b = "v" }`)})
+	testkit.Close(t, "b and leaky", append(run.Column("join.j", "b").Numbers, run.Column("join.j", "leaky").Numbers...), []float64{10, 20, 0, 1}, 0)
+	nodetest.Fails(t, nodetest.Setup{Text: tables + declare("join.j", join+`values = { b = "v", c = "v" }`)}, `there is no input "c"`)
+}
+
+func TestRowsLeavesOutInfiniteValues(t *testing.T) {
+	run := nodetest.Must(t, nodetest.Setup{Text: tableOf(t, "v\n1\n-inf\n3\n") + declare("rows.r", `input = table.all; ranges = { v = [-9, 9] }`)})
+	testkit.Close(t, "kept", run.Column("rows.r", "v").Numbers, []float64{1, 3}, 0)
+}

@@ -62,8 +62,8 @@ type Counts struct {
 	Skipped int `json:"skipped"`
 }
 
-// Add counts an instance. One that a plan would run counts as Ran.
-func (c *Counts) Add(status engine.Status) {
+// count adds an instance. One that a plan would run counts as Ran.
+func (c *Counts) count(status engine.Status) {
 	switch status {
 	case engine.Ran, engine.Pending:
 		c.Ran++
@@ -159,7 +159,7 @@ func New(outcome *engine.Outcome) *Run {
 		}
 		for _, inst := range instances {
 			record.add(inst)
-			run.Add(inst.Status)
+			run.count(inst.Status)
 			for _, file := range inst.Files {
 				inputs[file.Path] = Input{file.Path, file.Hash, file.Size}
 			}
@@ -207,7 +207,7 @@ func (n *Node) add(inst *engine.Instance) {
 			n.Flags = append(n.Flags, flag)
 		}
 	}
-	n.Add(inst.Status)
+	n.count(inst.Status)
 	n.Seconds, n.Instances = n.Seconds+inst.Seconds, append(n.Instances, record)
 }
 

@@ -9,6 +9,7 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
+	"github.com/gyrus/gyrus/nodes/internal/indexed"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 	"github.com/gyrus/gyrus/nodes/internal/simd"
 )
@@ -89,7 +90,7 @@ func (d *detect) Run(_ context.Context, env *engine.Env) (*detected, error) {
 		trace = trace[len(piece):]
 	}
 	if table.Len() == 0 {
-		env.Warn("found no %s at %s", d.Artefact, engine.QuoteAll(take(d.Input.Names(), channels)))
+		env.Warn("found no %s at %s", d.Artefact, engine.QuoteAll(indexed.Take(d.Input.Names(), channels)))
 	}
 	slices.SortStableFunc(out.Events, func(a, b data.Event) int { return cmp.Compare(a.Onset, b.Onset) })
 	return &detected{&out, table}, nil

@@ -44,7 +44,7 @@ func (f *filter) Run(_ context.Context, env *engine.Env) (data.Series, error) {
 	if err := data.CheckBand(f.Low, f.High, f.Input.SampleRate()); err != nil {
 		return nil, err
 	}
-	if err := needRate(f.Input); err != nil {
+	if err := f.Input.NeedTimeSeries("input"); err != nil {
 		return nil, err
 	}
 	low, high, rate := orZero(f.Low), orZero(f.High), f.Input.SampleRate()

@@ -14,6 +14,7 @@ import (
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
 	"github.com/gyrus/gyrus/nodes/internal/ica"
+	"github.com/gyrus/gyrus/nodes/internal/indexed"
 	"github.com/gyrus/gyrus/nodes/internal/seeded"
 	"github.com/gyrus/gyrus/nodes/internal/simd"
 )
@@ -48,7 +49,7 @@ func (u *unmix) channels() (fitted, like []int, err error) {
 	if fitted = info.Where(isGoodBrain); len(fitted) < 2 {
 		err = engine.BadArg("input", "ICA needs two good EEG or MEG channels, and there are %d", len(fitted)).Fix("Run it before picking channels.")
 	}
-	return fitted, like, errors.Join(err, needRate(u.Input), data.CheckBand(&u.Low, nil, u.Input.SampleRate()))
+	return fitted, like, errors.Join(err, u.Input.NeedTimeSeries("input"), data.CheckBand(&u.Low, nil, u.Input.SampleRate()))
 }
 
 func (u *unmix) Preview(context.Context, *engine.Env) (any, error) {
@@ -62,7 +63,7 @@ func (u *unmix) decompose(env *engine.Env, channels []int, rows [][]float32) (*i
 	opts := ica.Options{Iterations: u.Iterations, Tolerance: u.Tolerance, Random: seeded.New(u.Seed, "ica")}
 	const samplesPerWeight = 20
 	opts.Components = *cmp.Or(u.Components, new(max(2, int(math.Sqrt(float64(len(rows[0]))/samplesPerWeight)))))
-	for _, channel := range take(u.Input.Sensors().Channels, channels) {
+	for _, channel := range indexed.Take(u.Input.Sensors().Channels, channels) {
 		opts.Groups = append(opts.Groups, slices.Index(brainTypes, channel.Type))
 	}
 	fit, err := ica.Fit(env, rows, opts)

@@ -6,6 +6,7 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
+	"github.com/gyrus/gyrus/nodes/internal/indexed"
 	"github.com/gyrus/gyrus/nodes/internal/linalg"
 	"github.com/gyrus/gyrus/nodes/internal/scalp"
 )
@@ -43,7 +44,7 @@ func (p *interpolate) plan() (r repair, err error) {
 	}
 	electrodes := r.info.Where(isEEG)
 	var known, wanted [][]float64
-	for at, position := range scalp.Locate(take(r.info.Channels, electrodes)) {
+	for at, position := range scalp.Locate(indexed.Take(r.info.Channels, electrodes)) {
 		switch channel := &r.info.Channels[electrodes[at]]; {
 		case channel.Bad && position == nil:
 			return r, engine.BadArg("input", "the channel %q has no position", channel.Name).Fix("Give it one with `montage`, or leave it out with `pick`.")
@@ -74,7 +75,7 @@ func (p *interpolate) Run(_ context.Context, env *engine.Env) (data.Series, erro
 	if err != nil || len(r.bad) == 0 {
 		return p.Input, err
 	}
-	env.Note(data.TopicCaveat, "interpolated %s", engine.QuoteAll(take(r.info.Names(), r.bad)))
+	env.Note(data.TopicCaveat, "interpolated %s", engine.QuoteAll(indexed.Take(r.info.Names(), r.bad)))
 	return p.Input.WithSensors(r.info).Rewrite(env, slices.Concat(r.good, r.bad), func(dst, src [][]float32) error {
 		for i := range r.good {
 			copy(dst[i], src[i])

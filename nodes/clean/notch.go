@@ -32,7 +32,7 @@ func (n *notch) fits() error {
 	if rate := n.Input.SampleRate(); rate > 0 && n.Frequency >= rate/2 {
 		return engine.BadArg("frequency", "%g Hz is not below half the sampling rate (%g Hz)", n.Frequency, rate/2).Fix("Remove the hum before resampling, or leave this step out.")
 	}
-	return needRate(n.Input)
+	return n.Input.NeedTimeSeries("input")
 }
 
 func (n *notch) Preview(context.Context, *engine.Env) (any, error) { return n.Input, n.fits() }

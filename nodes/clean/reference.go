@@ -6,12 +6,13 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
+	"github.com/gyrus/gyrus/nodes/internal/indexed"
 )
 
 func referenceKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "reference", Version: 1, Area: area, Doc: `Re-references EEG to the common average or to named channels.
+	return engine.NewKind(engine.Spec{Name: "reference", Version: 2, Area: area, Doc: `Re-references EEG to the common average or to named channels.
 
-Channels that are marked bad stay out of the average. Other types of channel pass unchanged.`}, (*reference).Run)
+As in MNE, channels that are marked bad stay out of the average and pass unchanged, like other types of channel.`}, (*reference).Run)
 }
 
 type reference struct {
@@ -19,13 +20,15 @@ type reference struct {
 	Channels []string    `arg:"channels,optional" doc:"Channels whose mean becomes zero; by default all good EEG channels."`
 }
 
+func isGoodEEG(c data.Channel) bool { return isEEG(c) && !c.Bad }
+
 // outline gives the channels of the reference, and the result's description.
 func (r *reference) outline() (sources []int, info data.Info, err error) {
 	info = *r.Input.Sensors()
-	if err := needRate(r.Input); err != nil {
+	if err := r.Input.NeedTimeSeries("input"); err != nil {
 		return nil, info, err
 	}
-	good := info.Where(func(c data.Channel) bool { return isEEG(c) && !c.Bad })
+	good := info.Where(isGoodEEG)
 	if len(good) < 2 {
 		return nil, info, engine.BadArg("input", "a new reference needs two good EEG channels, and there are %d", len(good)).Fix("Re-reference before picking channels.")
 	}
@@ -34,7 +37,7 @@ func (r *reference) outline() (sources []int, info data.Info, err error) {
 		return good, info, nil
 	}
 	sources, err = data.FindChannels(&info, "channels", r.Channels)
-	info.Reference = take(info.Names(), sources)
+	info.Reference = indexed.Take(info.Names(), sources)
 	return sources, info, err
 }
 
@@ -48,11 +51,11 @@ func (r *reference) Run(_ context.Context, env *engine.Env) (data.Series, error)
 	if err != nil {
 		return nil, err
 	}
-	channels := slices.Compact(slices.Sorted(slices.Values(append(info.Where(isEEG), sources...))))
+	channels := slices.Compact(slices.Sorted(slices.Values(append(info.Where(isGoodEEG), sources...))))
 	filter, pattern := make([]float64, len(channels)), make([]float64, len(channels))
 	for i, index := range channels {
 		channel := info.Channels[index]
-		if isEEG(channel) {
+		if isGoodEEG(channel) {
 			pattern[i] = 1
 		}
 		if slices.Contains(sources, index) {

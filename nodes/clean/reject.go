@@ -59,7 +59,7 @@ func (r *reject) test() (amplitudeTest, error) {
 	case isEpochs && len(r.Spans) > 0 && slices.ContainsFunc(epochs.Trials, func(t data.Trial) bool { return t.Recording != epochs.Trials[0].Recording }):
 		err = engine.BadArg("spans", "spans are times in one recording, and these trials come from several").Fix("Put this step above concat.")
 	}
-	return amplitudeTest{info.Names(), most, least}, errors.Join(err, mostErr, leastErr, needRate(r.Input))
+	return amplitudeTest{info.Names(), most, least}, errors.Join(err, mostErr, leastErr, r.Input.NeedTimeSeries("input"))
 }
 
 func (r *reject) Preview(context.Context, *engine.Env) (any, error) {

@@ -42,7 +42,7 @@ func (g grid) next(sample int) int {
 
 // outline gives the result without samples.
 func (r *resample) outline(env *engine.Env) (data.Series, grid, error) {
-	if err := needRate(r.Input); err != nil {
+	if err := r.Input.NeedTimeSeries("input"); err != nil {
 		return nil, grid{}, err
 	}
 	g, old := grid{rate: r.Rate}, r.Input.SampleRate()

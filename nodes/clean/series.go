@@ -6,32 +6,17 @@ import (
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
 	"github.com/gyrus/gyrus/nodes/internal/dsp"
+	"github.com/gyrus/gyrus/nodes/internal/indexed"
 	"github.com/gyrus/gyrus/nodes/internal/linalg"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
 
-// needRate is an error for epochs that are no longer channels x time.
-func needRate(input data.Series) error {
-	if epochs, ok := input.(*data.Epochs); ok {
-		return epochs.NeedTimeSeries("input")
-	}
-	return nil
-}
+func isGoodBrain(c data.Channel) bool { return !c.Bad && recording.IsBrain(c) }
 
-func isEEG(c data.Channel) bool { return c.Type == recording.EEG }
-
-// brainTypes are the types of channel that record the brain.
+// brainTypes are in the order in which their patterns are listed.
 var brainTypes = []string{recording.EEG, recording.Mag, recording.Grad}
 
-func isGoodBrain(c data.Channel) bool { return !c.Bad && slices.Contains(brainTypes, c.Type) }
-
-func take[T any](items []T, indices []int) []T {
-	taken := make([]T, len(indices))
-	for i, at := range indices {
-		taken[i] = items[at]
-	}
-	return taken
-}
+func isEEG(c data.Channel) bool { return c.Type == recording.EEG }
 
 // removeComponents subtracts patternsᵀ · filters · x from some channels. Both
 // matrices have a row per component.
@@ -76,7 +61,7 @@ func joined(env *engine.Env, input data.Series, channels []int, low, high float6
 	}
 	rows := recording.NewRows(len(channels), length)
 	return rows, env.Parallel(len(stretches), func(_, i int) error {
-		src, dst := take(stretches[i], channels), make([][]float32, len(rows))
+		src, dst := indexed.Take(stretches[i], channels), make([][]float32, len(rows))
 		for j, row := range rows {
 			dst[j] = row[starts[i]:][:len(src[j])]
 			copy(dst[j], src[j])
@@ -91,7 +76,7 @@ func joined(env *engine.Env, input data.Series, channels []int, low, high float6
 // patternArray holds a row of weights over some channels for each component.
 func patternArray(info *data.Info, channels []int, patterns [][]float64) *data.Array {
 	out := &data.Array{Info: *info, Quantity: "pattern"}
-	out.Channels = take(info.Channels, channels)
+	out.Channels = indexed.Take(info.Channels, channels)
 	out.Axes = []data.Axis{data.CountAxis("component", len(patterns)), data.ChannelAxis(out.Channels)}
 	for _, weight := range slices.Concat(patterns...) {
 		out.Data = append(out.Data, float32(weight))

@@ -6,11 +6,11 @@ import (
 	"slices"
 	"strings"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
+	"github.com/gyrus/gyrus/nodes/internal/indexed"
 	"github.com/gyrus/gyrus/nodes/internal/linalg"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
@@ -43,7 +43,11 @@ func (s *ssp) fits() error {
 	if _, isSignal := s.Input.(*data.Signal); len(s.Events) > 0 && (!isSignal || s.Artefact != nil) {
 		return engine.BadArg("events", "events need a signal as input, and no artefact").Fix("Set either events or artefact; for epochs, artefact.")
 	}
-	return errors.Join(needRate(s.Input), needRate(s.Artefact), data.CheckBand(&s.Low, nil, s.Input.SampleRate()))
+	var artefactErr error
+	if s.Artefact != nil {
+		artefactErr = s.Artefact.NeedTimeSeries("artefact")
+	}
+	return errors.Join(s.Input.NeedTimeSeries("input"), artefactErr, data.CheckBand(&s.Low, nil, s.Input.SampleRate()))
 }
 
 func (s *ssp) Preview(context.Context, *engine.Env) (any, error) { return s.Input, s.fits() }
@@ -67,7 +71,7 @@ func (s *ssp) Run(_ context.Context, env *engine.Env) (*projected, error) {
 	} else if len(info.Projectors) == 0 {
 		return nil, engine.Errorf("the input has no projectors of its own").Fix("Set events or artefact, to compute some.")
 	}
-	basis := orthonormal(info.Projectors[first:], take(info.Names(), channels))
+	basis := linalg.Orthonormal(recording.Directions(info.Projectors[first:], indexed.Take(info.Names(), channels)), 0.01)
 	for i := first; i < len(info.Projectors); i++ {
 		info.Projectors[i].Applied = true
 	}
@@ -80,7 +84,7 @@ func (s *ssp) Run(_ context.Context, env *engine.Env) (*projected, error) {
 // examples gives stretches of the artefact at some channels of the input.
 func (s *ssp) examples(env *engine.Env, channels []int) (pieces [][][]float32, err error) {
 	if s.Artefact != nil {
-		own, err := data.FindChannels(s.Artefact.Sensors(), "artefact", take(s.Input.Sensors().Names(), channels))
+		own, err := data.FindChannels(s.Artefact.Sensors(), "artefact", indexed.Take(s.Input.Sensors().Names(), channels))
 		if err != nil {
 			return nil, err
 		}
@@ -89,7 +93,7 @@ func (s *ssp) examples(env *engine.Env, channels []int) (pieces [][][]float32, e
 			return [][][]float32{rows}, err
 		}
 		for stretch := range fittable(env, s.Artefact).Stretches() {
-			pieces = append(pieces, take(stretch, own))
+			pieces = append(pieces, indexed.Take(stretch, own))
 		}
 		return pieces, nil
 	}
@@ -124,7 +128,7 @@ func (s *ssp) fit(env *engine.Env, channels []int) (projectors []recording.Proje
 	if s.Average && len(pieces) > 1 {
 		pieces = [][][]float32{meanOf(pieces)}
 	}
-	own := data.Info{Channels: take(s.Input.Sensors().Channels, channels)}
+	own := data.Info{Channels: indexed.Take(s.Input.Sensors().Channels, channels)}
 	for _, sensor := range brainTypes {
 		group := own.Where(func(c data.Channel) bool { return c.Type == sensor })
 		if len(group) == 0 {
@@ -134,13 +138,13 @@ func (s *ssp) fit(env *engine.Env, channels []int) (projectors []recording.Proje
 		}
 		scatter := mat.NewDense(len(group), len(group), nil)
 		for _, piece := range pieces {
-			linalg.AddScatter(scatter, take(piece, group))
+			linalg.AddScatter(scatter, indexed.Take(piece, group))
 		}
 		_, vectors, err := linalg.Eigen(scatter)
 		if err != nil {
 			return nil, err
 		}
-		projector := recording.Projector{Name: strings.Join(append([]string{"ssp", sensor}, s.Events...), " "), Channels: take(own.Names(), group)}
+		projector := recording.Projector{Name: strings.Join(append([]string{"ssp", sensor}, s.Events...), " "), Channels: indexed.Take(own.Names(), group)}
 		for i := range s.Components {
 			projector.Vectors = append(projector.Vectors, mat.Col(nil, len(group)-1-i, vectors))
 		}
@@ -159,28 +163,4 @@ func meanOf(pieces [][][]float32) [][]float32 {
 		linalg.Mix(mean[channel:channel+1], weights, rows)
 	}
 	return mean
-}
-
-// orthonormal spans the projectors' vectors over the named channels, leaving
-// out those that add next to nothing.
-func orthonormal(projectors []recording.Projector, names []string) (basis [][]float64) {
-	for _, projector := range projectors {
-		for _, vector := range projector.Vectors {
-			direction := make([]float64, len(names))
-			for i, name := range projector.Channels {
-				if at := slices.Index(names, name); at >= 0 {
-					direction[at] = vector[i]
-				}
-			}
-			length := floats.Norm(direction, 2)
-			for _, earlier := range basis {
-				floats.AddScaled(direction, -floats.Dot(direction, earlier), earlier)
-			}
-			if rest := floats.Norm(direction, 2); rest > 0.01*length {
-				floats.Scale(1/rest, direction)
-				basis = append(basis, direction)
-			}
-		}
-	}
-	return basis
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
 	"github.com/gyrus/gyrus/nodes/internal/fif"
+	"github.com/gyrus/gyrus/nodes/internal/indexed"
 	"github.com/gyrus/gyrus/nodes/internal/inverse"
 	"github.com/gyrus/gyrus/nodes/internal/linalg"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
@@ -92,7 +93,7 @@ func (c *covariance) read(good []int) (*data.Covariance, error) {
 	}
 	out := &data.Covariance{Info: data.Info{Projectors: stored.Projectors}, Samples: stored.Freedom}
 	var rows []int
-	for _, channel := range take(c.Input.Sensors().Channels, good) {
+	for _, channel := range indexed.Take(c.Input.Sensors().Channels, good) {
 		if at, err := recording.Find(stored.Names(), []string{channel.Name}); err == nil && !stored.Channels[at[0]].Bad {
 			rows, out.Channels = append(rows, at[0]), append(out.Channels, channel)
 		}
@@ -106,7 +107,7 @@ func (c *covariance) read(good []int) (*data.Covariance, error) {
 
 func submatrix(values []float64, size int, indices []int) (part []float64) {
 	for _, i := range indices {
-		part = append(part, take(values[i*size:], indices)...)
+		part = append(part, indexed.Take(values[i*size:], indices)...)
 	}
 	return part
 }
@@ -133,28 +134,5 @@ func (c *covariance) estimate(env *engine.Env, good []int) (*data.Covariance, er
 	scatter.RankOne(scatter, -1/float64(samples), total, total)
 	floats.Scale(1/float64(samples-1), scatter.RawMatrix().Data)
 	applied := slices.DeleteFunc(slices.Clone(info.Projectors), func(p recording.Projector) bool { return !p.Applied })
-	return &data.Covariance{Info: data.Info{Channels: take(info.Channels, good), Projectors: applied}, Values: scatter.RawMatrix().Data, Samples: samples}, nil
-}
-
-// stretches lists some channels' valid samples from start up to end, for each
-// trial or each segment of a signal.
-func stretches(series data.Series, channels []int, start, end int) (all [][][]float32) {
-	add := func(rows [][]float32, from, to int) {
-		if own := take(rows, channels); from < to {
-			for i, row := range own {
-				own[i] = row[from:to]
-			}
-			all = append(all, own)
-		}
-	}
-	if signal, ok := series.(*data.Signal); ok {
-		for _, segment := range signal.Segments() {
-			add(signal.Data, max(start, segment[0]), min(end, segment[1]))
-		}
-		return all
-	}
-	for rows := range series.Stretches() {
-		add(rows, start, end)
-	}
-	return all
+	return &data.Covariance{Info: data.Info{Channels: indexed.Take(info.Channels, good), Projectors: applied}, Values: scatter.RawMatrix().Data, Samples: samples}, nil
 }

@@ -23,6 +23,8 @@ func TestMistakesAreNamed(t *testing.T) {
 		"nothing aligns the cortex":                         computed(),
 		"vertices lie outside the head model's brain":       computed(trans, "radius = 0.05"),
 		"for 2 channels and 324 vertices":                   block("forward.x", `path = "@/eeg_xyz.npy"`, "cortex = cortex.small", `names = ["a", "b"]`),
+		"a matrix takes its regions from the cortex":        block("forward.x", `path = "@/eeg_xyz.npy"`, `atlas = "@/lh.parts.annot"`),
+		"a -fwd.fif has no variables":                       block("forward.x", `path = "@/eeg-fwd.fif"`, `variable = "gain"`),
 		"neither a FreeSurfer surface":                      block("cortex.x", `path = "@/lh.parts.annot"`),
 		`Did you mean "front-lh"?`:                          block("inverse.x", "input = load.raw", "forward = forward.sphere") + block("regions.x", "input = inverse.x", `regions = "front-l"`),
 		"the threshold p = 1e-12 (t = 7.03) leaves no vert": block("simulate.x", "duration = 1", `t_map { name = "none" }`) + block("prior.x", "input = simulate.x.t_maps", "alpha = 1e-12"),

@@ -10,6 +10,7 @@ import (
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
 	"github.com/gyrus/gyrus/nodes/internal/anatomy"
+	"github.com/gyrus/gyrus/nodes/internal/indexed"
 	"github.com/gyrus/gyrus/nodes/internal/leadfield"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 	"github.com/gyrus/gyrus/nodes/internal/scalp"
@@ -39,6 +40,10 @@ func (f *forward) Check() error {
 		return engine.BadArg("path", "a lead field that is read needs no head model").Fix("Remove path, or else the arguments that describe the head.")
 	case f.Path == "" && (f.Atlas != "" || f.Variable != "" || f.Names != nil):
 		return engine.Errorf("atlas, variable and names describe a file, and there is no path").Fix("Set path; a cortex takes its own atlas.")
+	case f.Atlas != "" && !isFIF(f.Path):
+		return engine.BadArg("atlas", "a matrix takes its regions from the cortex").Fix("Set atlas there.")
+	case f.Variable != "" && isFIF(f.Path):
+		return engine.BadArg("variable", "a -fwd.fif has no variables").Fix("Leave it out.")
 	}
 	return f.check()
 }
@@ -54,7 +59,7 @@ func (f *forward) outline() (*data.Forward, *leadfield.Sensors, error) {
 	if _, err := goodChannels(info); err != nil {
 		return nil, nil, err
 	}
-	channels := take(info.Channels, info.Where(func(c data.Channel) bool { return isBrain(c) && (!c.Bad || c.Position != nil) }))
+	channels := indexed.Take(info.Channels, info.Where(func(c data.Channel) bool { return recording.IsBrain(c) && (!c.Bad || c.Position != nil) }))
 	sensors, err := leadfield.NewSensors(channels, info.DeviceToHead)
 	if err != nil {
 		return nil, nil, engine.BadArg("input", "%v", err).Fix("For EEG, put `montage` above this step. `pick` leaves channels out.")

@@ -7,7 +7,6 @@ import (
 	"math"
 	"os"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
@@ -29,12 +28,6 @@ type fieldFile struct {
 	Variable string      `arg:"variable,optional" doc:"For a file of several arrays: the lead field's name."`
 	Names    []string    `arg:"names,optional" doc:"For a matrix: the names of its channels, in order."`
 }
-
-func hasSuffix(path engine.Path, suffix string) bool {
-	return strings.HasSuffix(strings.TrimSuffix(strings.ToLower(string(path)), ".gz"), suffix)
-}
-
-func isFIF(path engine.Path) bool { return hasSuffix(path, ".fif") }
 
 func (f *fieldFile) read(cortex *data.Cortex) (out *data.Forward, err error) {
 	if isFIF(f.Path) {

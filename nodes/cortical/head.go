@@ -33,7 +33,7 @@ func (h *head) check() error {
 	case h.Trans != "" && h.Fiducials != nil:
 		return engine.BadArg("fiducials", "trans and fiducials both align the head").Fix("Remove one.")
 	case len(h.BEM) > 0 && (h.Radii != nil || h.Radius != nil || h.Center != nil):
-		return engine.BadArg("bem", "radii, radius and centre describe a sphere").Fix("Remove them, or bem.")
+		return engine.BadArg("bem", "radii, radius and center describe a sphere").Fix("Remove them, or bem.")
 	case h.Radius != nil && *h.Radius > 0.5:
 		return engine.BadArg("radius", "a radius of %g m looks like millimetres given as metres", *h.Radius).Fix(mixedUnits)
 	case h.Center != nil && r3.Norm(recording.Vec(h.Center[:])) > 0.5:

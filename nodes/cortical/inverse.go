@@ -10,6 +10,7 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
+	"github.com/gyrus/gyrus/nodes/internal/indexed"
 	"github.com/gyrus/gyrus/nodes/internal/inverse"
 	"github.com/gyrus/gyrus/nodes/internal/linalg"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
@@ -77,7 +78,7 @@ func (e *estimate) outline() (out *data.Sources, rows []int, err error) {
 	if e.Method == inverse.DSPM || e.Method == inverse.SLORETA {
 		out.Unit = "a.u."
 	}
-	if err := needTimeSeries(e.Input); err != nil {
+	if err := e.Input.NeedTimeSeries("input"); err != nil {
 		return nil, nil, err
 	} else if e.Prior != nil && e.Bayes == nil {
 		return nil, nil, engine.BadArg("prior", "the method %q takes no prior", e.Method).Fix(`Set method = "bayes", or remove prior.`)
@@ -89,7 +90,7 @@ func (e *estimate) outline() (out *data.Sources, rows []int, err error) {
 		}
 	}
 	if out.Channels, err = goodChannels(e.Input.Sensors()); err == nil {
-		rows, err = matchChannels("forward", "lead field", &e.Forward.Info, take(e.Input.Sensors().Names(), out.Channels))
+		rows, err = matchChannels("forward", "lead field", &e.Forward.Info, indexed.Take(e.Input.Sensors().Names(), out.Channels))
 	}
 	return out, rows, err
 }
@@ -126,7 +127,7 @@ func (e *estimate) prepare() (*problem, error) {
 		return nil, err
 	}
 	p := &problem{Sources: sources, info: *e.Input.Sensors()}
-	p.info.Channels = take(p.info.Channels, p.Channels)
+	p.info.Channels = indexed.Take(p.info.Channels, p.Channels)
 	noiseCov, err := e.noise(&p.info)
 	if err != nil {
 		return nil, err
@@ -135,7 +136,7 @@ func (e *estimate) prepare() (*problem, error) {
 		return nil, engine.Within("covariance", err)
 	}
 	for _, gain := range e.Forward.Gains {
-		p.gains = append(p.gains, take(recording.Rows(gain, len(e.Forward.Channels)), rows))
+		p.gains = append(p.gains, indexed.Take(recording.Rows(gain, len(e.Forward.Channels)), rows))
 	}
 	for vertex := range p.Cortex.Len() {
 		if slices.ContainsFunc(p.gains[0], func(row []float32) bool { return row[vertex] != 0 }) {
@@ -170,7 +171,7 @@ func (e *estimate) Run(_ context.Context, env *engine.Env) (*estimated, error) {
 	if e.Bayes != nil {
 		return out, e.Bayes.fit(env, p, e.Prior, out.Energy)
 	}
-	variances := inverse.DepthWeights(take(inverse.Sensitivity(p.depthGains(), e.DepthNorm == "frobenius"), p.Vertices), e.Depth, e.DepthLimit)
+	variances := inverse.DepthWeights(indexed.Take(inverse.Sensitivity(p.depthGains(), e.DepthNorm == "frobenius"), p.Vertices), e.Depth, e.DepthLimit)
 	if p.Loose {
 		across := floats.ScaleTo(make([]float64, len(variances)), e.Loose, variances)
 		variances = slices.Concat(variances, across, across)
@@ -191,7 +192,7 @@ func (p *problem) depthGains() (gains [][][]float32) {
 	for _, sensor := range brainTypes {
 		if own := p.info.Where(func(c data.Channel) bool { return c.Type == sensor }); len(own) > 0 {
 			for _, rows := range p.gains {
-				gains = append(gains, take(rows, own))
+				gains = append(gains, indexed.Take(rows, own))
 			}
 			break
 		}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
+	"github.com/gyrus/gyrus/nodes/internal/indexed"
 )
 
 func priorKind() *engine.Kind {
@@ -77,7 +78,7 @@ func (p *prior) gather() (*data.Array, error) {
 				subjects, maps = append(subjects, subject), append(maps, nil)
 			}
 			at := slices.Index(subjects, subject)
-			maps[at] = append(maps[at], take(row, kept)...)
+			maps[at] = append(maps[at], indexed.Take(row, kept)...)
 		}
 	}
 	if at := slices.IndexFunc(maps, func(own []float32) bool { return len(own) != len(maps[0]) }); at >= 0 {

@@ -2,11 +2,11 @@ package cortical
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
+	"github.com/gyrus/gyrus/nodes/internal/indexed"
 	"github.com/gyrus/gyrus/nodes/internal/inverse"
 )
 
@@ -14,12 +14,6 @@ func regionsKind() *engine.Kind {
 	return engine.NewKind(engine.Spec{Name: "regions", Version: 1, Area: area, Doc: `Gives the mean current along the normals in each region, as a channel.
 
 The result is a signal, with its events, or epochs, like the input of inverse. The regions' means are taken of the kernel, so the series of single vertices are never formed.`}, (*regions).Run)
-}
-
-func verticesKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "vertices", Version: 1, Area: area, Doc: `Gives the current of each vertex, as a channel.
-
-The result is a signal or epochs, like the input of inverse. It can be large: keep it to some regions or times, or set size.`}, (*vertices).Run)
 }
 
 type regions struct {
@@ -32,7 +26,7 @@ type regions struct {
 // chosenRegions gives the named regions, or all, and each one's rows of the kernels.
 func chosenRegions(s *data.Sources, names []string) (chosen []string, rows [][]int, err error) {
 	if len(s.Cortex.Regions) == 0 {
-		return nil, nil, engine.BadArg("input", "the cortex has no regions").Fix("Set labels, in cortex or in the forward that reads a file.")
+		return nil, nil, engine.BadArg("input", "the cortex has no regions").Fix("Set atlas, in cortex or in the forward that reads a file.")
 	}
 	members := make([][]int, len(s.Cortex.Regions))
 	for row, vertex := range s.Vertices {
@@ -82,68 +76,11 @@ func (r *regions) Run(_ context.Context, env *engine.Env) (data.Series, error) {
 	for i, rows := range members {
 		signs := slices.Repeat([]float64{1}, len(rows))
 		if r.Flip {
-			signs = r.Input.Cortex.Flips(take(r.Input.Vertices, rows))
+			signs = r.Input.Cortex.Flips(indexed.Take(r.Input.Vertices, rows))
 		}
 		for k, row := range rows {
 			mixes[i] = append(mixes[i], inverse.Share{Of: row, Weight: signs[k] / float64(len(rows))})
 		}
 	}
 	return r.sample(env, r.Input, names, mixes)
-}
-
-type vertices struct {
-	Input     *data.Sources `arg:"input"`
-	Regions   []string      `arg:"regions,optional" doc:"Regions whose vertices to keep; by default all vertices that have an estimate."`
-	Magnitude bool          `arg:"magnitude" default:"false" doc:"Give the size of the current, in all its orientations, and not its signed part along the normal."`
-	sampling
-}
-
-func (v *vertices) Memory(inputBytes int64) int64 { return 10 * inputBytes }
-
-func (v *vertices) Run(_ context.Context, env *engine.Env) (data.Series, error) {
-	if len(v.Regions) > 0 {
-		if _, _, err := chosenRegions(v.Input, v.Regions); err != nil {
-			return nil, err
-		}
-	}
-	var names []string
-	var mixes [][]inverse.Share
-	for row, vertex := range v.Input.Vertices {
-		if len(v.Regions) == 0 || slices.Contains(v.Regions, v.Input.Cortex.RegionName(vertex)) {
-			names, mixes = append(names, v.Input.Cortex.Name(vertex)), append(mixes, []inverse.Share{{Of: row, Weight: 1}})
-		}
-	}
-	out, err := v.sample(env, v.Input, names, mixes)
-	if err != nil || !v.Magnitude {
-		return out, err
-	}
-	parts := [][][]float32{samplesOf(out)}
-	for v.Input.Loose && len(parts) < 3 {
-		for i := range mixes {
-			mixes[i][0].Of += len(v.Input.Vertices)
-		}
-		across, err := v.sample(env, v.Input, names, mixes)
-		if err != nil {
-			return nil, err
-		}
-		parts = append(parts, samplesOf(across))
-	}
-	for i, row := range parts[0] {
-		for t := range row {
-			power := 0.0
-			for _, part := range parts {
-				power += float64(part[i][t]) * float64(part[i][t])
-			}
-			row[t] = float32(math.Sqrt(power))
-		}
-	}
-	return out, nil
-}
-
-// samplesOf gives the memory of a series that sample has just made.
-func samplesOf(series data.Series) [][]float32 {
-	if signal, ok := series.(*data.Signal); ok {
-		return signal.Data
-	}
-	return series.(*data.Epochs).Stored
 }

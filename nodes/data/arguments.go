@@ -1,6 +1,10 @@
 package data
 
-import "github.com/gyrus/gyrus/engine"
+import (
+	"math"
+
+	"github.com/gyrus/gyrus/engine"
+)
 
 // CheckInterval checks the arguments from and to.
 func CheckInterval(from, to float64) error {
@@ -31,9 +35,14 @@ func CheckBand(low, high *float64, rate float64) error {
 // axis, or an error at arg if it is empty or reaches outside.
 func Window(time Axis, rate, from, to float64, arg string) (start, end int, err error) {
 	first := Sample(time.Values[0], rate)
-	start, end = Sample(from, rate)-first, Sample(to, rate)-first
+	// Bins start wherever the first did, which need not be a multiple of their width.
+	shift := time.Values[0] - float64(first)/rate
+	if math.Abs(shift*rate) < 1e-6 {
+		shift = 0
+	}
+	start, end = Sample(from-shift, rate)-first, Sample(to-shift, rate)-first
 	if start < 0 || end > time.Len() || start >= end {
-		return 0, 0, engine.BadArg(arg, "%g to %g s is not a stretch of the epochs, which run from %g to %g s", from, to, time.Values[0], float64(first+time.Len())/rate).
+		return 0, 0, engine.BadArg(arg, "%g to %g s is not a stretch of the epochs, which run from %g to %g s", from, to, time.Values[0], time.Values[0]+float64(time.Len())/rate).
 			Fix("Choose times within them, the earlier first, or cut longer epochs.")
 	}
 	return start, end, nil

@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/gyrus/gyrus/engine"
 )
 
 // Axis is one axis of an array. It has either Values or Labels.
@@ -108,4 +110,28 @@ func DescribeAxes(axes []Axis) string {
 		parts[i] = axis.Name + " (" + strconv.Itoa(axis.Len()) + ")"
 	}
 	return strings.Join(parts, " x ")
+}
+
+// SameAxes names the first difference between the shapes of two things.
+func SameAxes(a, b []Axis, nameA, nameB string) error {
+	if !slices.EqualFunc(a, b, func(x, y Axis) bool { return x.Name == y.Name }) {
+		return engine.Errorf("%s has %s, and %s has %s", nameA, DescribeAxes(a), nameB, DescribeAxes(b))
+	}
+	for i, x := range a {
+		y := b[i]
+		if x.Equal(y) {
+			continue
+		}
+		if x.Labels == nil && len(x.Values) > 0 && len(y.Values) > 0 {
+			return engine.Errorf("%s has %d %s points from %g %s, and %s has %d from %g %s", nameA, x.Len(), x.Name, x.Values[0], x.Unit, nameB, y.Len(), y.Values[0], y.Unit)
+		}
+		if at := slices.IndexFunc(x.Labels, func(label string) bool { return !slices.Contains(y.Labels, label) }); at >= 0 {
+			return engine.Errorf("%s has the %s %q, which %s lacks", nameA, x.Name, x.Labels[at], nameB)
+		}
+		if at := slices.IndexFunc(y.Labels, func(label string) bool { return !slices.Contains(x.Labels, label) }); at >= 0 {
+			return engine.Errorf("%s has the %s %q, which %s lacks", nameB, y.Name, y.Labels[at], nameA)
+		}
+		return engine.Errorf("%s and %s have their %ss in different orders", nameA, nameB, x.Name)
+	}
+	return nil
 }

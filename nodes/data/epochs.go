@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/gyrus/gyrus/engine"
+	"github.com/gyrus/gyrus/nodes/internal/indexed"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
 
@@ -82,17 +83,6 @@ func (e *Epochs) Role(i int) Role {
 	return e.Roles[i]
 }
 
-func take[T any](items []T, indices []int) []T {
-	if items == nil {
-		return nil
-	}
-	taken := make([]T, len(indices))
-	for i, at := range indices {
-		taken[i] = items[at]
-	}
-	return taken
-}
-
 // Keep returns a view of the trials that pass a test.
 func (e *Epochs) Keep(test func(i int) bool) *Epochs { return e.Take(e.Indices(test)) }
 
@@ -120,9 +110,9 @@ func (e *Epochs) GroupBy(arg, column string) (values []string, groups []*Epochs,
 // Take returns a view of the trials at some indices.
 func (e *Epochs) Take(indices []int) *Epochs {
 	out := *e
-	out.Trials, out.Roles, out.Stored = take(e.Trials, indices), take(e.Roles, indices), take(e.Stored, indices)
+	out.Trials, out.Roles, out.Stored = indexed.Take(e.Trials, indices), indexed.Take(e.Roles, indices), indexed.Take(e.Stored, indices)
 	if e.Crops != nil {
-		out.Crops = &Crops{e.Crops.Length, e.Crops.Starts, take(e.Crops.Pattern, indices)}
+		out.Crops = &Crops{e.Crops.Length, e.Crops.Starts, indexed.Take(e.Crops.Pattern, indices)}
 	}
 	return &out
 }
@@ -163,7 +153,7 @@ func (e *Epochs) TrainingClasses(env *engine.Env) (classes []string, labels []in
 		return nil, nil, engine.BadArg("input", "the train trials have only the class %s", engine.QuoteAll(classes)).
 			Fix("A fit needs two classes or more in every fold; check events and the split.")
 	}
-	if bad := take(e.Names(), e.Where(func(c Channel) bool { return c.Bad })); len(bad) > 0 {
+	if bad := indexed.Take(e.Names(), e.Where(func(c Channel) bool { return c.Bad })); len(bad) > 0 {
 		env.Warn("the fit uses channels that are marked bad (%s); `pick` with drop_bad = true leaves them out", engine.QuoteAll(bad))
 	}
 	return classes, labels, nil

@@ -3,7 +3,6 @@ package data
 import (
 	"cmp"
 	"math"
-	"slices"
 	"strconv"
 
 	"github.com/gyrus/gyrus/engine"
@@ -80,7 +79,7 @@ func (t *Table) Groups(arg string, names []string) (groups [][]int, err error) {
 // Place gives a row's cells in some columns, which must exist.
 func (t *Table) Place(row int, names []string) (place engine.Coords) {
 	for _, name := range names {
-		place = append(place, engine.Coord{Name: name, Value: t.Columns[slices.Index(t.Names(), name)].Cell(row)})
+		place = append(place, engine.Coord{Name: name, Value: t.Column(name).Cell(row)})
 	}
 	return place
 }

@@ -1,8 +1,6 @@
 package data
 
 import (
-	"slices"
-
 	"github.com/gyrus/gyrus/engine"
 )
 
@@ -124,28 +122,4 @@ func FitTransform(env *engine.Env, kind string, input *Epochs, use LabelUse, fit
 	}
 	out, err := model.Apply(env, input)
 	return out, model, err
-}
-
-// SameAxes names the first difference between the shapes of two things.
-func SameAxes(a, b []Axis, nameA, nameB string) error {
-	if !slices.EqualFunc(a, b, func(x, y Axis) bool { return x.Name == y.Name }) {
-		return engine.Errorf("%s has %s, and %s has %s", nameA, DescribeAxes(a), nameB, DescribeAxes(b))
-	}
-	for i, x := range a {
-		y := b[i]
-		if x.Equal(y) {
-			continue
-		}
-		if x.Labels == nil && len(x.Values) > 0 && len(y.Values) > 0 {
-			return engine.Errorf("%s has %d %s points from %g %s, and %s has %d from %g %s", nameA, x.Len(), x.Name, x.Values[0], x.Unit, nameB, y.Len(), y.Values[0], y.Unit)
-		}
-		if at := slices.IndexFunc(x.Labels, func(label string) bool { return !slices.Contains(y.Labels, label) }); at >= 0 {
-			return engine.Errorf("%s has the %s %q, which %s lacks", nameA, x.Name, x.Labels[at], nameB)
-		}
-		if at := slices.IndexFunc(y.Labels, func(label string) bool { return !slices.Contains(x.Labels, label) }); at >= 0 {
-			return engine.Errorf("%s has the %s %q, which %s lacks", nameB, y.Name, y.Labels[at], nameA)
-		}
-		return engine.Errorf("%s and %s have their %ss in different orders", nameA, nameB, x.Name)
-	}
-	return nil
 }

@@ -4,6 +4,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/gyrus/gyrus/nodes/internal/indexed"
 )
 
 // Predictions holds a classifier's probabilities for some trials.
@@ -24,7 +26,7 @@ func (p *Predictions) Only(role Role) *Predictions {
 			indices = append(indices, i)
 		}
 	}
-	return &Predictions{p.Classes, take(p.Trials, indices), take(p.Roles, indices), take(p.Probabilities, indices), p.Lineage}
+	return &Predictions{p.Classes, indexed.Take(p.Trials, indices), indexed.Take(p.Roles, indices), indexed.Take(p.Probabilities, indices), p.Lineage}
 }
 
 // PerTrial averages the probabilities of each trial's crops.

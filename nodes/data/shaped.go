@@ -21,11 +21,6 @@ func (e *Epochs) Outline() *Array {
 	return &Array{Info: e.Info, Axes: e.Axes, Quantity: e.Quantity, Unit: e.Unit}
 }
 
-// AxisIndex finds an axis by name, or gives -1.
-func AxisIndex(axes []Axis, name string) int {
-	return slices.IndexFunc(axes, func(a Axis) bool { return a.Name == name })
-}
-
 // CommonUnit is the unit of the values, or empty if the channels differ in it.
 func (a *Array) CommonUnit() string {
 	if a.Unit != "" || len(a.Channels) == 0 || slices.ContainsFunc(a.Channels, func(c Channel) bool { return c.Unit != a.Channels[0].Unit }) {

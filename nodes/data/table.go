@@ -3,10 +3,10 @@ package data
 import (
 	"fmt"
 	"math"
-	"slices"
 	"strconv"
 
 	"github.com/gyrus/gyrus/engine"
+	"github.com/gyrus/gyrus/nodes/internal/indexed"
 )
 
 // Tabular is a value that can be read as a tidy table.
@@ -61,7 +61,7 @@ func (c *Column) Cell(i int) string {
 
 // Take returns the cells at some rows.
 func (c Column) Take(rows []int) Column {
-	c.Text, c.Numbers = take(c.Text, rows), take(c.Numbers, rows)
+	c.Text, c.Numbers = indexed.Take(c.Text, rows), indexed.Take(c.Numbers, rows)
 	return c
 }
 
@@ -113,10 +113,19 @@ func (t *Table) Names() []string {
 	return names
 }
 
-// Find returns a column, or an error at the argument that names it.
+// Column returns the column with a name, or nil. An exact name wins; otherwise
+// letter case and the mark between words are ignored, if one column is meant.
+func (t *Table) Column(name string) *Column {
+	if at := findHeading(t.Columns, columnName, name); at >= 0 {
+		return &t.Columns[at]
+	}
+	return nil
+}
+
+// Find is Column with an error at the argument that names it.
 func (t *Table) Find(arg, name string) (*Column, error) {
-	if i := slices.Index(t.Names(), name); i >= 0 {
-		return &t.Columns[i], nil
+	if column := t.Column(name); column != nil {
+		return column, nil
 	}
 	return nil, engine.BadArg(arg, "the table has no column %q", name).Fix("%s", engine.Suggest(name, t.Names()))
 }
@@ -128,64 +137,4 @@ func (t *Table) Take(rows []int) *Table {
 		out.Columns = append(out.Columns, column.Take(rows))
 	}
 	return out
-}
-
-// Stack puts gathered tables below each other, their dimensions first.
-func Stack[T Tabular](members engine.Gathered[T]) *Table {
-	out := &Table{}
-	for _, member := range members {
-		out.Append(member.Coords, member.Value.Table())
-	}
-	return out
-}
-
-// Append copies another table's rows, led by a column for each coordinate.
-// Columns are matched by name, and one that either side lacks has empty cells.
-func (t *Table) Append(coords engine.Coords, more *Table) {
-	before, added := t.Len(), more.Len()
-	var columns []Column
-	for _, coord := range coords {
-		columns = append(columns, Column{Name: coord.Name, Text: slices.Repeat([]string{coord.Value}, added)})
-	}
-	for _, column := range more.Columns {
-		if at := slices.IndexFunc(columns, func(c Column) bool { return c.Name == column.Name }); at >= 0 {
-			if slices.Equal(columns[at].Text, column.Text) {
-				continue
-			}
-			column.Name += "_2"
-		}
-		columns = append(columns, column)
-	}
-	for _, column := range columns {
-		at := slices.Index(t.Names(), column.Name)
-		if at < 0 {
-			at, t.Columns = len(t.Columns), append(t.Columns, Column{Name: column.Name, Unit: column.Unit, Type: column.Type})
-			t.Columns[at].pad(before)
-		}
-		own := &t.Columns[at]
-		if own.Type != column.Type {
-			*own, column = own.asText(), column.asText()
-		}
-		own.Text, own.Numbers = append(own.Text, column.Text...), append(own.Numbers, column.Numbers...)
-	}
-	for i := range t.Columns {
-		t.Columns[i].pad(before + added)
-	}
-	t.Lineage = t.Lineage.With(more.Lineage...)
-}
-
-func (c *Column) pad(length int) {
-	if c.Type == Text {
-		c.Text = append(c.Text, make([]string, length-len(c.Text))...)
-	} else {
-		c.Numbers = append(c.Numbers, slices.Repeat([]float64{math.NaN()}, length-len(c.Numbers))...)
-	}
-}
-
-func (c Column) asText() Column {
-	text := Column{Name: c.Name, Text: make([]string, c.Len())}
-	for i := range text.Text {
-		text.Text[i] = c.Cell(i)
-	}
-	return text
 }

@@ -3,6 +3,7 @@ package figures
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strconv"
@@ -21,7 +22,13 @@ var usualLabels = map[string]string{"erd": "ERD/ERS", "psd": "Power density", "a
 
 // label words a column's name.
 func (d *drawing) label(name string) string {
-	if own := cmp.Or(d.Rename[name], usualLabels[name]); own != "" || name == "" {
+	own := d.Rename[name]
+	for _, key := range slices.Sorted(maps.Keys(d.Rename)) {
+		if column := d.table.Column(key); own == "" && column != nil && column.Name == name {
+			own = d.Rename[key]
+		}
+	}
+	if own = cmp.Or(own, usualLabels[name]); own != "" || name == "" {
 		return own
 	}
 	first, size := utf8.DecodeRuneInString(name)

@@ -37,7 +37,7 @@ func (d *drawing) cortex() error {
 	}
 	cortex, column := d.Cortex[0].Value.Anatomy(), "vertex"
 	for _, name := range []string{"region", "channel", "vertex"} {
-		if slices.Contains(d.table.Names(), name) {
+		if d.table.Column(name) != nil {
 			column = name
 		}
 	}

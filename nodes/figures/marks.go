@@ -27,7 +27,7 @@ func (d *drawing) markTests(panels []*chart.Groups, x placing) error {
 	}
 	// Tests made for each value of x mark that slot; others span two.
 	ends := []string{"first", "second"}
-	if slices.Contains(tests.Names(), x.column.Name) {
+	if tests.Column(x.column.Name) != nil {
 		ends = []string{x.column.Name, x.column.Name}
 	}
 	if _, err := tests.Groups("tests", slices.Concat(ends, d.Panel)); err != nil {

@@ -14,7 +14,7 @@ import (
 
 // Kinds lists the package's kinds.
 func Kinds() []*engine.Kind {
-	return []*engine.Kind{engine.NewKind(engine.Spec{Name: "plot", Version: 1, Area: "figures", Doc: `Draws a tidy table or an array as an SVG figure.
+	return []*engine.Kind{engine.NewKind(engine.Spec{Name: "plot", Version: 2, Area: "figures", Doc: `Draws a tidy table or an array as an SVG figure.
 
 Name the columns that go on x and y, that get a color and that get a panel. Rows that fall on the same place are averaged, and the caption says so. Colours suit colour-blind readers; signed values diverge from zero, and missing ones are grey.
 
@@ -163,7 +163,7 @@ func (d *drawing) rank(value string) int {
 func (d *drawing) panelTitle(rows []int) string {
 	var parts []string
 	for _, coord := range d.table.Place(rows[0], d.Panel) {
-		parts = append(parts, d.valueLabel(&d.table.Columns[slices.Index(d.table.Names(), coord.Name)], coord.Value))
+		parts = append(parts, d.valueLabel(d.table.Column(coord.Name), coord.Value))
 	}
 	return strings.Join(parts, ", ")
 }

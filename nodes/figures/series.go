@@ -58,8 +58,8 @@ func (d *drawing) layers() (l *layers, err error) {
 		}
 		d.Legend = append(d.Legend, strings.Join(parts, ", "))
 	}
-	if at := slices.Index(d.table.Names(), d.Error); at >= 0 {
-		l.given, err = d.table.Columns[at].Floats("error")
+	if given := d.table.Column(d.Error); given != nil {
+		l.given, err = given.Floats("error")
 	} else if known := []string{"sem", "sd", "ci", "none"}; !slices.Contains(known, d.Error) {
 		err = engine.BadArg("error", "%q is neither a kind of error nor a column", d.Error).Fix("%s", engine.Suggest(d.Error, append(known, d.table.Names()...)))
 	}

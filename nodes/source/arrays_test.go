@@ -11,7 +11,6 @@ import (
 	"github.com/gyrus/gyrus/nodes/data"
 	"github.com/gyrus/gyrus/nodes/internal/matfile"
 	"github.com/gyrus/gyrus/nodes/internal/ndarray"
-	"github.com/gyrus/gyrus/nodes/internal/npy"
 	"github.com/gyrus/gyrus/nodes/internal/specimen"
 	"github.com/gyrus/gyrus/nodes/internal/testkit"
 	"github.com/gyrus/gyrus/nodes/nodetest"
@@ -64,7 +63,7 @@ func TestContinuousArrays(t *testing.T) {
 	variables.Add("runs", &ndarray.Array{Kind: ndarray.Cell, Shape: []int{2}, Items: []*ndarray.Array{number(0), run}})
 	for args, content := range map[string]string{
 		"samples = \"runs{2}.X\"\nmarkers = \"runs{2}.cues\"": rendered(t, func(out io.Writer) error { return matfile.Write(out, variables) }),
-		`markers = "cues"`: rendered(t, func(out io.Writer) error { return npy.WriteArchive(out, run) }),
+		`markers = "cues"`: rendered(t, func(out io.Writer) error { return writeNPZ(out, run) }),
 	} {
 		path := write(t, "a.bin", content)
 		nodetest.Fails(t, loading(path, args), `axes = ["time", "channel"]`)
@@ -78,7 +77,7 @@ func TestVariablesOfOneFileAreDistinctRecordings(t *testing.T) {
 	for _, name := range []string{"day1", "day2"} {
 		variables.Add(name, ndarray.FromFloat32(make([]float32, 8), 2, 2, 2))
 	}
-	path := write(t, "a.npz", rendered(t, func(out io.Writer) error { return npy.WriteArchive(out, variables) }))
+	path := write(t, "a.npz", rendered(t, func(out io.Writer) error { return writeNPZ(out, variables) }))
 	days := nodetest.Values[*data.Epochs](nodetest.Must(t, loading(path, "rate = 1\nsweep = { day = [\"day1\", \"day2\"] }\nsamples = each.day")), "load.it")
 	equal(t, "overlaps", len(data.Overlaps(days[0].Value.Trials, data.Spans(days[1].Value.Trials))), 0)
 }

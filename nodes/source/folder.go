@@ -10,10 +10,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
 	"github.com/gyrus/gyrus/nodes/internal/binio"
-	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
 
 // folder opens a recording and its companions, and remembers which they were.
@@ -52,19 +50,17 @@ func (f *folder) close() {
 	}
 }
 
-// readError shows a reader's error at the argument that can mend it, or else
-// at the one that names the file.
-func readError(arg string, path engine.Path, err error) error {
-	if _, placed := errors.AsType[*engine.Error](err); placed || err == nil {
-		return err
-	} else if _, ok := errors.AsType[*recording.NoChannelError](err); ok {
-		return data.ChannelError("channels", fmt.Errorf("%s: %w", path, err))
+// unpack writes files into a new temporary folder, and gives the first one's path.
+func unpack(files *data.Files) (first string, remove func(), err error) {
+	dir, err := os.MkdirTemp("", "gyrus-files-")
+	if err != nil {
+		return "", nil, err
 	}
-	remedy := "Mend the file, replace it with a good copy, or leave it out with `where`."
-	if ask, ok := errors.AsType[*recording.ArgError](err); ok {
-		arg, remedy = ask.Arg, ask.Remedy
-	} else if _, ok := errors.AsType[*recording.MissingError](err); ok {
-		remedy = "Put that file into the same folder."
+	for i, name := range files.Names {
+		err = errors.Join(err, os.WriteFile(filepath.Join(dir, filepath.Base(name)), files.Contents[i], 0o600))
 	}
-	return engine.BadArg(arg, "cannot read %s: %v", path, err).Fix("%s", remedy)
+	if remove = func() { _ = os.RemoveAll(dir) }; err != nil {
+		remove()
+	}
+	return filepath.Join(dir, filepath.Base(files.Names[0])), remove, err
 }

@@ -37,6 +37,9 @@ type Summary struct {
 
 // Inspect reads the header and events of a recording, or of a dataset's first.
 func Inspect(path string) (summary *Summary, err error) {
+	if path == "" {
+		return nil, errors.New("the file's name is empty")
+	}
 	if summary, err = inspect(&load{Path: engine.Path(path)}); err != nil {
 		if known, ok := errors.AsType[*engine.Error](err); ok {
 			return nil, fmt.Errorf("%w\n%s", err, known.Remedy)

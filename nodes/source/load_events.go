@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/gyrus/gyrus/nodes/data"
 	"github.com/gyrus/gyrus/nodes/internal/bids"
 	"github.com/gyrus/gyrus/nodes/internal/binio"
 	"github.com/gyrus/gyrus/nodes/internal/columns"
@@ -83,12 +84,25 @@ func (l *load) readEvents(path string, rec *recording.Recording, opts recording.
 	return events, cmp.Or(samplesErr, codesErr)
 }
 
-// renameReserved keeps a file's columns from hiding those of the trial table.
-func renameReserved(events []recording.Event) {
+// tidyColumns keeps a file's columns from hiding those of the trial table, and
+// from standing in for each other where a cell is empty and their names are alike.
+func tidyColumns(events []recording.Event) {
+	var all data.Table
 	for _, event := range events {
 		for i, field := range event.Columns {
 			if slices.Contains([]string{"label", "trial", "recording"}, field.Name) {
 				event.Columns[i].Name = "file_" + field.Name
+			}
+			if known := all.Column(event.Columns[i].Name); known == nil || known.Name != event.Columns[i].Name {
+				all.Columns = append(all.Columns, data.TextColumn(event.Columns[i].Name))
+			}
+		}
+	}
+	for i := range events {
+		for _, column := range all.Columns {
+			_, found := data.Trial{Columns: events[i].Columns}.Column(column.Name)
+			if found && !slices.ContainsFunc(events[i].Columns, func(f data.Field) bool { return f.Name == column.Name }) {
+				events[i].Columns = append(events[i].Columns, data.Field{Name: column.Name})
 			}
 		}
 	}

@@ -15,6 +15,7 @@ import (
 	"github.com/gyrus/gyrus/nodes/internal/specimen"
 	"github.com/gyrus/gyrus/nodes/internal/testkit"
 	"github.com/gyrus/gyrus/nodes/nodetest"
+	"github.com/gyrus/gyrus/nodes/source"
 )
 
 type signals = []specimen.Signal
@@ -258,4 +259,15 @@ func TestBadFilesAreExplained(t *testing.T) {
 	} {
 		nodetest.Fails(t, loading(write(t, c[0], c[1]), c[2]), c[0], c[3])
 	}
+}
+
+func TestSemicolonsInAMarkerAreNoSeparators(t *testing.T) {
+	s, _ := load[*data.Signal](t, writeVision(t, specimen.Header, "[Marker Infos]\nMk1=Comment,7;8;1;9;9,3,1,0\n"), "")
+	equal(t, "label", s.Events[0].Label, "Comment/7;8;1;9;9")
+	equal(t, "sample", data.Sample(s.Events[0].Onset, s.Rate), 2)
+}
+
+func TestInspectNeedsAName(t *testing.T) {
+	_, err := source.Inspect("")
+	contains(t, fmt.Sprint(err), "name is empty")
 }

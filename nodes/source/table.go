@@ -18,7 +18,7 @@ import (
 func tableKind() *engine.Kind {
 	return engine.NewKind(engine.Spec{Name: "table", Version: 1, Area: area, Doc: `Reads a table from CSV, TSV or XLSX.
 
-The encoding, separator and decimal mark are found from the content, and blank and title rows are skipped. A column of numbers becomes numeric, unless one has a leading zero, as "001" has. Empty cells, NA, n/a and NaN are missing.`}, (*table).Run)
+The encoding, separator and decimal mark are found from the content, and blank and title rows are skipped. A column of numbers becomes numeric, unless one has a leading zero, as "001" has. Empty cells are missing, and among numbers so are NA, n/a and NaN.`}, (*table).Run)
 }
 
 type table struct {

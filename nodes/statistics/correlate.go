@@ -14,7 +14,7 @@ import (
 )
 
 func correlateKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "correlate", Version: 1, Area: area, Doc: `Tests the correlation of two columns.
+	return engine.NewKind(engine.Spec{Name: "correlate", Version: 2, Area: area, Doc: `Tests the correlation of two columns.
 
 The statistic and the effect size are both r, and the p-value comes from Student's t. Pearson's r has a 95 % interval, by Fisher's z. Rows that lack either value are left out.`}, (*correlate).Run)
 }

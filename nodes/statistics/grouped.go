@@ -3,13 +3,11 @@ package statistics
 import (
 	"math"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/stats"
 )
 
 // grouped is embedded by all kinds here: a tidy table, cut into groups of rows.
@@ -34,6 +32,10 @@ func (g *grouped) sheet() (*sheet, error) {
 	var err error
 	s.groups, err = s.Groups("by", g.By)
 	return s, err
+}
+
+func (s *sheet) isBy(column *data.Column) bool {
+	return slices.ContainsFunc(s.by, func(name string) bool { return s.Column(name) == column })
 }
 
 // numbers reads the column that an argument names.
@@ -66,7 +68,7 @@ func (s *sheet) factor(arg, name string) (factor, error) {
 	if empty := slices.Index(f.levels, ""); empty >= 0 {
 		return f, engine.BadArg(arg, "row %d has no %s", slices.Index(f.codes, empty)+1, name).Fix("Fill in every cell of that column.")
 	}
-	if slices.Contains(s.by, name) {
+	if s.isBy(column) {
 		return f, engine.BadArg(arg, "%q is also in by, so each group has only one value of it", name).Fix("Take it out of by.")
 	}
 	return f, nil
@@ -108,62 +110,4 @@ func warnOfEmpty(env *engine.Env, values []float64) {
 	if empty := floats.Count(math.IsNaN, values); empty > 0 {
 		env.Warn("left out %d of %d rows, whose value is missing", empty, len(values))
 	}
-}
-
-// results collects rows that each rest on a group of the sheet.
-type results struct {
-	*data.Table
-	sheet  *sheet
-	groups [][]int
-}
-
-func (s *sheet) results(columns ...[]data.Column) *results {
-	return &results{Table: data.NewTable(slices.Concat(columns...)...), sheet: s}
-}
-
-func numberColumns(unit string, names ...string) (columns []data.Column) {
-	for _, name := range names {
-		columns = append(columns, data.NumberColumn(name, unit))
-	}
-	return columns
-}
-
-// testColumns are named alike in every test.
-func testColumns() []data.Column {
-	return numberColumns("", "statistic", "df", "p_value", "p_corrected", "effect_size")
-}
-
-func (r *results) add(group []int, cells ...any) {
-	r.groups = append(r.groups, group)
-	r.AddRow(cells...)
-}
-
-// correct treats the rows from some row on as one family of tests.
-func (r *results) correct(from int, method string) {
-	raw := slices.Index(r.Names(), "p_value")
-	copy(r.Columns[raw+1].Numbers[from:], stats.Correct(r.Columns[raw].Numbers[from:], method))
-}
-
-// finish puts the columns of by first, and carries over what is known of leaks.
-func (r *results) finish(env *engine.Env) *data.Table {
-	out, firsts := &data.Table{Lineage: r.sheet.Lineage}, make([]int, len(r.groups))
-	for i, group := range r.groups {
-		firsts[i] = group[0]
-	}
-	for _, name := range r.sheet.by {
-		column := r.sheet.Columns[slices.Index(r.sheet.Names(), name)].Take(firsts)
-		if slices.Contains(r.Names(), name) {
-			column.Name = "by_" + name
-		}
-		out.Columns = append(out.Columns, column)
-	}
-	out.Columns = append(out.Columns, r.Columns...)
-	if at := slices.Index(r.sheet.Names(), "leaky"); at >= 0 && !slices.Contains(r.sheet.by, "leaky") {
-		leaks := data.NewTable(data.BoolColumn("leaky"))
-		for _, group := range r.groups {
-			leaks.AddRow(env.Flagged(engine.Leaky) || slices.ContainsFunc(group, func(row int) bool { return strings.EqualFold(r.sheet.Columns[at].Cell(row), "true") }))
-		}
-		out.Columns = append(out.Columns, leaks.Columns...)
-	}
-	return out
 }

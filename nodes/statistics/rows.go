@@ -15,7 +15,7 @@ import (
 )
 
 func rowsKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "rows", Version: 1, Area: area, Doc: `Keeps some rows of a table, by the values in its columns.
+	return engine.NewKind(engine.Spec{Name: "rows", Version: 2, Area: area, Doc: `Keeps some rows of a table, by the values in its columns.
 
 A row must pass every condition; largest or smallest then ranks what is left. Ranking by scores of test trials makes the winner look better than it is, so it needs allow_leakage.`}, (*keepRows).Run)
 }
@@ -57,7 +57,7 @@ func holding(s *sheet, arg, name string, wanted []string) ([]bool, error) {
 				return err == nil && math.Abs(own-number) <= 1e-12*math.Abs(number)
 			})
 		}
-		if at < 0 && name == "channel" {
+		if at < 0 && strings.EqualFold(name, "channel") {
 			if found, err := recording.Find(levels, []string{value}); err == nil {
 				at = found[0]
 			}
@@ -85,7 +85,11 @@ func (k *keepRows) conditions(s *sheet) (tests []func(row int) bool, err error) 
 		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(k.Ranges)) {
-		values, _, err := s.numbers("ranges", name)
+		column, err := s.Find("ranges", name)
+		if err != nil {
+			return nil, err
+		}
+		values, err := column.Floats("ranges") // infinite ones too, which this can drop
 		if err != nil {
 			return nil, err
 		}
@@ -163,8 +167,8 @@ func (k *keepRows) Run(_ context.Context, env *engine.Env) (*data.Table, error) 
 		env.Warn("no row of %d is left", s.Len())
 	}
 	out := s.Take(kept)
-	if at := slices.Index(out.Names(), "leaky"); at >= 0 && env.Flagged(engine.Leaky) {
-		out.Columns[at] = data.Column{Name: "leaky", Type: data.Bool, Numbers: slices.Repeat([]float64{1}, len(kept))}
+	if leaky := out.Column(leakyColumn); leaky != nil && env.Flagged(engine.Leaky) {
+		*leaky = data.Column{Name: leakyColumn, Type: data.Bool, Numbers: slices.Repeat([]float64{1}, len(kept))}
 	}
 	return k.narrow(out)
 }
@@ -174,15 +178,15 @@ func (k *keepRows) narrow(table *data.Table) (*data.Table, error) {
 		return table, nil
 	}
 	out, names := &data.Table{Lineage: table.Lineage}, k.Columns
-	if slices.Contains(table.Names(), "leaky") && !slices.Contains(names, "leaky") {
-		names = append(slices.Clip(names), "leaky")
+	if leaky := table.Column(leakyColumn); leaky != nil && !slices.ContainsFunc(names, func(name string) bool { return table.Column(name) == leaky }) {
+		names = append(slices.Clip(names), leakyColumn)
 	}
 	for _, name := range names {
 		column, err := table.Find("columns", name)
 		if err != nil {
 			return nil, err
 		}
-		out.Columns = append(out.Columns, *column)
+		out.Columns = append(out.Columns, renamed(*column, name))
 	}
 	return out, nil
 }

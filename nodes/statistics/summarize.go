@@ -13,9 +13,9 @@ import (
 )
 
 func summarizeKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "summarize", Version: 1, Area: area, Doc: `Describes a column of a table, for each group of rows.
+	return engine.NewKind(engine.Spec{Name: "summarize", Version: 2, Area: area, Doc: `Describes a column of a table, for each group of rows.
 
-The columns are n, mean, sd, sem, ci_low and ci_high (the mean's 95 % interval, by Student's t), median, min and max. Missing values are left out. Arrays, epochs and predictions count as tables here and in all tests, with a column for each axis.`}, (*summarize).Run)
+The columns are n, mean, sd, sem, ci_low and ci_high (the mean's 95 % interval, by Student's t), median, min and max. Missing values are left out. Arrays, epochs and predictions count as tables here and in all tests, with a column for each axis. Names of columns match in any letter case.`}, (*summarize).Run)
 }
 
 type summarize struct {

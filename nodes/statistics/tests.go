@@ -11,7 +11,7 @@ import (
 )
 
 func tTestKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "t_test", Version: 1, Area: area, Doc: `Tests means with Student's t: one sample, paired or independent.
+	return engine.NewKind(engine.Spec{Name: "t_test", Version: 2, Area: area, Doc: `Tests means with Student's t: one sample, paired or independent.
 
 Each row compares first with second: difference is first less second less expected, with its two-sided 95 % interval. The effect size is Cohen's d, of the differences if they are paired. Every subject needs exactly one value on each side.`}, (*tTest).Run)
 }
@@ -33,7 +33,7 @@ func (p samples) student(equalVariances bool) (stats.Result, int) {
 }
 
 func wilcoxonKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "wilcoxon", Version: 1, Area: area, Doc: fmt.Sprintf(`Tests by ranks: signed ranks for one sample or pairs, rank sums otherwise.
+	return engine.NewKind(engine.Spec{Name: "wilcoxon", Version: 2, Area: area, Doc: fmt.Sprintf(`Tests by ranks: signed ranks for one sample or pairs, rank sums otherwise.
 
 The p-value is exact, also with ties, up to %d pairs or %d independent values, and a normal approximation beyond. Zero differences are dropped, and n counts the rest. The statistic is the smaller sum of signed ranks, or Mann and Whitney's U of first. The effect size is the rank-biserial correlation, and difference is that of the means.`, stats.ExactSignedRanks, stats.ExactRankSums)}, (*wilcoxon).Run)
 }
@@ -51,7 +51,7 @@ func (w *wilcoxon) Run(ctx context.Context, env *engine.Env) (*data.Table, error
 }
 
 func permutationKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "permutation_test", Version: 1, Area: area, Doc: `Tests means by flipping signs, or by moving values between groups.
+	return engine.NewKind(engine.Spec{Name: "permutation_test", Version: 2, Area: area, Doc: `Tests means by flipping signs, or by moving values between groups.
 
 If there are no more rearrangements than permutations, it tries them all and is exact. Otherwise it draws that many, and counts the observed one too. A two-sided p-value is twice the smaller tail. The statistic is the difference, and the effect size Cohen's d.`}, (*permutation).Run)
 }

@@ -39,6 +39,9 @@ func (a *average) addends() (all []addend, err error) {
 		if err := data.SameAxes(first.Value.Outline().Axes, member.Value.Outline().Axes, first.Coords.String(), member.Coords.String()); err != nil {
 			return nil, engine.BadArg("input", "%v", err).Fix("Give them the same labels, channels and times.")
 		}
+		if err := sameUnits(first.Value.Outline(), member.Value.Outline(), first.Coords, member.Coords); err != nil {
+			return nil, err
+		}
 		epochs, isEpochs := member.Value.(*data.Epochs)
 		if isEpochs != ofEpochs {
 			return nil, engine.BadArg("input", "the input mixes epochs and arrays").Fix("Average the epochs first.")
@@ -46,18 +49,21 @@ func (a *average) addends() (all []addend, err error) {
 			all = append(all, addend{nil, func() []float32 { return member.Value.(*data.Array).Data }})
 			continue
 		}
-		for i, trial := range epochs.Trials {
-			trial.Columns = withCoords(member.Coords, trial.Columns)
-			one := addend{nil, func() []float32 { return epochs.At(i, nil) }}
-			for _, name := range a.By {
-				value, ok := trial.Column(name)
-				if !ok {
-					return nil, engine.BadArg("by", "the trials have no column %q", name).Fix("%s", engine.Suggest(name, append(data.ColumnNames([]data.Trial{trial}), "label")))
-				}
-				one.group = append(one.group, value)
-			}
-			all = append(all, one)
+		trials, own := slices.Clone(epochs.Trials), make([]addend, len(epochs.Trials))
+		for i := range trials {
+			trials[i].Columns = withCoords(member.Coords, trials[i].Columns)
+			own[i].values = func() []float32 { return epochs.At(i, nil) }
 		}
+		for _, name := range a.By {
+			values, err := data.TrialColumn(trials, "by", name)
+			if err != nil {
+				return nil, err
+			}
+			for i, value := range values {
+				own[i].group = append(own[i].group, value)
+			}
+		}
+		all = append(all, own...)
 	}
 	if len(all) == 0 {
 		return nil, engine.BadArg("input", "there are no trials").Fix("Check the steps that drop some.")

@@ -12,7 +12,7 @@ import (
 )
 
 func binKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "bin", Version: 1, Area: area, Doc: `Averages neighbouring values along the last axis of each trial.
+	return engine.NewKind(engine.Spec{Name: "bin", Version: 2, Area: area, Doc: `Averages neighbouring values along the last axis of each trial.
 
 Each bin is placed at its start, and what does not fill a last bin is left out. A width that is no whole number of samples gives bins whose edges are rounded to the nearest sample.`}, (*bin).Run)
 }
@@ -44,7 +44,7 @@ func (b *bin) window(last data.Axis) (start, end int, err error) {
 		return 0, last.Len(), err
 	}
 	from := *cmp.Or(b.From, &last.Values[0])
-	return data.Window(last, rate, from, *cmp.Or(b.To, new(float64(data.Sample(last.Values[0], rate)+last.Len())/rate)), "from")
+	return data.Window(last, rate, from, *cmp.Or(b.To, new(last.Values[0]+float64(last.Len())/rate)), "from")
 }
 
 // outline gives the result without values, and the edges of the bins.

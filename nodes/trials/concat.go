@@ -77,15 +77,26 @@ func checkAlike(first, other engine.Member[*data.Epochs]) error {
 	if err := data.SameAxes(a.Axes, b.Axes, nameA, nameB); err != nil {
 		return engine.BadArg("input", "%v", err).Fix("Give them the same channels, in one order, with `pick`, and the same times.")
 	}
-	for i, channel := range a.Channels {
-		if unit := b.Channels[i].Unit; unit != channel.Unit {
-			return engine.BadArg("input", "channel %q has the unit %q in %s, and %q in %s", channel.Name, channel.Unit, nameA, unit, nameB).Fix("Set `unit` on load.")
-		}
+	if err := sameUnits(a.Outline(), b.Outline(), first.Coords, other.Coords); err != nil {
+		return err
 	}
 	sameCrops := (a.Crops == nil) == (b.Crops == nil) &&
 		(a.Crops == nil || a.Crops.Length == b.Crops.Length && slices.EqualFunc(a.Crops.Starts, b.Crops.Starts, slices.Equal))
 	if (a.Roles == nil) != (b.Roles == nil) || !sameCrops {
 		return engine.BadArg("input", "%s and %s were not split and cropped alike", nameA, nameB).Fix("Concatenate first, then split and crop.")
+	}
+	return nil
+}
+
+// sameUnits refuses to pool values in different units. Their axes are alike.
+func sameUnits(a, b *data.Array, atA, atB engine.Coords) error {
+	if a.Unit != b.Unit && a.Unit != "" && b.Unit != "" {
+		return engine.BadArg("input", "%s is in %q, and %s in %q", atA, a.CommonUnit(), atB, b.CommonUnit()).Fix("Compute both with the same steps.")
+	}
+	for i := range min(len(a.Channels), len(b.Channels)) {
+		if x, y := a.Channels[i], b.Channels[i]; x.Unit != y.Unit {
+			return engine.BadArg("input", "channel %q has the unit %q in %s, and %q in %s", x.Name, x.Unit, atA, y.Unit, atB).Fix("Set `unit` on load.")
+		}
 	}
 	return nil
 }

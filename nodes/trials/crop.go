@@ -11,7 +11,7 @@ import (
 )
 
 func cropKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "crop", Version: 1, Area: area, Doc: `Shortens trials, or turns each into many crops.
+	return engine.NewKind(engine.Spec{Name: "crop", Version: 2, Area: area, Doc: `Shortens trials, or turns each into many crops.
 
 With from and to alone, it keeps that stretch. With window it slides one along the stretch, and with bins it takes the mean of every choice of that many time points, which removes the time axis. Crops copy no samples and remember their trial: a split keeps them together, and their predictions are averaged.`}, (*crop).Run)
 }
@@ -74,6 +74,10 @@ func (c *crop) Run(_ context.Context, env *engine.Env) (*data.Epochs, error) {
 	out.Axes[last].Values = time.Values[starts[0][0]:][:width]
 	for i := range out.Trials {
 		start, trial := starts[crops.Pattern[i]][0], &out.Trials[i]
+		// The step that made bins of a later stretch has left the span as it was.
+		if begins := trial.Onset + time.Values[0]; begins-trial.From > 0.51/out.Rate {
+			trial.From = begins
+		}
 		trial.From, trial.To = trial.From+float64(start)/out.Rate, min(trial.To, trial.From+float64(start+width)/out.Rate)
 	}
 	if len(starts) > 1 {

@@ -18,6 +18,8 @@ import (
 var (
 	headerStart = regexp.MustCompile(`(?im)^\W*brain ?vision .*header file|^\s*numberofchannels\s*=`)
 	digits      = regexp.MustCompile(`^\d+([eE][+-]?\d+)?$`)
+	// commaMarker ends in a position, a size and a channel, whatever its description holds.
+	commaMarker = regexp.MustCompile(`^[^,]*,[^,]*,\s*\d+\s*,\s*\d*\s*,\s*-?\d*\s*(,\s*\d*)?$`)
 	ansi        = regexp.MustCompile(`(?i)codepage\s*=\s*ansi`)
 )
 
@@ -87,7 +89,7 @@ func (d *document) count(section, key string) (int, error) {
 func (e entry) fields() []string {
 	separator := ","
 	for _, other := range []string{";", "\t"} {
-		if strings.Count(e.value, other) >= max(2, strings.Count(e.value, ",")) {
+		if strings.Count(e.value, other) >= max(2, strings.Count(e.value, ",")) && !commaMarker.MatchString(e.value) {
 			separator = other
 		}
 	}

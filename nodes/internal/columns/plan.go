@@ -7,7 +7,6 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
-	"math"
 	"slices"
 	"strings"
 
@@ -144,85 +143,6 @@ func checkKeys(arg string, settings map[string]string, channels []recording.Chan
 		}) {
 			return recording.Ask(arg, "`gyrus inspect FILE` lists the channels.", "no channel has the name or type %q", key)
 		}
-	}
-	return nil
-}
-
-func (s *Set) findTriggers(all []*Column, names []string) error {
-	named, err := recording.Find(names, s.opts.Markers)
-	if err != nil {
-		return recording.Ask("markers", "The channels are "+recording.Some(names)+"; `gyrus inspect FILE` lists them all.", "%v", err)
-	}
-	for _, i := range named {
-		if s.triggers = append(s.triggers, all[i]); s.opts.Threshold == 0 {
-			all[i].Type, all[i].Line = recording.Stim, false
-		}
-	}
-	if len(named) > 0 {
-		return nil
-	}
-	// Neuromag's summary channel repeats all its single lines.
-	for _, summary := range []string{"STI101", "STI 014", "STI014"} {
-		if i := slices.Index(names, summary); i >= 0 && all[i].Type == recording.Stim {
-			s.triggers = all[i : i+1]
-			return nil
-		}
-	}
-	s.triggers = slices.DeleteFunc(slices.Clone(all), func(c *Column) bool { return c.Type != recording.Stim && !c.Line })
-	return nil
-}
-
-func isMEG(c *Column) bool {
-	return c.Type == recording.Mag || c.Type == recording.Grad || c.Type == recording.RefMEG
-}
-
-func scale(columns []*Column, opts recording.Options) error {
-	var dummies []string
-	unknown := map[string][]string{}
-	for _, c := range columns {
-		if math.IsNaN(c.Gain+c.Offset) || math.IsInf(c.Gain+c.Offset, 0) {
-			if c.Gain, c.Offset = 1, 0; c.Type != recording.Stim {
-				c.Type, c.Bad, c.Unit, dummies = recording.Misc, true, "", append(dummies, c.Name)
-				continue
-			}
-		}
-		if c.Type == recording.Stim {
-			c.Unit = ""
-			continue
-		}
-		unit, factor, known := recording.ParseUnit(c.Unit)
-		if key, given := recording.ForChannel(opts.Units, c.Channel); given {
-			own, ownFactor, valid := recording.ParseUnit(opts.Units[key])
-			if !valid {
-				return recording.Ask("unit", "Use V, mV, uV, nV, T, pT, fT, T/m or fT/cm.", "the unit %q is not known", opts.Units[key])
-			}
-			// One unit for all leaves sensors of another quantity alone.
-			if key != "" || (own == "V") != isMEG(c) && (c.Type != recording.Misc || c.Unit == "" || known) || c.Type == recording.EEG && !known {
-				unit, factor, known = own, ownFactor, true
-			}
-		}
-		if !known {
-			if c.Unit = strings.ToValidUTF8(strings.TrimSpace(c.Unit), "?"); c.Type != recording.Misc {
-				unknown[c.Unit] = append(unknown[c.Unit], c.Name)
-			}
-			continue
-		}
-		if c.Type == recording.Grad && unit == "T" {
-			unit = "T/m"
-		} else if c.Type == recording.EEG && unit != "V" {
-			c.Type = map[string]string{"T": recording.Mag, "T/m": recording.Grad}[unit]
-		}
-		c.Unit, c.Gain, c.Offset = unit, c.Gain*factor, c.Offset*factor
-	}
-	if len(dummies) > 0 {
-		opts.Warn("channels without a usable calibration are marked bad and hold raw counts: %s", recording.Some(dummies))
-	}
-	for _, unit := range slices.Sorted(maps.Keys(unknown)) {
-		what := fmt.Sprintf("the unknown unit %q", unit)
-		if unit == "" {
-			what = "no unit"
-		}
-		opts.Warn("the file gives %s for %s, so the samples are not scaled; set `unit` if you know it", what, recording.Some(unknown[unit]))
 	}
 	return nil
 }

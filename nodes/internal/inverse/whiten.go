@@ -3,9 +3,7 @@ package inverse
 
 import (
 	"math"
-	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/gyrus/gyrus/nodes/internal/linalg"
@@ -19,33 +17,11 @@ import (
 // whatever the reference was and in whatever order the steps came.
 func removed(info *recording.Info) (basis [][]float64) {
 	names := info.Names()
-	add := func(direction []float64) {
-		length := floats.Norm(direction, 2)
-		for _, earlier := range basis {
-			floats.AddScaled(direction, -floats.Dot(direction, earlier), earlier)
-		}
-		if rest := floats.Norm(direction, 2); rest > 1e-3*length {
-			floats.Scale(1/rest, direction)
-			basis = append(basis, direction)
-		}
-	}
 	common := make([]float64, len(names))
 	for _, i := range info.Where(func(c recording.Channel) bool { return c.Type == recording.EEG }) {
 		common[i] = 1
 	}
-	add(common)
-	for _, projector := range info.Projectors {
-		for _, vector := range projector.Vectors {
-			direction := make([]float64, len(names))
-			for i, name := range projector.Channels {
-				if at := slices.Index(names, name); at >= 0 {
-					direction[at] = vector[i]
-				}
-			}
-			add(direction)
-		}
-	}
-	return basis
+	return linalg.Orthonormal(append([][]float64{common}, recording.Directions(info.Projectors, names)...), 1e-3)
 }
 
 func identity(n int) *mat.Dense {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/gyrus/gyrus/nodes/internal/simd"
@@ -136,4 +137,20 @@ func Mix(dst [][]float32, weights []float64, src [][]float32) {
 			}
 		}
 	}
+}
+
+// Orthonormal turns directions, in place, into a basis of their span. It leaves
+// out one of which less than the share least is new.
+func Orthonormal(directions [][]float64, least float64) (basis [][]float64) {
+	for _, direction := range directions {
+		length := floats.Norm(direction, 2)
+		for _, earlier := range basis {
+			floats.AddScaled(direction, -floats.Dot(direction, earlier), earlier)
+		}
+		if rest := floats.Norm(direction, 2); rest > least*length {
+			floats.Scale(1/rest, direction)
+			basis = append(basis, direction)
+		}
+	}
+	return basis
 }

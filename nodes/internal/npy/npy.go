@@ -1,4 +1,4 @@
-// Package npy reads and writes NumPy's .npy and .npz files. It never unpickles,
+// Package npy reads NumPy's .npy and .npz files. It never unpickles,
 // and unlike the libraries it checks a shape against the file before it allocates.
 package npy
 
@@ -147,41 +147,4 @@ func Header(descr string, shape ...int) []byte {
 	header := fmt.Sprintf("{'descr': '%s', 'fortran_order': False, 'shape': (%s), }", descr, sizes)
 	header += strings.Repeat(" ", 63-(10+len(header))%64) + "\n"
 	return append(binary.LittleEndian.AppendUint16([]byte(magic+"\x01\x00"), uint16(len(header))), header...)
-}
-
-// Write writes an array of numbers or text.
-func Write(out io.Writer, a *ndarray.Array) (err error) {
-	var raw []byte
-	descr := fmt.Sprintf("%s%c%d", map[bool]string{false: "<", true: ">"}[a.Format.Big], a.Format.Kind, a.Format.Size)
-	if a.Kind == ndarray.Text {
-		width := 1
-		for _, text := range a.Text {
-			width = max(width, len([]rune(text)))
-		}
-		for _, text := range a.Text {
-			raw, _ = binary.Append(raw, binary.LittleEndian, append([]rune(text), make([]rune, width)...)[:width]) // a slice of fixed size
-		}
-		descr = fmt.Sprint("<U", width)
-	} else if raw, err = a.Bytes(false); err != nil {
-		return err
-	}
-	if _, err = out.Write(Header(descr, a.Shape...)); err == nil {
-		_, err = out.Write(raw)
-	}
-	return err
-}
-
-// WriteArchive writes the fields of a struct as an .npz file.
-func WriteArchive(out io.Writer, variables *ndarray.Array) error {
-	archive := zip.NewWriter(out)
-	for i, name := range variables.Fields {
-		member, err := archive.CreateHeader(&zip.FileHeader{Name: name + ".npy", Method: zip.Store})
-		if err == nil {
-			err = Write(member, variables.Items[i])
-		}
-		if err != nil {
-			return fmt.Errorf("the array %q: %w", name, err)
-		}
-	}
-	return archive.Close()
 }

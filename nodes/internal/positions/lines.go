@@ -51,6 +51,9 @@ func (s *Set) parseLines(text string) (known bool, err error) {
 		} else if len(fields) == 1 {
 			fields = strings.Split(fields[0], ",")
 		}
+		for at, field := range fields { // as in "Cz, 0, 0, 1"
+			fields[at] = strings.TrimRight(field, ",;")
+		}
 		if len(fields) > 0 && !strings.HasPrefix(fields[0], "#") && !strings.HasPrefix(fields[0], "%") && !strings.HasPrefix(fields[0], "//") {
 			lines = append(lines, line{i + 1, fields})
 		}

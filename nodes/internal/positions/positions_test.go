@@ -1,6 +1,7 @@
 package positions
 
 import (
+	"math"
 	"slices"
 	"testing"
 
@@ -45,6 +46,15 @@ func TestPublicFiles(t *testing.T) {
 			if c.Name == "C4" && (c.Position[0] < 0.05 || c.Position[0] > 0.08 || c.Position[2] < 0.05) {
 				t.Errorf("%s has C4 at %v", name, c.Position)
 			}
+		}
+	}
+}
+
+func TestSpacesAfterSeparators(t *testing.T) {
+	for _, text := range []string{"Cz, 0, 0, 90\n", "Cz, 0.0, 0.0, 90.0\n", "Cz; 0,0; 0,0; 90,0\n"} {
+		set, err := Read([]byte(text), recording.Options{})
+		if err != nil || set.Channels[0].Name != "Cz" || math.Abs(set.Channels[0].Position[2]-0.09) > 1e-12 {
+			t.Errorf("%q gives %+v, %v", text, set, err)
 		}
 	}
 }

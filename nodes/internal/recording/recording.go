@@ -2,6 +2,8 @@
 // Its types are stored in caches, so their fields keep their names.
 package recording
 
+import "slices"
+
 // Channel types. Readers may use others, in lower case.
 const (
 	EEG  = "eeg"
@@ -40,6 +42,22 @@ type Projector struct {
 	Vectors [][]float64
 	// Applied is true if the samples have been through it.
 	Applied bool
+}
+
+// Directions gives the projectors' vectors over the named channels.
+func Directions(projectors []Projector, names []string) (directions [][]float64) {
+	for _, projector := range projectors {
+		for _, vector := range projector.Vectors {
+			direction := make([]float64, len(names))
+			for i, name := range projector.Channels {
+				if at := slices.Index(names, name); at >= 0 {
+					direction[at] = vector[i]
+				}
+			}
+			directions = append(directions, direction)
+		}
+	}
+	return directions
 }
 
 // Point is a digitised point on the head, in head coordinates and metres.
@@ -81,6 +99,9 @@ func (info *Info) Where(test func(Channel) bool) (indices []int) {
 
 // Measured is true of all channels but triggers, which hold codes.
 func Measured(c Channel) bool { return c.Type != Stim }
+
+// IsBrain is true of EEG and MEG channels.
+func IsBrain(c Channel) bool { return c.Type == EEG || c.Type == Mag || c.Type == Grad }
 
 // Field is a named value, such as a cell of a trial table.
 type Field struct{ Name, Value string }

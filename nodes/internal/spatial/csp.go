@@ -19,6 +19,17 @@ func (e *RankError) Error() string {
 	return fmt.Sprintf("%d components were asked for, but the data have rank %d", e.Wanted, e.Rank)
 }
 
+// whitenerFor whitens a covariance whose rank allows so many components.
+func whitenerFor(covariance *mat.Dense, components int) (*mat.Dense, error) {
+	whitener, err := linalg.Whitener(covariance)
+	if err != nil {
+		return nil, err
+	} else if rank, _ := whitener.Dims(); components > rank {
+		return nil, &RankError{components, rank}
+	}
+	return whitener, nil
+}
+
 // CSP returns common spatial patterns (Ramoser et al. 2000) as rows of filters
 // and of patterns. A class's filters are the generalised eigenvectors of its
 // covariance against the sum of all, the furthest from an even share first.
@@ -28,14 +39,11 @@ func CSP(covariances []*mat.Dense, components int) (filters, patterns *mat.Dense
 	for _, covariance := range covariances[1:] {
 		total.Add(total, covariance)
 	}
-	whitener, err := linalg.Whitener(total)
+	whitener, err := whitenerFor(total, components)
 	if err != nil {
 		return nil, nil, err
 	}
 	rank, channels := whitener.Dims()
-	if components > rank {
-		return nil, nil, &RankError{components, rank}
-	}
 	share := 1 / float64(len(covariances))
 	if len(covariances) == 2 {
 		covariances = covariances[:1] // the other class has the same filters

@@ -11,14 +11,11 @@ import (
 // response most against the total covariance (Rivet et al. 2009), as rows, and
 // that response seen through them. A filter's output has unit variance.
 func Xdawn(responses []*mat.Dense, total *mat.Dense, components int) (filters, prototypes *mat.Dense, err error) {
-	whitener, err := linalg.Whitener(total)
+	whitener, err := whitenerFor(total, components)
 	if err != nil {
 		return nil, nil, err
 	}
 	rank, channels := whitener.Dims()
-	if components > rank {
-		return nil, nil, &RankError{components, rank}
-	}
 	_, samples := responses[0].Dims()
 	filters, prototypes = mat.NewDense(components*len(responses), channels, nil), mat.NewDense(components*len(responses), samples, nil)
 	for class, response := range responses {

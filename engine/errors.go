@@ -5,11 +5,7 @@ import (
 	"fmt"
 	"os"
 	"runtime/debug"
-	"slices"
-	"strconv"
 	"strings"
-
-	"github.com/agext/levenshtein"
 )
 
 // Error is a mistake that the user can mend.
@@ -118,34 +114,4 @@ func guard(work func() error) (err error) {
 		}
 	}()
 	return work()
-}
-
-// Suggest words a remedy for a name that is not among the known ones.
-func Suggest(name string, known []string) string {
-	best, least := "", max(2, min(4, len(name)/2+1))
-	for _, candidate := range known {
-		if distance := levenshtein.Distance(strings.ToLower(name), strings.ToLower(candidate), nil); distance < least {
-			best, least = candidate, distance
-		}
-	}
-	switch {
-	case best != "":
-		return fmt.Sprintf("Did you mean %q?", best)
-	case len(known) == 0:
-		return "There are none to choose from."
-	}
-	return "Choose from " + QuoteAll(known) + "."
-}
-
-// QuoteAll lists names for a message, cutting a long list short.
-func QuoteAll(names []string) string {
-	const most = 24
-	quoted := slices.Clone(names[:min(len(names), most)])
-	for i, name := range quoted {
-		quoted[i] = strconv.Quote(name)
-	}
-	if len(names) > most {
-		return fmt.Sprintf("%s and %d more", strings.Join(quoted, ", "), len(names)-most)
-	}
-	return strings.Join(quoted, ", ")
 }

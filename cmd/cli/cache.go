@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/gyrus/gyrus/cache"
+	"github.com/gyrus/gyrus/engine"
 )
 
 func registerCacheFlag(flags *pflag.FlagSet, dir *string) {
@@ -39,10 +40,19 @@ func openCache(flag string, warn func(string)) (*cache.Cache, error) {
 
 func (a *app) cacheCommand() *cobra.Command {
 	var flag string
-	parent := &cobra.Command{Use: "cache", Short: "Measure, trim, verify or share the cache", Args: cobra.NoArgs, RunE: func(c *cobra.Command, _ []string) error { return c.Help() }}
+	parent := &cobra.Command{Use: "cache", Short: "Measure, trim, verify or share the cache", RunE: func(command *cobra.Command, args []string) error {
+		if len(args) == 0 {
+			return command.Help()
+		}
+		var known []string
+		for _, child := range command.Commands() {
+			known = append(known, child.Name())
+		}
+		return fmt.Errorf("there is no command `cache %s`. %s To empty the cache, use `gyrus cache gc --max-size 0`", args[0], engine.Suggest(args[0], known))
+	}}
 	registerCacheFlag(parent.PersistentFlags(), &flag)
 	add := func(use, short string, work func(dir string, opts cache.Options) error) *cobra.Command {
-		command := &cobra.Command{Use: use, Short: short, Args: cobra.NoArgs, RunE: func(*cobra.Command, []string) error {
+		command := &cobra.Command{Use: use, Short: short, Args: takes(0, 0), RunE: func(*cobra.Command, []string) error {
 			dir, err := cacheDir(flag)
 			if err == nil {
 				err = work(dir, cache.Options{Warn: a.warn})

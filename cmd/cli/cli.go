@@ -12,6 +12,7 @@ import (
 	"os/signal"
 	"syscall"
 
+	"github.com/dustin/go-humanize/english"
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
@@ -68,6 +69,7 @@ func (a *app) rootCommand() *cobra.Command {
 		Version:       Version,
 		SilenceErrors: true, SilenceUsage: true,
 	}
+	root.SetFlagErrorFunc(explainFlagError)
 	root.AddCommand(
 		a.runCommand(),
 		a.checkCommand(),
@@ -81,7 +83,7 @@ func (a *app) rootCommand() *cobra.Command {
 		a.lockCommand(),
 		a.diffCommand(),
 		a.workerCommand(),
-		&cobra.Command{Use: "version", Short: "Print the version", Args: cobra.NoArgs, Run: func(*cobra.Command, []string) { a.printf("gyrus %s\n", Version) }},
+		&cobra.Command{Use: "version", Short: "Print the version", Args: takes(0, 0), Run: func(*cobra.Command, []string) { a.printf("gyrus %s\n", Version) }},
 	)
 	return root
 }
@@ -111,9 +113,4 @@ func writeJSON(out io.Writer, value any) error {
 	return encoder.Encode(value)
 }
 
-func plural(count int, noun string) string {
-	if count == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", count, noun)
-}
+func plural(count int, noun string) string { return english.Plural(count, noun, "") }

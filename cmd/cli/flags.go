@@ -6,6 +6,8 @@ import (
 	"os"
 	"runtime"
 	"runtime/debug"
+	"strconv"
+	"strings"
 	"time"
 
 	"github.com/KimMachineGun/automemlimit/memlimit"
@@ -43,10 +45,13 @@ func (f *runFlags) register(command *cobra.Command) {
 // engineOptions also holds the Go runtime to the same budgets.
 func (f *runFlags) engineOptions() (engine.Options, error) {
 	if f.jobs < 0 || f.jobs > 4096 {
-		return engine.Options{}, fmt.Errorf("--jobs %d is not a number of cores", f.jobs)
+		return engine.Options{}, fmt.Errorf("--jobs %d is not a number of cores; leave it out to use them all", f.jobs)
 	}
 	if f.executor != "local" && f.executor != "slurm" {
 		return engine.Options{}, fmt.Errorf("--executor %s: choose local or slurm", f.executor)
+	}
+	if f.profile != "" && f.executor == "local" {
+		return engine.Options{}, errors.New("--profile describes a cluster, but the run would stay on this machine; add --executor slurm")
 	}
 	if f.verify && f.executor != "local" {
 		return engine.Options{}, errors.New("--verify runs on this machine; leave out --executor")
@@ -84,9 +89,18 @@ func (*sizeFlag) Type() string   { return "size" }
 func (*sizeFlag) String() string { return "" }
 
 func (f *sizeFlag) Set(text string) error {
-	bytes, err := dsl.ParseSize(text)
+	bytes, err := parseSize(text)
 	f.bytes = &bytes
 	return err
+}
+
+// parseSize refuses a small number without a unit. Whoever writes 20 or 8000
+// means gigabytes or megabytes, and 20 bytes would empty a cache.
+func parseSize(text string) (int64, error) {
+	if number, err := strconv.ParseFloat(strings.TrimSpace(text), 64); err == nil && number > 0 && number < 1e6 {
+		return 0, fmt.Errorf("%s has no unit; write %[1]sMB or %[1]sGB", text)
+	}
+	return dsl.ParseSize(text)
 }
 
 // ageFlag is a duration that may also be given in days or weeks.

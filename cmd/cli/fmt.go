@@ -2,6 +2,7 @@ package cli
 
 import (
 	"bytes"
+	"fmt"
 	"os"
 
 	"github.com/spf13/cobra"
@@ -21,7 +22,7 @@ func (a *app) fmtCommand() *cobra.Command {
 			for _, path := range paths {
 				files, err := dsl.Files(path, true)
 				if err != nil {
-					return a.fail(exitBadInput, err)
+					return a.fail(exitBadInput, fmt.Errorf("%w; name a .hcl file or a folder of them", err))
 				}
 				for _, file := range files {
 					if err := a.formatFile(file, checkOnly); err != nil {

@@ -19,14 +19,14 @@ func (a *app) initCommand() *cobra.Command {
 		Use: "init [STUDY] [FOLDER]", Short: "Copy a study into a folder, to run and edit",
 		Long: "Copy a study into a folder, to run and edit. The folder has the study's name unless you give one.\n\nStudies: " +
 			strings.Join(workflows.Names(), ", ") + ". The default is motor-imagery.",
-		Args: cobra.MaximumNArgs(2), ValidArgs: workflows.Names(),
+		Args: takes(0, 2), ValidArgs: workflows.Names(),
 		RunE: func(_ *cobra.Command, args []string) error {
 			if len(args) == 0 {
 				args = []string{"motor-imagery"}
 			}
 			name, dir := args[0], args[len(args)-1]
 			if !slices.Contains(workflows.Names(), name) {
-				return a.fail(exitBadInput, fmt.Errorf("there is no study %q. %s", name, engine.Suggest(name, workflows.Names())))
+				return a.fail(exitBadInput, fmt.Errorf("there is no study %q. %s The folder's name comes second: gyrus init STUDY FOLDER", name, engine.Suggest(name, workflows.Names())))
 			}
 			files := workflows.Files(name)
 			if err := fs.WalkDir(files, ".", func(path string, entry fs.DirEntry, err error) error {

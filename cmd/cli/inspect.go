@@ -19,7 +19,7 @@ import (
 func (a *app) inspectCommand() *cobra.Command {
 	var asJSON bool
 	command := &cobra.Command{
-		Use: "inspect FILE", Short: "Show a recording's rate, length, channels and events, and how to load it", Args: cobra.ExactArgs(1),
+		Use: "inspect FILE", Short: "Show a recording's rate, length, channels and events, and how to load it", Args: takes(1, 1),
 		RunE: func(_ *cobra.Command, args []string) error {
 			summary, err := source.Inspect(args[0])
 			if err != nil {
@@ -45,6 +45,9 @@ func (a *app) inspectCommand() *cobra.Command {
 func (a *app) printRecording(s *source.Summary) {
 	for _, name := range slices.Sorted(maps.Keys(s.Dimensions)) {
 		a.printf("Dimension %s: %s\n", name, engine.QuoteAll(s.Dimensions[name]))
+	}
+	if len(s.Dimensions) > 0 {
+		a.printf("\nThe first recording\n")
 	}
 	a.printf("Format: %s\n", s.Format)
 	for _, variable := range s.Variables {

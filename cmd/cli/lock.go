@@ -21,7 +21,10 @@ func (a *app) lockCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use: "lock WORKFLOW", Short: "Fetch the modules from git and pin them in " + gitmodule.LockName,
 		RunE: func(command *cobra.Command, args []string) error {
-			_, err := a.open(command.Context(), args, flags, wiringOnly)
+			s, err := a.open(command.Context(), args, flags, wiringOnly)
+			if err == nil {
+				a.sayf("The workflow uses %s from git.", plural(s.gitModules, "module"))
+			}
 			return err
 		},
 	}

@@ -51,6 +51,9 @@ func (a *app) run(ctx context.Context, args []string, flags runFlags) error {
 	if err != nil {
 		return a.fail(exitFailed, err)
 	}
+	if folder.Unreadable != nil {
+		display.warn(folder.Unreadable.Error() + "; this run replaces it, and cannot tell which older files are stale")
+	}
 	opts.Observer = display
 	var outcome *engine.Outcome
 	if flags.executor == "local" {

@@ -3,6 +3,7 @@ package cli
 import (
 	"cmp"
 	"context"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -23,7 +24,7 @@ type studyFlags struct {
 }
 
 func (f *studyFlags) register(command *cobra.Command) {
-	command.Args = cobra.MaximumNArgs(1)
+	command.Args = takes(0, 1)
 	registerCacheFlag(command.Flags(), &f.cache)
 	command.Flags().StringArrayVar(&f.vars, "var", nil, "set a variable, as `NAME=VALUE`")
 	command.Flags().StringArrayVar(&f.varFiles, "var-file", nil, "set variables from a *.vars.hcl `FILE`")
@@ -32,10 +33,11 @@ func (f *studyFlags) register(command *cobra.Command) {
 
 // study is a workflow that is ready to run.
 type study struct {
-	workflow *dsl.Workflow
-	graph    *engine.Graph
-	layout   *engine.Layout
-	outputs  []dsl.Output
+	workflow   *dsl.Workflow
+	graph      *engine.Graph
+	layout     *engine.Layout
+	outputs    []dsl.Output
+	gitModules int
 }
 
 // thoroughness says how far open goes.
@@ -60,11 +62,14 @@ func (a *app) open(ctx context.Context, args []string, flags studyFlags, depth t
 		return nil, a.fail(exitFailed, err)
 	}
 	graph, outputs, more := workflow.Select(flags.targets)
-	s, diags := &study{workflow: workflow, graph: graph, outputs: outputs}, append(diags, more...)
+	s, diags := &study{workflow: workflow, graph: graph, outputs: outputs, gitModules: modules.Count()}, append(diags, more...)
 	for _, output := range outputs {
 		if err := export.CheckFormat(output.Format, output.From.Types()); err != nil {
 			diags = append(diags, output.Diagnose(err))
 		}
+	}
+	if diags.HasErrors() {
+		diags = append(diags, unreadNeighbours(path)...)
 	}
 	if len(workflow.Outputs)+len(flags.targets) == 0 && !diags.HasErrors() {
 		missing := &hcl.Diagnostic{Severity: hcl.DiagWarning, Summary: "the workflow has no output, so there is nothing to run", Detail: `Add output "NAME" { value = KIND.name }, or name a node with --target.`}
@@ -88,6 +93,17 @@ func (a *app) open(ctx context.Context, args []string, flags studyFlags, depth t
 		return nil, exitBadInput
 	}
 	return s, nil
+}
+
+// unreadNeighbours explains the errors that come of naming the main file of a
+// workflow that has several.
+func unreadNeighbours(path string) hcl.Diagnostics {
+	dir := filepath.Dir(path)
+	if files, _ := dsl.Files(dir, false); len(files) < 2 || filepath.Base(path) != "main.hcl" {
+		return nil
+	}
+	return hcl.Diagnostics{{Severity: hcl.DiagWarning, Summary: "the other .hcl files beside " + path + " were not read",
+		Detail: "If they belong to the workflow, name their folder instead: " + dir}}
 }
 
 func (a *app) checkCommand() *cobra.Command {

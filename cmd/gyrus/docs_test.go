@@ -35,6 +35,29 @@ func TestDocumentedWorkflowsDecodeRealEEG(t *testing.T) {
 	}
 }
 
+func TestTheDocumentedNetworkIsSavedAndUsed(t *testing.T) {
+	preparation, _, _ := strings.Cut(codeBlocks(t, "README.md", "hcl")[0], `split "folds"`)
+	blocks, dir := codeBlocks(t, "docs/networks.md", "hcl"), t.TempDir()
+	network := strings.NewReplacer("standardize.folds", "standardize.all", "= 100", "= 1").Replace(blocks[0])
+	for _, text := range []string{
+		preparation + `standardize "all" { input = concat.subject }` + "\n" + network + blocks[1],
+		strings.Replace(preparation, `"06", "10", "14"`, `"04"`, 1) + blocks[2] + `output "new" { value = predict.new }`,
+	} {
+		if err := os.WriteFile(filepath.Join(dir, "main.hcl"), []byte(text), 0o666); err != nil {
+			t.Fatal(err)
+		}
+		recordings, _ := filepath.Abs(nodetest.Shared(t, "data/eegmmidb"))
+		run := exec.Command("gyrus", "run", "--cache", "cache", "--var", "data="+recordings)
+		run.Dir = dir
+		if log, err := run.CombinedOutput(); err != nil {
+			t.Fatalf("%v\n%s", err, log)
+		}
+	}
+	if table, err := os.ReadFile(filepath.Join(dir, "results", "new.csv")); err != nil || strings.Count(string(table), "\n") != 16 {
+		t.Errorf("want 15 predictions, got %v\n%s", err, table)
+	}
+}
+
 func TestALabCanAddAKindInOneFile(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "main.go")
 	if err := os.WriteFile(path, []byte(codeBlocks(t, "docs/adding-a-kind.md", "go")[0]), 0o666); err != nil {

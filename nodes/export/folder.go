@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -22,6 +23,10 @@ const tempPrefix = ".gyrus-partial-"
 
 // Folder is an output folder.
 type Folder struct {
+	// Unreadable says why the run.json that was there is of no use. Every
+	// output is then written again.
+	Unreadable error
+
 	dir   string
 	cache *cache.Cache
 	// before holds the runs that wrote here, newest first, from recordFile.
@@ -33,9 +38,11 @@ type Folder struct {
 // to, so that a long run does not fail at its end.
 func Open(dir string, store *cache.Cache) (*Folder, error) {
 	f := &Folder{dir: dir, cache: store}
-	// An unreadable record only means that every output is written again.
-	if newer, ok := errors.AsType[*manifest.NewerError](f.readRecord()); ok {
-		return nil, newer
+	err := f.readRecord()
+	if _, newer := errors.AsType[*manifest.NewerError](err); newer {
+		return nil, err
+	} else if !errors.Is(err, fs.ErrNotExist) {
+		f.Unreadable = err
 	}
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return nil, f.writeError(err)

@@ -5,6 +5,7 @@ import (
 	"bufio"
 	"crypto/rand"
 	"errors"
+	"fmt"
 	"io"
 	"os"
 	"path/filepath"
@@ -19,12 +20,15 @@ func Write(path string, content []byte) error {
 // not followed.
 func Create(path string, write func(io.Writer) error) error {
 	mode := os.FileMode(0o666)
-	if info, err := os.Stat(path); err == nil {
+	if info, err := os.Stat(path); err == nil && info.IsDir() {
+		return fmt.Errorf("cannot write %s: it is a folder; name a file", path)
+	} else if err == nil {
 		mode = info.Mode().Perm()
 	}
 	temp, err := os.OpenFile(filepath.Join(filepath.Dir(path), ".gyrus-"+rand.Text()), os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
 	if err != nil {
-		return err
+		// The temporary name would mean nothing to the user.
+		return fmt.Errorf("cannot write %s: %w; check that its folder exists and can be written to", path, errors.Unwrap(err))
 	}
 	defer os.Remove(temp.Name())
 	out := bufio.NewWriter(temp)

@@ -1,7 +1,6 @@
 package gitmodule
 
 import (
-	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
@@ -10,6 +9,9 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
+
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
 
 	"github.com/gyrus/gyrus/cache"
 	"github.com/gyrus/gyrus/cmd/internal/atomicfile"
@@ -54,7 +56,10 @@ func (m *Modules) readLock() error {
 	path, lock := filepath.Join(m.Dir, LockName), lockFile{Format: lockFormat}
 	text, err := os.ReadFile(path)
 	if err == nil {
-		err = json.Unmarshal(bytes.TrimPrefix(text, []byte("\ufeff")), &lock)
+		text, _, err = transform.Bytes(unicode.BOMOverride(transform.Nop), text) // as an editor or PowerShell may save it
+	}
+	if err == nil {
+		err = json.Unmarshal(text, &lock)
 	}
 	if lock.Format > lockFormat {
 		return engine.Errorf("%s has format %d and this Gyrus reads up to format %d", path, lock.Format, lockFormat).Fix("Upgrade Gyrus.")
@@ -110,6 +115,9 @@ func (m *Modules) Fetch(ctx context.Context, source string) (dir string, err err
 	return m.resolved[source], nil
 }
 
+// Count is the number of sources that have been fetched or found.
+func (m *Modules) Count() int { return len(m.resolved) }
+
 func (p pin) folder(store string) string {
 	return filepath.Join(store, fmt.Sprintf("%s-%.16s", p.Commit, p.Hash))
 }
@@ -150,8 +158,5 @@ func (m *Modules) Save() error {
 	if err != nil {
 		return err
 	}
-	if err := atomicfile.Write(filepath.Join(m.Dir, LockName), append(text, '\n')); err != nil {
-		return fmt.Errorf("cannot write %s: %w", LockName, err)
-	}
-	return nil
+	return atomicfile.Write(filepath.Join(m.Dir, LockName), append(text, '\n'))
 }

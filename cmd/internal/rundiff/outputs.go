@@ -40,8 +40,9 @@ func outputChanges(a, b Side, first, second *manifest.Output) (lines []string) {
 		switch x, y := a.content(first, old[name]), b.content(second, current[name]); {
 		case x == nil || y == nil:
 			lines = append(lines, name+" differs; keep the output files beside run.json to see how")
-		case path.Ext(name) == ".csv":
-			lines = append(lines, cellChanges(readCells(x, len(first.Dimensions)), readCells(y, len(second.Dimensions)))...)
+		case separators[path.Ext(name)] != 0:
+			separator := separators[path.Ext(name)]
+			lines = append(lines, cellChanges(readCells(x, separator, len(first.Dimensions)), readCells(y, separator, len(second.Dimensions)))...)
 		case path.Ext(name) == ".npy":
 			lines = append(lines, name+": "+arrayChange(x, y))
 		default:
@@ -73,13 +74,17 @@ func (s Side) content(output *manifest.Output, file manifest.File) []byte {
 	return content
 }
 
+var separators = map[string]rune{".csv": ',', ".tsv": '\t'}
+
 // cells maps the name of a row, and then of a column, to a cell.
 type cells map[string]map[string]string
 
 // readCells names a row by its dimensions and, if several rows share those, by
 // its number among them.
-func readCells(content []byte, dimensions int) cells {
-	rows, _ := csv.NewReader(bytes.NewReader(content)).ReadAll() // we wrote it
+func readCells(content []byte, separator rune, dimensions int) cells {
+	reader := csv.NewReader(bytes.NewReader(content))
+	reader.Comma = separator
+	rows, _ := reader.ReadAll() // we wrote it
 	table, total, seen := cells{}, map[string]int{}, map[string]int{}
 	place := func(row []string) string {
 		var parts []string

@@ -10,6 +10,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/dustin/go-humanize/english"
+
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/engine/manifest"
 	"github.com/gyrus/gyrus/nodes/export"
@@ -76,10 +78,17 @@ func changes(a, b map[string]string) (lines []string) {
 	return lines
 }
 
+// compact words a value alike however it is spaced and its keys are ordered.
 func compact(raw json.RawMessage) string {
-	var text bytes.Buffer
-	_ = json.Compact(&text, raw) // it was decoded as JSON
-	return text.String()
+	var value any
+	decoder := json.NewDecoder(bytes.NewReader(raw))
+	decoder.UseNumber()
+	_ = decoder.Decode(&value) // it was decoded as JSON
+	var text strings.Builder
+	encoder := json.NewEncoder(&text)
+	encoder.SetEscapeHTML(false)
+	_ = encoder.Encode(value)
+	return strings.TrimSpace(text.String())
 }
 
 func (s Side) node(name string) *manifest.Node {
@@ -123,7 +132,7 @@ func (s Side) variables() map[string]string {
 func (s Side) nodes() map[string]string {
 	nodes := map[string]string{}
 	for _, node := range s.Nodes {
-		if nodes[node.Name] = fmt.Sprintf("%d instances", len(node.Instances)); node.Failed+node.Skipped > 0 {
+		if nodes[node.Name] = english.Plural(len(node.Instances), "instance", ""); node.Failed+node.Skipped > 0 {
 			nodes[node.Name] += fmt.Sprintf(" (%d failed, %d skipped)", node.Failed, node.Skipped)
 		}
 	}

@@ -1,6 +1,7 @@
 package nodes_test
 
 import (
+	"strings"
 	"testing"
 
 	"github.com/gyrus/gyrus/nodes/data"
@@ -29,10 +30,25 @@ func TestCropsOfBinsAreWhereTheySayTheyAre(t *testing.T) {
 	testkit.Close(t, "bins of bins", nodetest.Value[*data.Epochs](run, "bin.again").At(0, nil), []float32{25.5, 33.5, 41.5}, 0)
 }
 
+// pooled gathers the trials of two signals in KIND.all.
+func pooled(kind string, a, b *data.Signal) nodetest.Setup {
+	return nodetest.Setup{Given: map[string]any{"a": a, "b": b}, Text: declare("given.x", `sweep = { file = ["a", "b"] }; name = each.file`) +
+		declare("epoch.e", `input = given.x; events = "go"; from = 0; to = 1`) + declare(kind+".all", `input = epoch.e; over = "file"`)}
+}
+
 func TestDifferentUnitsAreNotPooled(t *testing.T) {
 	for _, kind := range []string{"average", "concat"} {
-		nodetest.Fails(t, nodetest.Setup{Given: map[string]any{"volts": counting("V"), "counts": counting("")},
-			Text: declare("given.x", `sweep = { file = ["volts", "counts"] }; name = each.file`) + declare("epoch.e", `input = given.x; events = "go"; from = 0; to = 1`) +
-				declare(kind+".all", `input = epoch.e; over = "file"`)}, `channel "Cz" has the unit "V" in [file=volts], and "" in [file=counts]`)
+		nodetest.Fails(t, pooled(kind, counting("V"), counting("")), `channel "Cz" has the unit "V" in [file=a], and "" in [file=b]`)
+	}
+}
+
+func TestPoolingHeadPositionsIsNoted(t *testing.T) {
+	moved := counting("V")
+	moved.DeviceToHead = []float64{1, 0, 0, 0.01, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1}
+	for second, want := range map[*data.Signal]bool{counting("V"): false, moved: true} {
+		run := nodetest.Must(t, pooled("concat", counting("V"), second))
+		if notes := run.Notes("concat.all"); strings.Contains(notes, "use those of the first") != want {
+			t.Errorf("the notes are %q", notes)
+		}
 	}
 }

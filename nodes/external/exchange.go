@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
 	"math"
 	"os"
 	"path/filepath"
@@ -134,15 +135,31 @@ func sensors(axes []data.Axis, input data.Info) (info data.Info) {
 	return info
 }
 
+// scoredTrials lists the trials whose labels a program could score an input by,
+// so that select knows what a table of its own scores rests on.
+func scoredTrials(input any) data.Lineage {
+	switch from := input.(type) {
+	case *data.Table:
+		return from.Lineage
+	case *data.Predictions:
+		return from.Table().Lineage
+	}
+	return nil
+}
+
 func (s *step) readResult(env *engine.Env, dir string, input any) (any, error) {
 	if s.Returns == "table" {
 		table, err := source.ReadTable(filepath.Join(dir, "output.csv"), env.Warn)
 		if errors.Is(err, fs.ErrNotExist) {
 			return nil, errors.New("it wrote no output.csv")
-		} else if from, ok := input.(*data.Table); ok && err == nil {
-			table.Lineage = from.Lineage
+		} else if err != nil {
+			return nil, err
 		}
-		return table, err
+		table.Lineage = scoredTrials(input)
+		for _, name := range slices.Sorted(maps.Keys(s.Inputs)) {
+			table.Lineage = table.Lineage.With(scoredTrials(s.Inputs[name])...)
+		}
+		return table, nil
 	}
 	r, err := readArray(dir)
 	if err != nil {

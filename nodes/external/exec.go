@@ -18,7 +18,7 @@ import (
 // Kinds lists the package's kinds.
 func Kinds() []*engine.Kind {
 	return []*engine.Kind{engine.NewKind(engine.Spec{
-		Name: "exec", Version: 1, Area: "custom", Traits: []string{engine.RunsPrograms},
+		Name: "exec", Version: 2, Area: "custom", Traits: []string{engine.RunsPrograms},
 		ResultType: func(node *engine.Node) string { return node.Arguments().(*step).Returns },
 		Doc: `Runs a program in Python, MATLAB, R or anything else, as one step.
 

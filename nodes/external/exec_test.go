@@ -1,6 +1,7 @@
 package external_test
 
 import (
+	"fmt"
 	"os/exec"
 	"path/filepath"
 	"strings"
@@ -49,6 +50,11 @@ split "f" {;input = epoch.e;test = 0.5;};`+strings.Join(steps, ""), ";", "\n")}
 	}
 	if array := nodetest.Value[*data.Array](run, "exec.array"); data.DescribeAxes(array.Axes) != "axis1 (2) x axis2 (3)" || run.Column("evaluate.score", "correct").Numbers[0] != 10 {
 		t.Errorf("%+v, %+v", array, run.Table("evaluate.score"))
+	}
+	const ownScore = `;returns = "table";command = ["%s", "-c", "open('{exchange}/output.csv', 'w').write('accuracy' + chr(10) + '1')"];};`
+	for _, input := range []string{"input = train.t.predictions", "inputs = { guesses = train.t.predictions }"} {
+		nodetest.Fails(t, workflow(`train "t" {;input = split.f;sweep = { n = [1, 2] };lda {};};exec "score" {;`+input+fmt.Sprintf(ownScore, python(t)),
+			`select "best" {;input = train.t.predictions;scores = exec.score;over = "n";}`), "leakage: select")
 	}
 	nodetest.Fails(t, workflow(
 		step("fewer", "epoch.e", "epochs", `np.save('output.npy', x[1:])`),

@@ -2,6 +2,7 @@ package trials
 
 import (
 	"context"
+	"reflect"
 	"slices"
 
 	"github.com/gyrus/gyrus/engine"
@@ -30,6 +31,9 @@ func (c *concat) Run(_ context.Context, env *engine.Env) (*data.Epochs, error) {
 			return nil, err
 		}
 		epochs, next := member.Value, offset
+		if !slices.Equal(epochs.DeviceToHead, out.DeviceToHead) || !reflect.DeepEqual(epochs.Projectors, out.Projectors) {
+			env.Note(data.TopicCaveat, "the pooled recordings differ in their projectors or head positions; forward and inverse below use those of the first")
+		}
 		for _, trial := range epochs.Trials {
 			trial.Number += offset
 			trial.Columns = withCoords(member.Coords, trial.Columns)

@@ -113,4 +113,6 @@ func writeJSON(out io.Writer, value any) error {
 	return encoder.Encode(value)
 }
 
-func plural(count int, noun string) string { return english.Plural(count, noun, "") }
+func plural(count int, noun string) string {
+	return fmt.Sprintf("%d %s", count, english.PluralWord(count, noun, ""))
+}

@@ -65,7 +65,7 @@ func (f *Folder) readRecord() error {
 	}
 	record, err := ReadRecord(path)
 	if err == nil {
-		f.before, f.recordFile = record.Runs(), info
+		f.before, f.recordFile = record.runs(), info
 	}
 	return err
 }

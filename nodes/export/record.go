@@ -46,8 +46,8 @@ func ReadRecord(path string) (*Record, error) {
 	return record, nil
 }
 
-// Runs lists the last run and the earlier ones, newest first.
-func (r *Record) Runs() []*manifest.Run { return append([]*manifest.Run{r.Run}, r.Earlier...) }
+// runs lists the last run and the earlier ones, newest first.
+func (r *Record) runs() []*manifest.Run { return append([]*manifest.Run{r.Run}, r.Earlier...) }
 
 // Partial reports whether the run covered only a part of its workflow, so that
 // the earlier outputs are the rest of the study rather than leftovers.
@@ -56,7 +56,7 @@ func (r *Record) Partial() bool { return len(r.Targets) > 0 || r.Interrupted }
 // Current lists the runs that hold the workflow's results, newest first.
 func (r *Record) Current() []*manifest.Run {
 	if r.Partial() {
-		return r.Runs()
+		return r.runs()
 	}
 	return []*manifest.Run{r.Run}
 }

@@ -50,6 +50,13 @@ func TestMethodsFollowTheArguments(t *testing.T) {
 		{"peaks", `{}`, []string{`{"sign":"negative","low":8}`, `{"sign":"positive","low":14}`}, "negative peak was sought from 8 Hz. The positive peak was sought from 14 Hz."},
 		{"resample", `{}`, []string{`{"rate":1}`, `{"rate":2}`, `{"rate":3}`, `{"rate":4}`, `{"rate":5}`}, "resampled to 1 or 2 or 3 or 4 or 5 Hz"},
 		{"reference", `{"channels":["[M1]","{low}"]}`, nil, "re-referenced to the mean of [M1], {low}."},
+		{"forward", `{}`, nil, "The lead field was computed in a spherical head."},
+		{"forward", `{"bem":["a.fif"]}`, nil, "The lead field was computed with a boundary element model."},
+		{"forward", `{"path":"a-fwd.fif"}`, nil, "The lead field was read from a-fwd.fif."},
+		{"notch", `{"frequency":60,"harmonics":0,"width":1}`, nil, "Mains noise at 60 Hz was removed"},
+		{"crop", `{"from":0}`, nil, "Trials were cut to the stretch from 0 s to their end."},
+		{"relabel", `{"column":"label","shuffle":true}`, nil, "<p>Labels were shuffled as a control."},
+		{"t_test", `{"alternative":"greater","expected":0.5}`, nil, "against 0.5 with one-sided (greater) t-tests"},
 		{"reject", `{"window":1}`, nil, "<p>The analysis was run"},
 		{"ours", `{"limit":3}`, nil, "The step ours.x was applied (limit = 3)."},
 	} {
@@ -70,6 +77,20 @@ func hasSetting(schema *engine.Schema, name string) bool {
 		return schema != nil && hasSetting(schema, inner)
 	}
 	return schema.Arg(name) != nil || slices.ContainsFunc(schema.Blocks, func(b *engine.Block) bool { return b.Name == name || b.Name+"s" == name })
+}
+
+// A part without a condition would be printed beside its alternatives.
+func TestEveryOptionalPartHasACondition(t *testing.T) {
+	for kind, phrasing := range phrasings {
+		for optionalPart.MatchString(phrasing) {
+			phrasing = optionalPart.ReplaceAllStringFunc(phrasing, func(part string) string {
+				if !placeholder.MatchString(part) {
+					t.Errorf("%s: %s always holds", kind, part)
+				}
+				return ""
+			})
+		}
+	}
 }
 
 func TestPhrasingsNameRealArguments(t *testing.T) {

@@ -12,6 +12,7 @@ import (
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
 	"github.com/gyrus/gyrus/nodes/internal/nn"
+	"github.com/gyrus/gyrus/nodes/internal/seeded"
 )
 
 const networkDoc = `A neural network, trained with Adam on the cross-entropy. Its layers are blocks, in order. It ends in a dense layer with a unit for each class, which is added unless the last layer is a dense one without an activation. Standardize its input.`
@@ -98,6 +99,19 @@ func inFixedOrder(trials *data.Epochs) *data.Epochs {
 	return trials.Take(order)
 }
 
+// seedFor gives each set of train trials its own draws. Were all folds and
+// subjects to start from the same weights, the trace of those would outlast any
+// average of their saliency maps.
+func seedFor(seed int, trials []data.Trial) int {
+	var identities []any
+	for i, trial := range trials {
+		if i == 0 || trial.ID() != trials[i-1].ID() {
+			identities = append(identities, trial.ID())
+		}
+	}
+	return int(seeded.Rank(seed, identities...) >> 33)
+}
+
 func samplesOf(trials *data.Epochs) nn.Samples {
 	return nn.Samples{Count: len(trials.Trials), At: trials.At}
 }
@@ -155,6 +169,7 @@ func (n *network) rehearse(job task) error {
 
 func (n *network) fit(_ context.Context, env *engine.Env, job task) (fitted, error) {
 	job.train, job.validation = inFixedOrder(job.train), inFixedOrder(job.validation)
+	job.seed = seedFor(job.seed, job.train.Trials)
 	plan, training, err := n.prepare(job)
 	if err != nil {
 		return fitted{}, err

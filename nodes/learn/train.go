@@ -13,7 +13,7 @@ import (
 
 func trainKind() *engine.Kind {
 	return engine.NewKind(engine.Spec{
-		Name: "train", Version: 1, Area: area, Traits: []string{data.FitsLabels},
+		Name: "train", Version: 2, Area: area, Traits: []string{data.FitsLabels},
 		Doc: `Fits a classifier on the train trials and predicts the others.
 
 It holds one model block. The linear models take all values of a trial as one row of features.`,

@@ -32,8 +32,8 @@ func (h *hilbert) Run(_ context.Context, env *engine.Env) (data.Series, error) {
 	var plans sync.Map // by length
 	out, err := h.Input.Rewrite(env, channels, func(dst, src [][]float32) error {
 		return env.Parallel(len(src), func(_, i int) error {
-			plan, _ := plans.LoadOrStore(len(src[i]), sync.OnceValue(func() *dsp.FFT { return dsp.NewFFT(len(src[i])) }))
-			analytic := plan.(func() *dsp.FFT)().Analytic(src[i])
+			plan, _ := plans.LoadOrStore(len(src[i]), sync.OnceValue(func() *dsp.Hilbert { return dsp.NewHilbert(len(src[i])) }))
+			analytic := plan.(func() *dsp.Hilbert)().Analytic(src[i])
 			if cmplx.IsNaN(analytic[0]) || cmplx.IsInf(analytic[0]) {
 				return badChannel(info.Channels[channels[i]].Name, "it holds NaN or infinite samples")
 			}

@@ -51,13 +51,18 @@ func (e *Epochs) At(i int, scratch []float32) []float32 {
 	starts, rows := e.Crops.Starts[e.Crops.Pattern[i]], len(e.Stored[i])/e.Crops.Length
 	values := slices.Grow(scratch[:0], e.Size())[:e.Size()]
 	width, share := len(values)/rows, 1/float32(len(starts))
-	clear(values)
 	for row := range rows {
 		dst, src := values[row*width:][:width], e.Stored[i][row*e.Crops.Length:]
-		for _, start := range starts {
-			for j, value := range src[start:][:width] {
-				dst[j] += share * value
+		if len(starts) == 1 {
+			copy(dst, src[starts[0]:])
+			continue
+		}
+		for j := range dst {
+			var mean float32
+			for _, start := range starts {
+				mean += share * src[start+j]
 			}
+			dst[j] = mean
 		}
 	}
 	return values

@@ -119,7 +119,7 @@ func (r *rhythm) emit(s *scene, index int) error {
 			for t, value := range wave {
 				padded[t] = float32(value)
 			}
-			analytic = dsp.NewFFT(len(padded)).Analytic(padded)
+			analytic = dsp.NewHilbert(len(padded)).Analytic(padded)
 		}
 		for i, c := range r.Changes {
 			for _, event := range events[i] {

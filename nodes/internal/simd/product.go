@@ -127,6 +127,9 @@ func (p *Panels) multiply(c Target, a Indexed, mode Mode) {
 		if cols == PanelCols && whole > 0 {
 			multiplyPanel(Target{c.Data[j:], c.Rows[:whole]}, Indexed{a.Data, a.Rows[:whole], a.Cols}, panel, mode)
 			first = whole
+		} else if accelerated && (cols == 4 || cols == 8) && whole > 0 {
+			narrowTiles(&c.Data[j], &c.Rows[0], &a.Data[0], &a.Rows[0], &a.Cols[0], &panel[0], len(a.Cols), whole/tileRows, cols, bool(mode))
+			first = whole
 		}
 		for i := first; i < len(a.Rows); i += tileRows {
 			var edge [tileRows * PanelCols]float32

@@ -104,6 +104,75 @@ next:
 	VZEROUPPER
 	RET
 
+// A narrow tile is summed in Y0-Y5, in the same order as a whole one.
+
+#define NARROWBEGIN(i, row, sum) \
+	MOVL   (4*i)(SI), AX;   \
+	LEAQ   (BX)(AX*4), row; \
+	VXORPS sum, sum, sum
+
+#define NARROWROW(i, row, sum) \
+	VBROADCASTSS (row)(AX*4), Y14; \
+	VFMADD231PS  Y12, Y14, sum
+
+#define NARROWROWS(do) do(0, R8, Y0); do(1, R9, Y1); do(2, R10, Y2); do(3, R11, Y3); do(4, R12, Y4); do(5, R13, Y5)
+
+#define NARROWSTORE(i, sum) MOVL (4*i)(DI), AX; VMOVUPS sum, (CX)(AX*4)
+#define NARROWADD(i, sum) MOVL (4*i)(DI), AX; VADDPS (CX)(AX*4), sum, sum; VMOVUPS sum, (CX)(AX*4)
+
+#define EIGHTS(do) do(0, Y0); do(1, Y1); do(2, Y2); do(3, Y3); do(4, Y4); do(5, Y5); JMP next
+#define FOURS(do) do(0, X0); do(1, X1); do(2, X2); do(3, X3); do(4, X4); do(5, X5); JMP next
+
+// func narrowTiles(c *float32, cRows *int32, a *float32, aRows, aCols *int32, panel *float32, depth, tiles, cols int, overwrite bool)
+TEXT ·narrowTiles(SB), NOSPLIT, $0-73
+	MOVQ cRows+8(FP), DI
+	MOVQ aRows+24(FP), SI
+	MOVQ tiles+56(FP), R14
+
+tile:
+	MOVQ a+16(FP), BX
+	NARROWROWS(NARROWBEGIN)
+	MOVQ aCols+32(FP), CX
+	MOVQ panel+40(FP), BX
+	MOVQ depth+48(FP), DX
+
+	PCALIGN $32
+
+step:
+	MOVL    (CX), AX
+	VMOVUPS (BX), Y12
+	NARROWROWS(NARROWROW)
+	ADDQ    $4, CX
+	ADDQ    $64, BX
+	DECQ    DX
+	JNZ     step
+
+	MOVQ c+0(FP), CX
+	CMPQ cols+64(FP), $4
+	JEQ  four
+	CMPB overwrite+72(FP), $0
+	JNE  store8
+	EIGHTS(NARROWADD)
+
+store8:
+	EIGHTS(NARROWSTORE)
+
+four:
+	CMPB overwrite+72(FP), $0
+	JNE  store4
+	FOURS(NARROWADD)
+
+store4:
+	FOURS(NARROWSTORE)
+
+next:
+	ADDQ $24, SI
+	ADDQ $24, DI
+	DECQ R14
+	JNZ  tile
+	VZEROUPPER
+	RET
+
 // func copyPanel(dst, src *float32, strideBytes, depth int)
 TEXT ·copyPanel(SB), NOSPLIT, $0-32
 	MOVQ dst+0(FP), DI

@@ -7,3 +7,5 @@ package simd
 func copyPanel(*float32, *float32, int, int)      {}
 func transposeEight(*float32, *float32, int, int) {}
 func gatherSix(*float32, *float32, *int32, int)   {}
+
+func narrowTiles(*float32, *int32, *float32, *int32, *int32, *float32, int, int, int, bool) {}

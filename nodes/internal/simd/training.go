@@ -24,20 +24,6 @@ func Drop(dst, x []float32, share float64, key uint64) {
 	}
 }
 
-// Route moves rest into dx wherever x equals its maximum y, so that of equal
-// maxima only the first gets the gradient.
-func Route(dx, rest, x, y []float32) {
-	whole := wholeVectors(len(dx))
-	if whole > 0 {
-		routeVector(&dx[0], whole, first(rest, dx), first(x, dx), first(y, dx))
-	}
-	for i := whole; i < len(dx); i++ {
-		if x[i] == y[i] {
-			dx[i], rest[i] = dx[i]+rest[i], 0
-		}
-	}
-}
-
 func wholeVectors(n int) int {
 	if !accelerated {
 		return 0

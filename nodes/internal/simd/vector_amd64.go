@@ -52,9 +52,6 @@ func tanhGradientVector(dst *float32, n int, a, b *float32)
 func dropVector(dst *float32, n int, a *float32, k float32, start, key, threshold uint32)
 
 //go:noescape
-func routeVector(dx *float32, n int, rest, x, y *float32)
-
-//go:noescape
 func adamVector(weights *float32, n int, gradient, mean, square *float32, step *AdamStep)
 
 //go:noescape

@@ -210,29 +210,6 @@ TEXT ·dropVector(SB), NOSPLIT, $0-40
 	SPLAT(0x7feb352d, X7, Y7)
 	MAP1(DROP)
 
-TEXT ·routeVector(SB), NOSPLIT, $0-40
-	MOVQ dx+0(FP), DI
-	MOVQ n+8(FP), CX
-	MOVQ rest+16(FP), SI
-	MOVQ x+24(FP), BX
-	MOVQ y+32(FP), DX
-	XORQ AX, AX
-
-loop:
-	WHOLE(SI, Y0)
-	WHOLE(BX, Y1)
-	VCMPPS  $0, (DX)(AX*4), Y1, Y1
-	VANDPS  Y0, Y1, Y2
-	VANDNPS Y0, Y1, Y0
-	VADDPS  (DI)(AX*4), Y2, Y2
-	VMOVUPS Y0, (SI)(AX*4)
-	VMOVUPS Y2, (DI)(AX*4)
-	ADDQ    $8, AX
-	CMPQ    AX, CX
-	JLT     loop
-	VZEROUPPER
-	RET
-
 TEXT ·adamVector(SB), NOSPLIT, $0-48
 	MOVQ         weights+0(FP), DI
 	MOVQ         n+8(FP), CX

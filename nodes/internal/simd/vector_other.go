@@ -21,6 +21,5 @@ func eluGradientVector(*float32, int, *float32, *float32)                 {}
 func sigmoidGradientVector(*float32, int, *float32, *float32)             {}
 func tanhGradientVector(*float32, int, *float32, *float32)                {}
 func dropVector(*float32, int, *float32, float32, uint32, uint32, uint32) {}
-func routeVector(*float32, int, *float32, *float32, *float32)             {}
 func adamVector(*float32, int, *float32, *float32, *float32, *AdamStep)   {}
 func sumProductsVector(*float32, int, *float32, *float32, int, int, int)  {}

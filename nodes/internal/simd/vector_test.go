@@ -28,7 +28,6 @@ func TestElementwiseKernels(t *testing.T) {
 		"SigmoidGradient": func(dst, a, b, _ []float32) { SigmoidGradient(dst, a, b) },
 		"TanhGradient":    func(dst, a, b, _ []float32) { TanhGradient(dst, a, b) },
 		"Drop":            func(dst, a, _, _ []float32) { Drop(dst, a, 0.4, 0x123456789abcdef) },
-		"Route":           func(dst, a, b, c []float32) { Max(c, b, c); Route(dst, a, b, c) },
 		"Adam":            func(dst, a, b, c []float32) { Mul(c, c, c); Adam(dst, a, b, c, &AdamStep{0.1, 0.01, 0.5, 1e-3}) },
 		"SumProducts": func(dst, a, b, _ []float32) {
 			n := len(dst) / 2
@@ -71,6 +70,9 @@ func TestDropKeepsTheMean(t *testing.T) {
 func TestIndexedProduct(t *testing.T) {
 	againstTwin(t, 1e-5, func(random *rand.Rand) []float32 {
 		m, n, k := 1+random.IntN(160), 1+random.IntN(100), 1+random.IntN(400)
+		if random.IntN(2) == 0 {
+			n = 4 + 4*random.IntN(6) // for the narrow tiles
+		}
 		a, b := Indexed{randomValues[float32](random, m*k), Offsets(m, k), Offsets(k, 1)}, Dense(randomValues[float32](random, k*n), k, n)
 		if random.IntN(2) == 0 {
 			a.Rows, a.Cols = Offsets(m, 1), Offsets(k, m)

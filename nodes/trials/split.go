@@ -24,6 +24,7 @@ Set one of leave_out, folds and test. A fold copies no samples. Splitting a fold
 type split struct {
 	Input      *data.Epochs `arg:"input"`
 	LeaveOut   string       `arg:"leave_out,optional" doc:"Hold out each value of this column in turn, such as \"run\", \"subject\" or \"trial\"."`
+	MaxFolds   *int         `arg:"max_folds" min:"2" doc:"With more values of leave_out than this, hold neighbouring ones out together, in folds named like \"01..04\". The work then grows with the number of subjects, not with its square."`
 	Folds      *int         `arg:"folds" min:"2" doc:"Number of folds, dealt at random."`
 	Test       *float64     `arg:"test" above:"0" below:"1" doc:"Share of the trials to hold out, in one fold."`
 	Validation *float64     `arg:"validation" above:"0" below:"1" doc:"Share of each fold's other trials to set aside for validation."`
@@ -39,6 +40,9 @@ type split struct {
 func (s *split) Check() error {
 	if schemes := slices.DeleteFunc([]bool{s.LeaveOut != "", s.Folds != nil, s.Test != nil}, func(set bool) bool { return !set }); len(schemes) != 1 {
 		return engine.Errorf("split needs exactly one of leave_out, folds and test").Fix(`Write leave_out = "run", folds = 5 or test = 0.2.`)
+	}
+	if s.MaxFolds != nil && s.LeaveOut == "" {
+		return engine.BadArg("max_folds", "max_folds limits the folds of leave_out, which is not set").Fix("Set leave_out, or remove max_folds.")
 	}
 	return nil
 }
@@ -128,17 +132,7 @@ func holdOut(roles []data.Role, role data.Role, held func(i int) bool) {
 // assign names the folds and says in which each trial is held out, or -1.
 func (s *split) assign(pool *data.Epochs) (names []string, foldOf []int, err error) {
 	if s.LeaveOut != "" {
-		values, err := data.TrialColumn(pool.Trials, "leave_out", s.LeaveOut)
-		if err != nil {
-			return nil, nil, err
-		}
-		if names = slices.Compact(slices.SortedFunc(slices.Values(values), engine.CompareNatural)); len(names) < 2 {
-			return nil, nil, engine.BadArg("leave_out", "all trials have %s = %s, so leaving it out leaves none", s.LeaveOut, engine.QuoteAll(names)).Fix("Gather more with concat, or use folds = 5.")
-		}
-		for _, value := range values {
-			foldOf = append(foldOf, slices.Index(names, value))
-		}
-		return names, foldOf, nil
+		return s.leaveOut(pool)
 	}
 	units, unitOf, err := s.units(pool, fmt.Sprint("nested ", s.Input.Roles != nil))
 	if err != nil {
@@ -160,6 +154,35 @@ func (s *split) assign(pool *data.Epochs) (names []string, foldOf []int, err err
 	}
 	for fold := range *s.Folds {
 		names = append(names, strconv.Itoa(fold+1))
+	}
+	return names, foldOf, nil
+}
+
+// leaveOut is assign for the values of a column.
+func (s *split) leaveOut(pool *data.Epochs) (names []string, foldOf []int, err error) {
+	values, err := data.TrialColumn(pool.Trials, "leave_out", s.LeaveOut)
+	if err != nil {
+		return nil, nil, err
+	}
+	distinct := slices.Compact(slices.SortedFunc(slices.Values(values), engine.CompareNatural))
+	count := len(distinct)
+	if count < 2 {
+		return nil, nil, engine.BadArg("leave_out", "all trials have %s = %s, so leaving it out leaves none", s.LeaveOut, engine.QuoteAll(distinct)).Fix("Gather more with concat, or use folds = 5.")
+	} else if s.MaxFolds != nil {
+		count = min(count, *s.MaxFolds)
+	}
+	foldOfValue := map[string]int{}
+	for fold := range count {
+		members := distinct[fold*len(distinct)/count : (fold+1)*len(distinct)/count]
+		for _, value := range members {
+			foldOfValue[value] = fold
+		}
+		if names = append(names, members[0]); len(members) > 1 {
+			names[fold] += ".." + members[len(members)-1]
+		}
+	}
+	for _, value := range values {
+		foldOf = append(foldOf, foldOfValue[value])
 	}
 	return names, foldOf, nil
 }

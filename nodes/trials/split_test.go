@@ -140,3 +140,23 @@ func TestADimensionCalledLabelLabelsTheTrials(t *testing.T) {
 		t.Error(all.Trials, err)
 	}
 }
+
+func TestMaxFoldsHoldsNeighboursOutTogether(t *testing.T) {
+	for most, want := range map[int]string{3: "0:ab 1..2:aabb 3..4:aabb", 5: "0:ab 1:ab 2:ab 3:ab 4:ab", 9: "0:ab 1:ab 2:ab 3:ab 4:ab"} {
+		parts, err := runSplit(t, split{Input: epochsOf("ab", "ab", "ab", "ab", "ab"), LeaveOut: "run", MaxFolds: &most})
+		var got []string
+		for _, part := range parts {
+			test, err := (&subset{Input: part.Value, Role: "test"}).Run(t.Context(), nil)
+			if err != nil {
+				t.Fatal(err)
+			}
+			got = append(got, part.Name+":"+labelsOf(test))
+		}
+		if strings.Join(got, " ") != want || err != nil {
+			t.Errorf("at most %d folds: got %v, %v", most, got, err)
+		}
+	}
+	if err := (&split{Folds: new(5), MaxFolds: new(3)}).Check(); err == nil {
+		t.Error("max_folds without leave_out was accepted")
+	}
+}

@@ -9,14 +9,22 @@ import (
 )
 
 func subsetKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "subset", Version: 1, Area: area, Doc: `Keeps the trials whose columns have some values.
+	return engine.NewKind(engine.Spec{Name: "subset", Version: 1, Area: area, Doc: `Keeps the trials whose columns have some values, or that have a role.
 
 Trials keep their roles, so several subsets of one split share its test trials. It copies no samples.`}, (*subset).Run)
 }
 
 type subset struct {
 	Input *data.Epochs        `arg:"input"`
-	Only  []map[string]string `arg:"only" doc:"The values, such as { task = \"visual\" }. Of a list of those, a trial needs to match one."`
+	Only  []map[string]string `arg:"only,optional" doc:"The values, such as { task = \"visual\" }. Of a list of those, a trial needs to match one."`
+	Role  string              `arg:"role" default:"all" choices:"test,validation,train,all" doc:"Which of split trials to keep."`
+}
+
+func (s *subset) Check() error {
+	if len(s.Only) == 0 && s.Role == "all" {
+		return engine.Errorf("subset needs only or role").Fix(`Write only = { task = "visual" } or role = "test".`)
+	}
+	return nil
 }
 
 // Memory is small, since no sample is touched.
@@ -30,8 +38,15 @@ func (s *subset) Run(context.Context, *engine.Env) (*data.Epochs, error) {
 			return nil, err
 		}
 	}
-	out := s.Input.Keep(func(i int) bool { return slices.ContainsFunc(s.Only, s.Input.Trials[i].Has) })
-	if len(out.Trials) == 0 {
+	if s.Role != "all" && s.Input.Roles == nil {
+		return nil, engine.BadArg("role", "these trials have not been split, so they have no roles").Fix("Take them from a split, or remove role.")
+	}
+	out := s.Input.Keep(func(i int) bool {
+		return (s.Role == "all" || s.Input.Role(i).String() == s.Role) && (len(s.Only) == 0 || slices.ContainsFunc(s.Only, s.Input.Trials[i].Has))
+	})
+	if len(out.Trials) == 0 && len(s.Only) == 0 {
+		return nil, engine.BadArg("role", "the split has no %s trials", s.Role).Fix("Set validation on the split, or choose another role.")
+	} else if len(out.Trials) == 0 {
 		return nil, engine.BadArg("only", "no trial has these values together").Fix("Ask for fewer, or leave this instance out with `where`.")
 	}
 	return out, nil

@@ -9,8 +9,9 @@ crop "half" {
 standardize "half" { input = crop.half }
 
 module "half" {
-  source = "./leave-one-out"
-  input  = standardize.half
+  source    = "./leave-one-out"
+  input     = standardize.half
+  max_folds = var.max_folds
 }
 
 train "pool" {
@@ -63,8 +64,9 @@ filter "causal" {
 }
 
 module "causal" {
-  source = "./leave-one-out"
-  input  = filter.causal
+  source    = "./leave-one-out"
+  input     = filter.causal
+  max_folds = var.max_folds
 }
 
 xdawn "evoked" {
@@ -104,8 +106,9 @@ crop "slow" {
 standardize "slow" { input = crop.slow }
 
 module "slow" {
-  source = "./leave-one-out"
-  input  = standardize.slow
+  source    = "./leave-one-out"
+  input     = standardize.slow
+  max_folds = var.max_folds
 }
 
 train "lrrf" {

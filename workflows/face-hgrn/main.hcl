@@ -38,6 +38,7 @@ standardize "channels" {
 module "hgrn" {
   source     = "./leave-one-out"
   input      = standardize.channels
+  max_folds  = var.max_folds
   validation = 0.1
 }
 
@@ -103,7 +104,12 @@ rows "best_channel" {
   allow_leakage = "As in the paper, the best sensor is chosen on the trials whose averages are then drawn. No accuracy rests on it."
 }
 
-average "classes" { input = standardize.channels }
+subset "held_out" {
+  input = module.hgrn.folds
+  role  = "test"
+}
+
+average "classes" { input = subset.held_out }
 
 rows "at_best_channel" {
   input    = average.classes

@@ -21,6 +21,12 @@ variable "methods" {
   }
 }
 
+variable "max_folds" {
+  type        = number
+  default     = 16
+  description = "Beyond this many subjects, the paper's number, several are held out at a time. With null it is always one."
+}
+
 variable "units" {
   type        = number
   default     = 24

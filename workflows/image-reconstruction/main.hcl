@@ -116,7 +116,7 @@ module "each_subject" {
   settings = var.classifier
   seeds    = var.seeds
   models   = ["imagine", "mix"]
-  scopes   = var.subjects
+  scopes   = slice(var.subjects, 0, min(var.own_models, length(var.subjects)))
 }
 
 # A split that blocks cannot leak through.
@@ -129,6 +129,7 @@ concat "everyone" {
 split "subjects" {
   input      = concat.everyone
   leave_out  = "subject"
+  max_folds  = var.max_folds
   validation = 0.1
 }
 

@@ -94,6 +94,18 @@ variable "seeds" {
   description = "How often each model is trained on the paper's split."
 }
 
+variable "max_folds" {
+  type        = number
+  default     = 4
+  description = "Beyond this many subjects, the paper's number, several are held out at a time. With null it is always one."
+}
+
+variable "own_models" {
+  type        = number
+  default     = 4
+  description = "How many subjects, from the first, get models of their own imagery. Each of those learns from everyone's seen trials."
+}
+
 variable "bands" {
   type        = map(list(number))
   default     = { low = [0, 15], mid = [15, 35], high = [35, 125] }

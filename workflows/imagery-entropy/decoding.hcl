@@ -57,6 +57,7 @@ concat "subjects" {
 split "subjects" {
   input      = concat.subjects
   leave_out  = "subject"
+  max_folds  = var.max_folds
   validation = 0.5
 }
 

@@ -114,6 +114,12 @@ variable "all_splits" {
   description = "Use all 12 splits of 2:1:1, and not one for each of the 4 test groups."
 }
 
+variable "max_folds" {
+  type        = number
+  default     = 8
+  description = "Beyond this many subjects, the paper's number, several are held out at a time. With null it is always one."
+}
+
 variable "example_subject" {
   type        = string
   default     = "001"

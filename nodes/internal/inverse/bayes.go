@@ -10,7 +10,6 @@ import (
 
 	"github.com/gyrus/gyrus/nodes/internal/anatomy"
 	"github.com/gyrus/gyrus/nodes/internal/linalg"
-	"github.com/gyrus/gyrus/nodes/internal/par"
 )
 
 // Bayes is the hierarchical model of Sato et al. (2004), rederived. For M
@@ -23,6 +22,7 @@ type Bayes struct {
 	Shape     float64    // γ₀
 	// Iterations bounds the updates.
 	Iterations int
+	factors    linalg.LDL
 }
 
 // belief is the state of a fit at some variances.
@@ -41,14 +41,13 @@ func (b *Bayes) believe(variances []float64, scatter *mat.Dense, samples float64
 	}
 	sigma := linalg.Mul(weighted, b.LeadField.T())
 	sigma.Add(sigma, b.Noise)
-	lu, err := linalg.Factorise(par.Serial{}, sigma.RawMatrix().Data, m)
-	if err != nil {
+	if err := b.factors.Factorise(sigma.RawMatrix().Data, m); err != nil {
 		return belief{}, err
 	}
-	inverse := lu.Inverse()
+	inverse := b.factors.Inverse()
 	state := belief{variances: variances, filter: linalg.Mul(mat.NewDense(m, m, inverse), b.LeadField)}
 	state.precision = float64(m) * samples / floats.Dot(inverse, scatter.RawMatrix().Data)
-	state.energy = samples / 2 * (float64(m)*math.Log(state.precision) - lu.LogDet())
+	state.energy = samples / 2 * (float64(m)*math.Log(state.precision) - b.factors.LogDet())
 	for n, v := range variances {
 		state.energy += b.Shape * (math.Log(b.Prior[n]/v) - b.Prior[n]/v + 1)
 	}

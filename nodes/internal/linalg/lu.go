@@ -166,11 +166,3 @@ func (lu *LU) Inverse() []float64 {
 	lu.Solve(inverse)
 	return inverse
 }
-
-// LogDet is the logarithm of the size of the determinant.
-func (lu *LU) LogDet() (sum float64) {
-	for i := range lu.a.Rows {
-		sum += math.Log(math.Abs(row(lu.a, i)[i]))
-	}
-	return sum
-}

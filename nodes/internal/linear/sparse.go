@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/gyrus/gyrus/nodes/internal/linalg"
 	"github.com/gyrus/gyrus/nodes/internal/par"
 )
 
@@ -47,6 +48,9 @@ type sparseFit struct {
 	classes []weightSet
 	// shared is true while all classes have the same features and variances.
 	shared bool
+	// factors and matrix are those of the last Newton step.
+	factors linalg.LDL
+	matrix  []float64
 }
 
 // standardised gives a row for each feature that varies, and then one of ones.

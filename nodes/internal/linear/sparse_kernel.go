@@ -7,7 +7,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/gyrus/gyrus/nodes/internal/linalg"
-	"github.com/gyrus/gyrus/nodes/internal/par"
 	"github.com/gyrus/gyrus/nodes/internal/simd"
 )
 
@@ -62,18 +61,16 @@ func (l root) times(v []float64, transposed bool) []float64 {
 // addScaled adds diag(left) src diag(right) to dst.
 func addScaled(dst, src simd.Matrix[float64], left, right []float64) {
 	for i, factor := range left {
-		to, from := dst.Data[i*dst.RowStride:][:len(right)], src.Data[i*src.RowStride:][:len(right)]
-		for k, value := range right {
-			to[k] += factor * value * from[k]
-		}
+		simd.AddProducts(dst.Data[i*dst.RowStride:][:len(right)], factor, right, src.Data[i*src.RowStride:])
 	}
 }
 
 // system factorises B = I + Lᵀ K L.
-func (l root) system(grams [][]float64) (*linalg.LU, error) {
+func (f *sparseFit) system(l root, grams [][]float64) error {
 	n := len(l[0][0])
 	size := (len(l) - 1) * n
-	b := simd.Dense(make([]float64, size*size), size, size)
+	f.matrix = linalg.Zeros(f.matrix, size*size)
+	b := simd.Dense(f.matrix, size, size)
 	for c, columns := range l {
 		for j, left := range columns {
 			for k := j; k < len(columns); k++ {
@@ -81,11 +78,10 @@ func (l root) system(grams [][]float64) (*linalg.LU, error) {
 			}
 		}
 	}
-	mirror(b.Data, size)
 	for i := range size {
 		b.Data[i*size+i]++
 	}
-	return linalg.Factorise(par.Serial{}, b.Data, size)
+	return f.factors.Factorise(b.Data, size)
 }
 
 // timesGrams multiplies by K, which is block diagonal.
@@ -112,16 +108,15 @@ func (f *sparseFit) kernel() (determined [][]float64, err error) {
 	p, objective := f.likelihood(logits)
 	objective -= oldPenalty / 2
 	var l root
-	var lu *linalg.LU
 	for range newtonSteps {
 		l = newRoot(p, n)
-		if lu, err = l.system(grams); err != nil {
+		if err := f.system(l, grams); err != nil {
 			return nil, err
 		}
 		target := f.residual(p)
 		floats.Add(target, l.times(l.times(logits, true), false))
 		solved := l.times(timesGrams(grams, target), true)
-		lu.Solve(solved)
+		f.factors.Solve(solved)
 		floats.Sub(target, l.times(solved, false))
 		before, targetKeep := objective, 0.0
 		for range halvings {
@@ -141,7 +136,7 @@ func (f *sparseFit) kernel() (determined [][]float64, err error) {
 		}
 	}
 	size := (len(l) - 1) * n
-	inverse := simd.Dense(lu.Inverse(), size, size)
+	inverse := simd.Dense(f.factors.Inverse(), size, size)
 	determined = make([][]float64, len(f.classes))
 	return determined, f.run.Parallel(len(f.classes), func(_, c int) error {
 		set, q := &f.classes[c], simd.Dense(make([]float64, n*n), n, n) // this class's block of L B⁻¹ Lᵀ

@@ -2,12 +2,10 @@ package linear
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/gyrus/gyrus/nodes/internal/linalg"
-	"github.com/gyrus/gyrus/nodes/internal/par"
 	"github.com/gyrus/gyrus/nodes/internal/simd"
 )
 
@@ -69,28 +67,24 @@ func (f *sparseFit) residual(p []float64) []float64 {
 // returns 1 - α S for each. It suits few weights.
 func (f *sparseFit) direct() (determined [][]float64, err error) {
 	n, size := len(f.labels), f.active()
-	var lu *linalg.LU
-	var curvature []float64
-	var wide [][]float64
-	for _, set := range f.classes {
-		wide = append(wide, convert[float64](set.x))
-	}
+	x, curvature := f.byTrial(), make([]float64, size*size)
 	logits, penalty := f.logits()
 	p, objective := f.likelihood(logits)
 	objective -= penalty / 2
 	for range newtonSteps {
-		curvature = f.curvature(wide, p)
-		hessian, step, residual := slices.Clone(curvature), make([]float64, 0, size), f.residual(p)
+		f.curvature(curvature, x, p)
+		f.matrix = append(f.matrix[:0], curvature...)
+		hessian, step, residual := f.matrix, make([]float64, 0, size), f.residual(p)
 		for c, set := range f.classes {
 			for j, weight := range set.weights {
 				hessian[len(step)*(size+1)] += 1 / set.variance[j]
 				step = append(step, simd.Dot(set.x[j*n:][:n], residual[c*n:][:n])-weight/set.variance[j])
 			}
 		}
-		if lu, err = linalg.Factorise(par.Serial{}, hessian, size); err != nil {
+		if err := f.factors.Factorise(hessian, size); err != nil {
 			return nil, err
 		}
-		lu.Solve(step)
+		f.factors.Solve(step)
 		before := objective
 		for share, try := 1.0, 0; try < halvings; try++ {
 			rest := step
@@ -109,7 +103,8 @@ func (f *sparseFit) direct() (determined [][]float64, err error) {
 		}
 	}
 	// 1 - α S is the diagonal of S times the curvature, which does not cancel.
-	posterior, at := lu.Inverse(), 0
+	mirror(curvature, size)
+	posterior, at := f.factors.Inverse(), 0
 	determined = make([][]float64, len(f.classes))
 	for c, set := range f.classes {
 		for range set.weights {
@@ -120,31 +115,49 @@ func (f *sparseFit) direct() (determined [][]float64, err error) {
 	return determined, nil
 }
 
-// curvature is Xᵀ H X, where H is diag(p) - p pᵀ for each trial.
-func (f *sparseFit) curvature(x [][]float64, p []float64) []float64 {
+// byTrial gives the features of all classes side by side, in a row for each trial.
+func (f *sparseFit) byTrial() simd.Matrix[float64] {
 	n, size := len(f.labels), f.active()
-	out, h, top := simd.Dense(make([]float64, size*size), size, size), make([]float64, n), 0
-	for c, first := range f.classes {
-		weighted, rows, left := make([]float64, len(x[c])), len(first.weights), top
-		for d := c; d < len(f.classes) && rows > 0; d++ {
-			columns := len(f.classes[d].weights)
-			for i := range h {
-				if h[i] = -p[c*n+i] * p[d*n+i]; c == d {
-					h[i] += p[c*n+i]
-				}
+	// The padding lets any class's columns be read in whole vectors.
+	x, at := simd.Dense(make([]float64, n*(size+simd.CombineLanes)), n, size+simd.CombineLanes), 0
+	for _, set := range f.classes {
+		for j := range set.weights {
+			for i, value := range set.x[j*n:][:n] {
+				x.Data[i*x.RowStride+at] = float64(value)
 			}
-			for j := range rows {
-				floats.MulTo(weighted[j*n:][:n], x[c][j*n:][:n], h)
-			}
-			if columns > 0 {
-				simd.Gemm(out.Slice(top, left, rows, columns), simd.Dense(weighted, rows, n), simd.Dense(x[d], columns, n).T())
-			}
-			left += columns
+			at++
 		}
-		top += rows
 	}
-	mirror(out.Data, size)
-	return out.Data
+	return x
+}
+
+// curvature sets the upper triangle of dst to Xᵀ H X, where H is diag(p) - p pᵀ
+// for each trial.
+func (f *sparseFit) curvature(dst []float64, x simd.Matrix[float64], p []float64) {
+	n, size, top := len(f.labels), f.active(), 0
+	weighted, feature, row := make([]float64, len(x.Data)), make([]float64, n), make([]float64, x.Cols)
+	for c, set := range f.classes {
+		for i := range n { // this class's rows of H X
+			at := i*x.RowStride + top
+			for d := c; d < len(f.classes); d++ {
+				h, end := -p[c*n+i]*p[d*n+i], at+len(f.classes[d].weights)
+				if c == d {
+					h += p[c*n+i]
+				}
+				floats.ScaleTo(weighted[at:end], h, x.Data[at:end])
+				at = end
+			}
+		}
+		for j := range set.weights {
+			for i, value := range set.x[j*n:][:n] {
+				feature[i] = float64(value)
+			}
+			row = linalg.Zeros(row, linalg.WholeLanes(size-top))
+			simd.Combine(row, feature, weighted[top:], x.RowStride)
+			copy(dst[top*size:][top:size], row)
+			top++
+		}
+	}
 }
 
 // mirror copies the upper triangle of a matrix to the lower.

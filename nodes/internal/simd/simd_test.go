@@ -76,3 +76,13 @@ func TestBiquadOnInterleavedRows(t *testing.T) {
 		return slices.Concat(rows...)
 	})
 }
+
+func TestCombine(t *testing.T) {
+	againstTwin(t, 1e-13, func(random *rand.Rand) []float64 {
+		n, count := random.IntN(100), random.IntN(20)
+		dst := randomValues[float64](random, n+4) // the last must stay as they are
+		Combine(dst[:n], randomValues[float64](random, count), randomValues[float64](random, count*(n+3)), n+3)
+		AddProducts(dst[:n], 0.3, randomValues[float64](random, n), randomValues[float64](random, n))
+		return dst
+	})
+}

@@ -3,11 +3,13 @@ package spatial
 import (
 	"errors"
 	"math"
+	"sync"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/gyrus/gyrus/nodes/internal/linalg"
 	"github.com/gyrus/gyrus/nodes/internal/par"
+	"github.com/gyrus/gyrus/nodes/internal/simd"
 )
 
 // ErrSingular reports a covariance that has no logarithm.
@@ -18,20 +20,35 @@ const (
 	meanIterations = 50
 )
 
-// spectral applies a function to the eigenvalues of a symmetric matrix.
+var spectra = sync.Pool{New: func() any { return new(linalg.Spectrum) }}
+
+// spectral applies a function to the eigenvalues of a symmetric matrix, in place.
 func spectral(m *mat.Dense, function func(float64) float64) (*mat.Dense, error) {
-	values, vectors, err := linalg.Eigen(m)
-	if err != nil {
+	spectrum, raw := spectra.Get().(*linalg.Spectrum), m.RawMatrix()
+	defer spectra.Put(spectrum)
+	if err := spectrum.Decompose(raw.Data, raw.Rows); err != nil {
 		return nil, err
 	}
-	for i, value := range values {
-		if values[i] = function(value); math.IsNaN(values[i]) || math.IsInf(values[i], 0) {
+	for i, value := range spectrum.Values {
+		if value = function(value); math.IsNaN(value) || math.IsInf(value, 0) {
 			return nil, ErrSingular
 		}
+		spectrum.Values[i] = value
 	}
-	var scaled mat.Dense
-	scaled.Apply(func(_, j int, value float64) float64 { return value * values[j] }, vectors)
-	return linalg.Mul(&scaled, vectors.T()), nil
+	spectrum.Compose(raw.Data)
+	return m, nil
+}
+
+// between gives outer inner outer.
+func between(outer, inner *mat.Dense) *mat.Dense {
+	a, b, n := outer.RawMatrix().Data, inner.RawMatrix().Data, outer.RawMatrix().Rows
+	product, row := make([]float64, n*n), make([]float64, n)
+	for i := range n {
+		clear(row)
+		simd.Combine(row, a[i*n:][:n], b, n)
+		simd.Combine(product[i*n:][:n], row, a, n)
+	}
+	return mat.NewDense(n, n, product)
 }
 
 func inverseRoot(value float64) float64 { return 1 / math.Sqrt(value) }
@@ -58,10 +75,10 @@ func MeanWhitener(run par.Runner, covariances []*mat.Dense) (*mat.Dense, error) 
 	}
 	mean, logs := average(covariances), make([]*mat.Dense, len(covariances))
 	for iteration, step, before := 0, 1.0, math.Inf(1); ; iteration++ {
-		whitener, err := spectral(mean, inverseRoot)
+		whitener, err := spectral(mat.DenseCopyOf(mean), inverseRoot)
 		if err == nil {
 			err = run.Parallel(len(logs), func(_, i int) (err error) {
-				logs[i], err = spectral(linalg.Mul(whitener, covariances[i], whitener), logAbove)
+				logs[i], err = spectral(between(whitener, covariances[i]), logAbove)
 				return err
 			})
 		}
@@ -77,18 +94,18 @@ func MeanWhitener(run par.Runner, covariances []*mat.Dense) (*mat.Dense, error) 
 			step /= 2
 		}
 		move, moveErr := spectral(direction, func(value float64) float64 { return math.Exp(step * value) })
-		root, err := spectral(mean, math.Sqrt)
+		root, err := spectral(mat.DenseCopyOf(mean), math.Sqrt)
 		if err = errors.Join(moveErr, err); err != nil {
 			return nil, err
 		}
-		mean, before = linalg.Mul(root, move, root), distance
+		mean, before = between(root, move), distance
 	}
 }
 
 // Tangent writes the upper triangle of log(W C W) by rows, with the elements
 // off the diagonal times √2, so that its length is the Riemannian distance.
 func Tangent(dst []float32, whitener, covariance *mat.Dense) error {
-	log, err := spectral(linalg.Mul(whitener, covariance, whitener), logAbove)
+	log, err := spectral(between(whitener, covariance), logAbove)
 	if err != nil {
 		return err
 	}

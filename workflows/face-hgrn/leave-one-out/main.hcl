@@ -1,6 +1,7 @@
 # Pools the subjects' trials, and holds out one subject at a time.
 
 variable "input" { type = node }
+variable "max_folds" { type = number }
 
 variable "validation" {
   type        = number
@@ -16,6 +17,7 @@ concat "all" {
 split "folds" {
   input      = concat.all
   leave_out  = "subject"
+  max_folds  = var.max_folds
   validation = var.validation
   dimension  = "subject"
 }

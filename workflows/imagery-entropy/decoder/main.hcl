@@ -37,7 +37,8 @@ train "cnn" {
     }
     batch_norm {}
     activation { function = "elu" }
-    max_pool { size = 2 }
+    # Rows are not pooled: neighbours in the atlas's list are not neighbours in the brain.
+    max_pool { size = [1, 2] }
 
     conv {
       filters = var.network.filters[1]
@@ -45,7 +46,10 @@ train "cnn" {
     }
     batch_norm {}
     activation { function = "elu" }
-    max_pool { size = 2 }
+    max_pool {
+      size = [1, 2]
+      skip = each.input == "power"
+    }
   }
 }
 

@@ -18,6 +18,7 @@ module "paper" {
   source  = "./decoder"
   folds   = split.validation
   network = var.network
+  dropout = var.dropout
 }
 
 evaluate "paper" {
@@ -38,6 +39,7 @@ module "sessions" {
   source  = "./decoder"
   folds   = split.sessions
   network = var.network
+  dropout = var.dropout
 }
 
 evaluate "sessions" {
@@ -65,6 +67,7 @@ module "subjects" {
   source  = "./decoder"
   folds   = split.subjects
   network = var.network
+  dropout = var.dropout
 }
 
 evaluate "subjects" {

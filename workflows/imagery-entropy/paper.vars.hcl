@@ -9,6 +9,7 @@ scales      = 5
 index_size  = 500000
 raw_rate    = 200
 all_splits  = true
+dropout     = 0
 window      = 51.2
 network     = { filters = [16, 32], epochs = 100, batch = 64, steps = null, learning_rate = 0.001, bins = 4, raw_window = 2, raw_step = 0.03 }
 

@@ -23,6 +23,12 @@ variable "sessions" {
   description = "Simulated recording sessions of each subject; decoding a new session needs two."
 }
 
+variable "seed" {
+  type        = number
+  default     = 0
+  description = "Another value simulates other subjects."
+}
+
 variable "simulation" {
   type        = object({ channels = number, rate = number, interval = number, other_tasks = list(string) })
   default     = { channels = 64, rate = 250, interval = 3.5, other_tasks = [] }
@@ -35,6 +41,7 @@ simulate "raw" {
   channels     = var.simulation.channels
   channel_type = "mag"
   rate         = var.simulation.rate
+  seed         = var.seed
 
   head {}
 

@@ -108,6 +108,12 @@ variable "network" {
   description = "The CNN's filters and training, how many of the nine bins a crop averages, and the length and step in seconds of the raw input's crops. steps = null uses all crops in each epoch."
 }
 
+variable "dropout" {
+  type        = number
+  default     = 0.5
+  description = "Share of the CNN's inputs, and of its last layer's, that a training step leaves out. The paper mentions none."
+}
+
 variable "all_splits" {
   type        = bool
   default     = false

@@ -1,6 +1,7 @@
 # The shallow CNN, trained on the crops of each fold.
 
 variable "folds" { type = node }
+variable "dropout" { type = number }
 
 variable "network" {
   type = object({ filters = list(number), epochs = number, batch = number, steps = number, learning_rate = number, bins = number, raw_window = number, raw_step = number })
@@ -31,6 +32,8 @@ train "cnn" {
     steps         = var.network.steps
     learning_rate = var.network.learning_rate
 
+    dropout { rate = var.dropout }
+
     conv {
       filters = var.network.filters[0]
       kernel  = local.kernels[each.input]
@@ -50,6 +53,8 @@ train "cnn" {
       size = [1, 2]
       skip = each.input == "power"
     }
+
+    dropout { rate = var.dropout }
   }
 }
 

@@ -22,7 +22,6 @@ type Bayes struct {
 	Shape     float64    // γ₀
 	// Iterations bounds the updates.
 	Iterations int
-	factors    linalg.LDL
 }
 
 // belief is the state of a fit at some variances.
@@ -41,13 +40,14 @@ func (b *Bayes) believe(variances []float64, scatter *mat.Dense, samples float64
 	}
 	sigma := linalg.Mul(weighted, b.LeadField.T())
 	sigma.Add(sigma, b.Noise)
-	if err := b.factors.Factorise(sigma.RawMatrix().Data, m); err != nil {
+	var factors linalg.LDL
+	if err := factors.Factorise(sigma.RawMatrix().Data, m); err != nil {
 		return belief{}, err
 	}
-	inverse := b.factors.Inverse()
+	inverse := factors.Inverse()
 	state := belief{variances: variances, filter: linalg.Mul(mat.NewDense(m, m, inverse), b.LeadField)}
 	state.precision = float64(m) * samples / floats.Dot(inverse, scatter.RawMatrix().Data)
-	state.energy = samples / 2 * (float64(m)*math.Log(state.precision) - b.factors.LogDet())
+	state.energy = samples / 2 * (float64(m)*math.Log(state.precision) - factors.LogDet())
 	for n, v := range variances {
 		state.energy += b.Shape * (math.Log(b.Prior[n]/v) - b.Prior[n]/v + 1)
 	}

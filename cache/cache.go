@@ -10,17 +10,12 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"os"
 	"path/filepath"
-	"strings"
 	"sync"
 	"time"
 
 	"github.com/gofrs/flock"
 )
-
-// formatVersion covers the folder's layout and the journals' records.
-const formatVersion = 1
 
 // ErrCannotWrite reports a cache that is full or read-only.
 var ErrCannotWrite = errors.New("cannot write to the cache")
@@ -54,7 +49,8 @@ type Cache struct {
 	mappings   map[string]*mapping // by path
 }
 
-// Open opens the cache in dir, creating it if need be.
+// Open opens the cache in dir, creating it if need be. It refuses a folder
+// that holds something else.
 func Open(dir string, opts Options) (*Cache, error) {
 	c, err := prepare(dir, opts)
 	if err != nil {
@@ -88,34 +84,13 @@ func prepare(dir string, opts Options) (*Cache, error) {
 	}
 	c := &Cache{
 		dir: dir, opts: opts,
-		inUse:    flock.New(filepath.Join(dir, "use.lock"), flock.SetPermissions(0o666)),
+		inUse:    flock.New(filepath.Join(dir, useLockName), flock.SetPermissions(0o666)),
 		recent:   map[recordID]bookmark{},
 		consumed: map[string]int64{},
 		mappings: map[string]*mapping{},
 		journal:  journalWriter{dir: filepath.Join(dir, journalDir)},
 	}
-	return c, c.checkFormat()
-}
-
-func (c *Cache) checkFormat() error {
-	path := filepath.Join(c.dir, "FORMAT")
-	text, err := os.ReadFile(path)
-	if errors.Is(err, fs.ErrNotExist) {
-		return c.writeError(c.writeFile(path, fmt.Appendf(nil, "gyrus cache %d\n", formatVersion)))
-	}
-	if err != nil {
-		return c.writeError(err)
-	}
-	var version int
-	if _, err := fmt.Sscanf(string(text), "gyrus cache %d", &version); err != nil {
-		return fmt.Errorf("%s holds %q, which names no cache format; if the folder is a Gyrus cache, delete that one file, else choose another folder with --cache",
-			path, strings.TrimSpace(string(text[:min(len(text), 40)])))
-	}
-	if version > formatVersion {
-		return fmt.Errorf("the cache %s has format %d and this Gyrus reads up to format %d; upgrade Gyrus or choose another folder with --cache",
-			c.dir, version, formatVersion)
-	}
-	return nil
+	return c, c.claim()
 }
 
 func (c *Cache) writeError(err error) error {

@@ -10,7 +10,6 @@ import (
 	"path/filepath"
 	"runtime"
 	"slices"
-	"strings"
 
 	"github.com/dgraph-io/badger/v4"
 	"github.com/dgraph-io/badger/v4/options"
@@ -50,7 +49,7 @@ const canOpenReadOnly = runtime.GOOS != "windows"
 func openIndex(cacheDir string) (*index, map[string]int64) {
 	ix := &index{
 		dir:  filepath.Join(cacheDir, indexDir),
-		lock: flock.New(filepath.Join(cacheDir, "index.lock"), flock.SetPermissions(0o666)),
+		lock: flock.New(filepath.Join(cacheDir, indexLockName), flock.SetPermissions(0o666)),
 	}
 	if locked, err := ix.lock.TryLock(); err != nil || !locked {
 		return nil, map[string]int64{}
@@ -92,7 +91,7 @@ func (ix *index) hashFiles() (map[string]Hash, error) {
 	}
 	files := map[string]Hash{}
 	for _, entry := range entries {
-		if entry.Name() == sealName {
+		if !badgerName.MatchString(entry.Name()) {
 			continue
 		}
 		if files[entry.Name()], err = hashContent(filepath.Join(ix.dir, entry.Name())); err != nil {
@@ -180,17 +179,6 @@ func (ix *index) update(c *Cache, ids []recordID) error {
 	return os.WriteFile(filepath.Join(ix.dir, sealName), record{body: body}.frame(), 0o666)
 }
 
-// removeIndex deletes Badger's files by name, and so spares a user's own
-// should --cache point at a folder that already had an "index".
 func removeIndex(dir string) error {
-	entries, _ := os.ReadDir(dir)
-	for _, entry := range entries {
-		switch name := entry.Name(); strings.TrimLeft(name, "0123456789") {
-		case ".sst", ".vlog", ".mem", "MANIFEST", "MANIFEST-REWRITE", "KEYREGISTRY", "REWRITE-KEYREGISTRY", "DISCARD", "LOCK", sealName:
-			if err := os.Remove(filepath.Join(dir, name)); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
+	return sweep(dir, func(e os.DirEntry) bool { return e.Type().IsRegular() && ownNames[indexDir].MatchString(e.Name()) })
 }

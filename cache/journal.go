@@ -11,7 +11,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"strings"
 )
 
 const (
@@ -154,7 +153,7 @@ func (c *Cache) readJournals() (damaged int, err error) {
 	}
 	for _, entry := range entries {
 		name := entry.Name()
-		if !strings.HasSuffix(name, journalSuffix) {
+		if !journalName.MatchString(name) {
 			continue
 		}
 		path := filepath.Join(c.journal.dir, name)

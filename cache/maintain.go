@@ -6,7 +6,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 	"time"
 )
 
@@ -202,28 +201,33 @@ func (c *Cache) replaceJournals(frames [][]byte) error {
 	return errors.Join(errs...)
 }
 
-// sweepFiles removes only files whose names show that a cache wrote them.
+// sweepFiles removes only what has the place, the name and the type that a
+// cache would have given it.
 func (c *Cache) sweepFiles(keep map[Hash]bool, workCutoff time.Time) error {
 	var errs []error
-	sweep := func(dir string, unwanted func(os.DirEntry) bool) {
-		entries, _ := os.ReadDir(dir)
-		for _, entry := range entries {
-			if unwanted(entry) {
-				errs = append(errs, os.RemoveAll(filepath.Join(dir, entry.Name())))
-			}
-		}
-	}
-	var hash Hash
 	shards, _ := os.ReadDir(filepath.Join(c.dir, payloadDir))
 	for _, shard := range shards {
-		sweep(filepath.Join(c.dir, payloadDir, shard.Name()), func(e os.DirEntry) bool {
-			return hash.UnmarshalText([]byte(e.Name())) == nil && !keep[hash]
-		})
+		dir := filepath.Join(c.dir, payloadDir, shard.Name())
+		errs = append(errs, sweep(dir, func(e os.DirEntry) bool {
+			var hash Hash
+			return e.Type().IsRegular() && hash.UnmarshalText([]byte(e.Name())) == nil && !keep[hash] && c.payloadPath(hash) == filepath.Join(dir, e.Name())
+		}))
 	}
-	sweep(filepath.Join(c.dir, tempDir), func(e os.DirEntry) bool { return strings.HasSuffix(e.Name(), ".tmp") })
-	sweep(filepath.Join(c.dir, workDir), func(e os.DirEntry) bool {
-		info, err := e.Info()
-		return err == nil && hash.UnmarshalText([]byte(e.Name())) == nil && info.ModTime().Before(workCutoff)
-	})
+	return errors.Join(append(errs,
+		sweep(filepath.Join(c.dir, tempDir), func(e os.DirEntry) bool { return e.Type().IsRegular() && tempName.MatchString(e.Name()) }),
+		sweep(filepath.Join(c.dir, workDir), func(e os.DirEntry) bool {
+			info, err := e.Info()
+			return err == nil && e.IsDir() && hashName.MatchString(e.Name()) && info.ModTime().Before(workCutoff)
+		}))...)
+}
+
+func sweep(dir string, unwanted func(os.DirEntry) bool) error {
+	var errs []error
+	entries, _ := os.ReadDir(dir) // a folder is made on first use
+	for _, entry := range entries {
+		if unwanted(entry) {
+			errs = append(errs, os.RemoveAll(filepath.Join(dir, entry.Name())))
+		}
+	}
 	return errors.Join(errs...)
 }

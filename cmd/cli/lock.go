@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/gyrus/gyrus/cache"
 	"github.com/gyrus/gyrus/cmd/internal/gitmodule"
 )
 
@@ -13,7 +14,13 @@ func (a *app) modulesOf(workflow string, flags studyFlags) *gitmodule.Modules {
 	if info, err := os.Stat(workflow); err == nil && !info.IsDir() {
 		workflow = filepath.Dir(workflow)
 	}
-	return &gitmodule.Modules{Dir: workflow, Update: flags.updateLock, Say: a.sayf, CacheDir: func() (string, error) { return cacheDir(flags.cache) }}
+	return &gitmodule.Modules{Dir: workflow, Update: flags.updateLock, Say: a.sayf, CacheDir: func() (string, error) {
+		dir, err := cacheDir(flags.cache)
+		if err == nil {
+			err = cache.Claim(dir)
+		}
+		return dir, err
+	}}
 }
 
 func (a *app) lockCommand() *cobra.Command {

@@ -1,19 +1,17 @@
 package dsl
 
 import (
-	"bytes"
 	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/hashicorp/hcl/v2"
 	"github.com/hashicorp/hcl/v2/gohcl"
 	"github.com/hashicorp/hcl/v2/hclsyntax"
 	"github.com/hashicorp/hcl/v2/hclwrite"
-	"golang.org/x/text/encoding/charmap"
-	"golang.org/x/text/encoding/unicode"
+
+	"github.com/gyrus/gyrus/engine/usertext"
 )
 
 const (
@@ -50,16 +48,7 @@ func readSource(path string) (text []byte, guessed bool, err error) {
 	if text, err = os.ReadFile(path); err != nil {
 		return nil, false, err
 	}
-	decoder := unicode.UTF8BOM
-	switch {
-	case bytes.HasPrefix(text, []byte{0xFF, 0xFE}) || len(text) > 1 && text[1] == 0:
-		decoder = unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
-	case bytes.HasPrefix(text, []byte{0xFE, 0xFF}) || len(text) > 1 && text[0] == 0:
-		decoder = unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
-	case !utf8.Valid(text):
-		decoder, guessed = charmap.Windows1252, true
-	}
-	text, err = decoder.NewDecoder().Bytes(text)
+	text, guessed, err = usertext.Decode(text)
 	return []byte(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(text))), guessed, err
 }
 

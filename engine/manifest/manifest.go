@@ -6,12 +6,12 @@ import (
 	"encoding/json"
 	"fmt"
 	"maps"
-	"os"
 	"slices"
 	"time"
 
 	"github.com/gyrus/gyrus/cache"
 	"github.com/gyrus/gyrus/engine"
+	"github.com/gyrus/gyrus/engine/usertext"
 )
 
 // FileName is the record's name in an output folder.
@@ -262,7 +262,7 @@ func (e *NewerError) Error() string {
 
 // Read loads a record.
 func Read(path string) (*Run, error) {
-	text, err := os.ReadFile(path)
+	text, err := usertext.ReadFile(path)
 	if err != nil {
 		return nil, err
 	}

@@ -3,12 +3,12 @@ package export
 import (
 	"encoding/json"
 	"fmt"
-	"os"
 	"slices"
 	"strings"
 
 	"github.com/gyrus/gyrus/cache"
 	"github.com/gyrus/gyrus/engine/manifest"
+	"github.com/gyrus/gyrus/engine/usertext"
 )
 
 // Record is an output folder's run.json: the last run, and the origin of the
@@ -32,7 +32,7 @@ func ReadRecord(path string) (*Record, error) {
 		Targets []string
 		Earlier []manifest.Run
 	}
-	text, err := os.ReadFile(path)
+	text, err := usertext.ReadFile(path)
 	if err == nil {
 		err = json.Unmarshal(text, &rest)
 	}

@@ -15,6 +15,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/gyrus/gyrus/engine"
+	"github.com/gyrus/gyrus/engine/usertext"
 	"github.com/gyrus/gyrus/nodes/data"
 	"github.com/gyrus/gyrus/nodes/export"
 	"github.com/gyrus/gyrus/nodes/internal/binio"
@@ -77,7 +78,7 @@ func readArray(dir string) (r returned, err error) {
 	if err != nil || len(r.values) == 0 {
 		return r, fmt.Errorf("output.npy: %w", cmp.Or(err, errors.New("it is empty")))
 	}
-	if text, err := os.ReadFile(filepath.Join(dir, "output.json")); err == nil {
+	if text, err := usertext.ReadFile(filepath.Join(dir, "output.json")); err == nil {
 		if err := json.Unmarshal(text, &r.description); err != nil {
 			return r, fmt.Errorf("output.json: %w", err)
 		}

@@ -10,12 +10,10 @@ import (
 	"os"
 	"path/filepath"
 
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
-
 	"github.com/gyrus/gyrus/cache"
 	"github.com/gyrus/gyrus/cmd/internal/atomicfile"
 	"github.com/gyrus/gyrus/engine"
+	"github.com/gyrus/gyrus/engine/usertext"
 )
 
 const (
@@ -54,10 +52,7 @@ func (m *Modules) readLock() error {
 		return nil
 	}
 	path, lock := filepath.Join(m.Dir, LockName), lockFile{Format: lockFormat}
-	text, err := os.ReadFile(path)
-	if err == nil {
-		text, _, err = transform.Bytes(unicode.BOMOverride(transform.Nop), text) // as an editor or PowerShell may save it
-	}
+	text, err := usertext.ReadFile(path)
 	if err == nil {
 		err = json.Unmarshal(text, &lock)
 	}

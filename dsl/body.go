@@ -116,7 +116,7 @@ func (b *nodeBlock) locate(path string) hcl.Range {
 		name, position, _ := strings.Cut(strings.TrimSuffix(step, "]"), "[")
 		skip, _ := strconv.Atoi(position) // without one, the first
 		i := slices.IndexFunc(block.Body.Blocks, func(inner *hclsyntax.Block) bool {
-			if place, _ := schema.Block(inner.Type); place != nil && (place.Name == name || inner.Type == name) {
+			if place, _ := schema.Block(inner.Type); inner.Type == name || place != nil && place.Name == name {
 				skip--
 			}
 			return skip < 0

@@ -150,3 +150,17 @@ func TestSlurmShowsTheRealError(t *testing.T) {
 		t.Error(string(log))
 	}
 }
+
+func TestSlurmFailsATaskThatFitsNoMachine(t *testing.T) {
+	needSlurm(t)
+	dir := waitingStudy(t)
+	text, _ := os.ReadFile(filepath.Join(dir, "main.hcl"))
+	if err := os.WriteFile(filepath.Join(dir, "main.hcl"), []byte(strings.Replace(string(text), "resources {", "resources {\ncpus = 8", 1)), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	command, finish := submit(t, dir)
+	log, left := finish(), slurmSays(t, "squeue", "--noheader")
+	if command.ProcessState.ExitCode() != 1 || !strings.Contains(log, "the reason is PartitionConfig") || !strings.Contains(log, "5:   resources {") || left != "" {
+		t.Errorf("%s\nleft: %s", log, left)
+	}
+}

@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -40,6 +41,9 @@ func command(stdin, name string, args ...string) (string, error) {
 
 func shellQuote(word string) string { return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'" }
 
+// outOfReach matches the failures that say nothing about what was asked for.
+var outOfReach = regexp.MustCompile(`(?i)unable to contact|timed out|configuration source|configuration file|signal: killed`)
+
 func (c *controller) sbatch(b *Batch) (job string, err error) {
 	args := []string{
 		"--parsable", "--job-name=" + c.name, fmt.Sprintf("--array=0-%d", len(b.Tasks)-1), "--no-requeue", "--export=ALL",
@@ -59,7 +63,11 @@ func (c *controller) sbatch(b *Batch) (job string, err error) {
 		script += " " + shellQuote(word)
 	}
 	out, err := command(script+` "$SLURM_ARRAY_TASK_ID"`+"\n", "sbatch", append(args, c.Profile.Options...)...)
-	if err != nil {
+	if _, answered := errors.AsType[*exec.ExitError](err); err != nil && !answered {
+		return "", err
+	} else if err != nil && outOfReach.MatchString(err.Error()) {
+		return "", fmt.Errorf("%w\nSlurm is out of reach; run again once `sinfo` works on this machine", err)
+	} else if err != nil {
 		return "", fmt.Errorf("%w\nIt was asked for: %s. Change the profile, or a node's resources block", err, strings.Join(args[9:], " "))
 	}
 	words := strings.Fields(out)
@@ -70,14 +78,18 @@ func (c *controller) sbatch(b *Batch) (job string, err error) {
 	return job, nil
 }
 
-// squeue gives the state of every task that Slurm still knows, by "JOB_INDEX".
+// status is what Slurm says of a task. It is zero for one that it has forgotten.
+type status struct{ state, partitions, reason string }
+
+// squeue gives the status of every task that Slurm still knows, by "JOB_INDEX".
 // Asking by name, unlike by id, is no error once the jobs are forgotten.
-func (c *controller) squeue() (map[string]string, error) {
-	out, err := command("", "squeue", "--noheader", "--array", "--all", "--states=all", "--name="+c.name, "--format=%F_%K %T")
-	states := map[string]string{}
+func (c *controller) squeue() (map[string]status, error) {
+	out, err := command("", "squeue", "--noheader", "--array", "--all", "--states=all", "--name="+c.name, "--format=%F_%K %T %P %r")
+	states := map[string]status{}
 	for line := range strings.Lines(out) {
 		if fields := strings.Fields(line); len(fields) >= 2 {
-			states[fields[0]] = fields[1]
+			fields = append(fields, "", "")
+			states[fields[0]] = status{fields[1], fields[2], strings.TrimSpace(strings.Join(fields[3:], " "))}
 		}
 	}
 	return states, err
@@ -102,8 +114,8 @@ func (c *controller) cancelAll() error {
 	_, err := command("", "scancel", "--name="+c.name)
 	for pause, waited := 250*time.Millisecond, time.Duration(0); err == nil && waited < time.Minute; pause, waited = min(2*pause, 8*time.Second), waited+pause {
 		time.Sleep(pause)
-		var states map[string]string
-		if states, err = c.squeue(); err == nil && !slices.ContainsFunc(slices.Collect(maps.Values(states)), func(state string) bool { return endings[state] == "" }) {
+		var states map[string]status
+		if states, err = c.squeue(); err == nil && !slices.ContainsFunc(slices.Collect(maps.Values(states)), func(s status) bool { return endings[s.state] == "" }) {
 			return nil
 		}
 	}

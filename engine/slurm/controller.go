@@ -41,6 +41,8 @@ type controller struct {
 	ran      map[cache.Key]bool
 	failures failures
 	setbacks map[string]*setback // by home
+	refusals map[string]refusal  // by home
+	told     map[string]bool     // the reasons for waiting that were shown, with their job
 	queries  backoff
 }
 
@@ -58,7 +60,7 @@ func (cl Cluster) Run(ctx context.Context, layout *engine.Layout, opts engine.Op
 	id := cache.Sum([]byte(cl.ID + opts.Cache.Dir())).String()[:12]
 	c := &controller{
 		Cluster: cl, layout: layout, opts: opts, name: "gyrus-" + id, dir: filepath.Join(opts.Cache.Dir(), "slurm", id),
-		ran: map[cache.Key]bool{}, failures: failures{}, setbacks: map[string]*setback{},
+		ran: map[cache.Key]bool{}, failures: failures{}, setbacks: map[string]*setback{}, refusals: map[string]refusal{}, told: map[string]bool{},
 	}
 	if err := os.MkdirAll(c.dir, 0o777); err != nil {
 		return nil, err
@@ -124,7 +126,7 @@ func (c *controller) drive(ctx context.Context, batches *[]*Batch) error {
 			return err
 		}
 		for _, tasks := range c.Profile.arrays(homes, func(name string) engine.Resources { return c.Profile.needsOf(pending[name], c.setback(name).boost) }) {
-			b := &Batch{Format: batchFormat, Study: c.Study, Tasks: tasks, Failures: c.failures, Needs: envelope(tasks)}
+			b := &Batch{Format: batchFormat, Study: c.Study, Tasks: tasks, Failures: maps.Clone(c.failures), Needs: envelope(tasks)}
 			b.dir = filepath.Join(c.dir, fmt.Sprint("batch-", time.Now().UnixNano()))
 			if err := errors.Join(os.Mkdir(b.dir, 0o777), b.save()); err != nil {
 				return err
@@ -141,7 +143,7 @@ func (c *controller) drive(ctx context.Context, batches *[]*Batch) error {
 	}
 }
 
-func (c *controller) stopsEarly() bool { return c.opts.FailFast && len(c.failures) > 0 }
+func (c *controller) stopsEarly() bool { return c.opts.FailFast && len(c.failures)+len(c.refusals) > 0 }
 
 func (c *controller) setback(home string) *setback {
 	if c.setbacks[home] == nil {
@@ -154,7 +156,13 @@ func (c *controller) setback(home string) *setback {
 // a task ended without a report.
 func (c *controller) discard(batches []*Batch) {
 	for _, b := range batches {
-		if reports, _ := filepath.Glob(filepath.Join(b.dir, "task-*.json")); len(reports) == len(b.Tasks) {
+		crashed := false
+		for index := range b.Tasks {
+			_, logErr := os.Stat(b.file(index, ".log"))
+			_, reportErr := os.Stat(b.file(index, ".json"))
+			crashed = crashed || logErr == nil && reportErr != nil
+		}
+		if !crashed {
 			_ = os.RemoveAll(b.dir) // leftovers do no harm
 		}
 		_ = os.Remove(filepath.Join(b.dir, batchFile))
@@ -165,10 +173,13 @@ func (c *controller) plan(ctx context.Context) (*engine.Outcome, error) {
 	opts := c.opts
 	opts.Plan, opts.FailFast, opts.Observer = true, false, nil
 	opts.Admit = func(inst *engine.Instance) (bool, error) {
+		if err := c.failures.of(inst); err != nil {
+			return false, err
+		}
 		if s := c.setbacks[home(inst)]; s != nil && s.count > c.Profile.Retries {
 			return false, engine.Errorf("its task was tried %d times, and last %s", s.count, s.cause).Fix("Give the node a resources block if it needs more memory or time, and run again.")
 		}
-		return false, c.failures.of(inst)
+		return false, c.refusals[home(inst)].err
 	}
 	err := c.opts.Cache.Refresh()
 	return c.layout.Run(ctx, opts), err
@@ -198,7 +209,7 @@ func (c *controller) conclude(ctx context.Context) *engine.Outcome {
 	outcome, _ := c.plan(ctx) // what cannot be read counts as skipped
 	for _, node := range outcome.Nodes() {
 		for _, inst := range outcome.Instances(node) {
-			if inst.Status == engine.Pending {
+			if c.shiftBlame(inst); inst.Status == engine.Pending {
 				inst.Status = engine.Skipped
 			} else if inst.Status == engine.Cached && c.ran[inst.Key] {
 				inst.Status = engine.Ran

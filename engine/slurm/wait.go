@@ -7,6 +7,8 @@ import (
 	"os"
 	"strings"
 	"time"
+
+	"github.com/gyrus/gyrus/engine"
 )
 
 // Files are cheap to watch. Slurm's controller is not, so queries back off to
@@ -49,6 +51,8 @@ type watched struct {
 	// over is when Slurm was first seen to have ended it, in state.
 	over  time.Time
 	state string
+	// last is the answer to the latest query.
+	last status
 }
 
 func (w *watched) id() string { return fmt.Sprint(w.batch.Job, "_", w.index) }
@@ -66,7 +70,9 @@ func (c *controller) wait(ctx context.Context, batches []*Batch) error {
 			return ctx.Err()
 		}
 		if c.queries.due() {
-			c.query(open)
+			if err := c.query(ctx, open); err != nil {
+				return err
+			}
 		}
 		for _, b := range batches {
 			_, _ = os.ReadDir(b.dir) // listing makes NFS look again
@@ -76,19 +82,27 @@ func (c *controller) wait(ctx context.Context, batches []*Batch) error {
 	return nil
 }
 
-func (c *controller) query(open map[*watched]bool) {
+func (c *controller) query(ctx context.Context, open map[*watched]bool) error {
 	states, err := c.squeue()
 	if err != nil {
 		c.Say("Slurm did not answer, which says nothing about the jobs; it will be asked again. %v", err)
-		return
+		return nil
 	}
+	var hopeless []*watched
 	for w := range open {
-		if state := states[w.id()]; endings[state] == "" {
+		if c.notePending(w, states[w.id()]) {
+			hopeless = append(hopeless, w)
+			delete(open, w)
+		} else if state := w.last.state; endings[state] == "" {
 			w.over = time.Time{}
 		} else if w.over.IsZero() {
 			w.over, w.state = time.Now(), state
 		}
 	}
+	if len(hopeless) == 0 {
+		return nil
+	}
+	return c.giveUp(ctx, hopeless)
 }
 
 // collect takes in a task's report, if it is there.
@@ -110,8 +124,10 @@ func (c *controller) isOver(w *watched) bool {
 	if !finished && (w.over.IsZero() || mayYetReport) {
 		return false // a stopped worker cannot know why, so Slurm is asked
 	}
-	if finished && (len(r.Ran) > 0 || len(r.Failures) > len(w.batch.Failures)) {
-		c.Say("Task %s finished: %d ran, %d failed.", w.id(), len(r.Ran), max(0, len(r.Failures)-len(w.batch.Failures)))
+	// The report repeats the earlier failures that its worker came across.
+	maps.DeleteFunc(r.Failures, func(key string, _ []engine.Error) bool { return w.batch.Failures[key] != nil })
+	if finished && len(r.Ran)+len(r.Failures) > 0 {
+		c.Say("Task %s finished: %d ran, %d failed.", w.id(), len(r.Ran), len(r.Failures))
 		return true
 	}
 	cause := "found nothing to do"

@@ -34,14 +34,7 @@ var expectations = map[string]string{
 
 func writeInput(env *engine.Env, dir, name string, value any) error {
 	if epochs, ok := value.(*data.Epochs); ok && !env.LeakageAllowed() {
-		hidden := *epochs
-		hidden.Trials = slices.Clone(hidden.Trials)
-		for i := range hidden.Trials {
-			if hidden.Role(i) == data.Test {
-				hidden.Trials[i].Label = ""
-			}
-		}
-		value = &hidden
+		value = hideTestLabels(epochs)
 	}
 	return export.WriteValue(dir, name, value)
 }

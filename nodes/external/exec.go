@@ -18,11 +18,11 @@ import (
 // Kinds lists the package's kinds.
 func Kinds() []*engine.Kind {
 	return []*engine.Kind{engine.NewKind(engine.Spec{
-		Name: "exec", Version: 2, Area: "custom", Traits: []string{engine.RunsPrograms},
+		Name: "exec", Version: 3, Area: "custom", Traits: []string{engine.RunsPrograms},
 		ResultType: func(node *engine.Node) string { return node.Arguments().(*step).Returns },
 		Doc: `Runs a program in Python, MATLAB, R or anything else, as one step.
 
-It runs only with --allow-exec. The program finds a folder in the environment variable GYRUS_EXCHANGE, or wherever the command says {exchange}. That holds input.npy with input.json, or input.csv, as an output block would write them; the labels of test trials are blank. The program writes output.npy, with output.json if its axes are new, or output.csv.`,
+It runs only with --allow-exec. The program finds a folder in the environment variable GYRUS_EXCHANGE, or wherever the command says {exchange}. That holds input.npy with input.json, or input.csv, as an output block would write them; the labels of test trials are blank, and so are their cells in a column that fixes the label. The program writes output.npy, with output.json if its axes are new, or output.csv.`,
 	}, (*step).Run)}
 }
 

@@ -29,11 +29,7 @@ The folds of a split that has yet to run are not known, and count as one instanc
 }
 
 func (a *app) plan(ctx context.Context, args []string, flags runFlags, listInstances bool) error {
-	opts, err := flags.engineOptions()
-	if err != nil {
-		return err
-	}
-	s, err := a.open(ctx, args, flags.studyFlags, withFiles)
+	s, opts, err := a.openToRun(ctx, args, flags)
 	if err != nil {
 		return err
 	}

@@ -30,11 +30,7 @@ func (a *app) runCommand() *cobra.Command {
 
 func (a *app) run(ctx context.Context, args []string, flags runFlags) error {
 	started := time.Now()
-	opts, err := flags.engineOptions()
-	if err != nil {
-		return err
-	}
-	s, err := a.open(ctx, args, flags.studyFlags, withFiles)
+	s, opts, err := a.openToRun(ctx, args, flags)
 	if err != nil {
 		return err
 	}

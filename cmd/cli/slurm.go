@@ -88,11 +88,7 @@ func (a *app) work(ctx context.Context, batchDir, task string) error {
 		studyFlags: studyFlags{vars: order.Vars, varFiles: order.VarFiles, targets: order.Targets, cache: order.Cache},
 		executor:   "local", jobs: batch.Needs.CPUs, memory: sizeFlag{new(batch.Needs.Memory / 5 * 4)}, allowExec: order.AllowExec,
 	}
-	opts, err := flags.engineOptions()
-	if err != nil {
-		return err
-	}
-	s, err := a.open(ctx, []string{order.Workflow}, flags.studyFlags, withFiles)
+	s, opts, err := a.openToRun(ctx, []string{order.Workflow}, flags)
 	if err != nil {
 		return err
 	}

@@ -95,6 +95,16 @@ func (a *app) open(ctx context.Context, args []string, flags studyFlags, depth t
 	return s, nil
 }
 
+// openToRun checks the flags of a run, and then its workflow.
+func (a *app) openToRun(ctx context.Context, args []string, flags runFlags) (*study, engine.Options, error) {
+	opts, err := flags.engineOptions()
+	if err != nil {
+		return nil, opts, err
+	}
+	s, err := a.open(ctx, args, flags.studyFlags, withFiles)
+	return s, opts, err
+}
+
 // unreadNeighbours explains the errors that come of naming the main file of a
 // workflow that has several.
 func unreadNeighbours(path string) hcl.Diagnostics {

@@ -24,6 +24,7 @@ type preparedBody struct {
 type preparedArg struct {
 	name, path string
 	at         hcl.Range
+	choices    []string
 	expr       *expression // nil if value and err hold for all instances
 	value      any
 	err        error
@@ -46,7 +47,7 @@ func (b *nodeBlock) prepareBody(block *hclsyntax.Block, schema *engine.Schema, p
 	misspelt := !b.module.w.allowOnly(block, blockTypes, slices.Concat(args, meta)...)
 	b.node.Invalid = b.node.Invalid || misspelt
 	for _, arg := range schema.Args {
-		prepared := preparedArg{name: arg.Name, path: prefix + arg.Name}
+		prepared := preparedArg{name: arg.Name, path: prefix + arg.Name, choices: arg.Choices}
 		switch attr := block.Body.Attributes[arg.Name]; {
 		case arg.IsInput() || attr == nil && !misspelt:
 			continue
@@ -85,6 +86,9 @@ func (a preparedArg) evaluate(each map[string]cty.Value) (any, error) {
 	plainValue, err := plain(value)
 	if err != nil {
 		return engine.Unknown{}, engine.BadArg(a.path, "%s: %v", a.name, err).Fix("Only inputs take nodes; `gyrus nodes KIND` lists them.")
+	}
+	if ours := ourChoice(plainValue, a.choices); ours != "" {
+		return engine.Unknown{}, engine.BadArg(a.path, "%s: %q is not a choice", a.name, plainValue).Fix("Here it is called %q.", ours)
 	}
 	return plainValue, nil
 }

@@ -135,21 +135,6 @@ func (e *expression) valueFor(each map[string]cty.Value) (value cty.Value, diags
 	return value, nil
 }
 
-// forgetUnreadDimensions makes a constant of an expression that names `each`
-// only on a branch that it does not take, where the dimension need not exist.
-func (e *expression) forgetUnreadDimensions() {
-	if len(e.each) == 0 {
-		return
-	}
-	unknown := map[string]cty.Value{}
-	for _, name := range e.each {
-		unknown[name] = cty.DynamicVal
-	}
-	if value, _ := e.valueFor(unknown); value.IsKnown() {
-		e.Expression, e.each = hcl.StaticExpr(value, e.Range()), nil
-	}
-}
-
 // evaluate gives an unknown value if the expression has an error.
 func (m *module) evaluate(expr hcl.Expression) (cty.Value, hcl.Diagnostics) {
 	return m.prepare(expr).valueFor(nil)
@@ -179,37 +164,4 @@ func (w *Workflow) textOf(attr *hclsyntax.Attribute, evaluate func(hcl.Expressio
 		return ""
 	}
 	return value.AsString()
-}
-
-// loosenConditionals makes `a ? b : c` evaluate only the branch it takes. HCL
-// would want both to have one type, which two kinds of node have not.
-func loosenConditionals(body *hclsyntax.Body) {
-	_ = hclsyntax.VisitAll(body, func(node hclsyntax.Node) hcl.Diagnostics {
-		if c, ok := node.(*hclsyntax.ConditionalExpr); ok {
-			c.TrueResult, c.FalseResult = newBranch(c, c.TrueResult, cty.True), newBranch(c, c.FalseResult, cty.False)
-		}
-		return nil
-	})
-}
-
-type branch struct {
-	*hclsyntax.ParenthesesExpr
-	condition hcl.Expression
-	when      cty.Value
-}
-
-func newBranch(c *hclsyntax.ConditionalExpr, result hclsyntax.Expression, when cty.Value) *branch {
-	return &branch{&hclsyntax.ParenthesesExpr{Expression: result, SrcRange: result.Range()}, c.Condition, when}
-}
-
-func (b *branch) Value(context *hcl.EvalContext) (cty.Value, hcl.Diagnostics) {
-	// The conditional itself reports what is wrong with its condition.
-	condition, _ := b.condition.Value(context)
-	if condition, _ = convert.Convert(condition, cty.Bool); condition == cty.NilVal || !condition.IsKnown() {
-		return cty.DynamicVal, nil
-	}
-	if !condition.RawEquals(b.when) {
-		return cty.NullVal(cty.DynamicPseudoType), nil
-	}
-	return b.Expression.Value(context)
 }

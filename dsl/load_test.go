@@ -19,7 +19,7 @@ type step struct {
 	Input engine.Gathered[*thing] `arg:"input,optional"`
 	Size  []int                   `arg:"size" default:"1" min:"1"`
 	Inner []struct {
-		Mode string `arg:"mode" choices:"a,b"`
+		Mode string `arg:"mode" choices:"a,b,fir,butterworth"`
 	} `block:"inner"`
 }
 
@@ -59,6 +59,7 @@ var mistakes = map[string]string{
 	`variable "a" { type = number }`:                                                                `--var a=VALUE`,
 	`module "a" { source = "." }`:                                                                   `nested more than 16 deep`,
 	`workflow { required_version = ">= 2" }`:                                                        `needs Gyrus >= 2`,
+	`output { value = 1 }`:                                                                          `this output block needs one name`,
 	`output "a" { value = 1 }`:                                                                      `must be a node`,
 	"a = " + strings.Repeat("(", 5000):                                                              `levels deep`,
 }
@@ -95,6 +96,12 @@ func TestHabitsFromOtherLanguagesGetARemedy(t *testing.T) {
 		"size\u00a0= 2":                              ``,
 		`input = []`:                                 `side by side with merge`,
 		`size = None`:                                `Write null`,
+		`size = (None, 0)`:                           `write [null, 0]`,
+		`inner { mode = "IIR" }`:                     `Here it is called "butterworth"`,
+		`inner { mode = "fit" }`:                     `Did you mean "fir"? Choose from "a", "b"`,
+		`picks = "eeg"`:                              `in a pick node above it`,
+		`reject = { eeg = 1e-4 }`:                    `a reject node below epoch`,
+		`resources { memory = 8000 }`:                `give it a unit`,
 		`size = .5`:                                  `write 0.5`,
 		`size = "C:\data"`:                           `write / in place of`,
 	} {
@@ -131,9 +138,36 @@ func TestADimensionIsNeededOnlyOnTheBranchThatIsTaken(t *testing.T) {
 	if got := check(t, text, "swept=true"); !strings.Contains(got, "step.a[size=0]: size: 0 is not at least 1") {
 		t.Error(got)
 	}
+	for body, want := range map[string]string{
+		"size = false ? each.absent : each.n":      "step.a[n=0]: size: 0 is not at least 1",
+		"where = true ? each.n == 7 : each.absent": "where keeps none",
+		"where = false ? each.absent : false":      "where keeps none",
+		"size = each.n < 5 ? 1 : each.absent":      "each.absent is not a dimension",
+	} {
+		if got := check(t, "step \"a\" {\nsweep = { n = [0, 1] }\n"+body+"\n}"); !strings.Contains(got, want) {
+			t.Errorf("%s gives %q", body, got)
+		}
+	}
 	for _, size := range []string{"true ? each.n : 2", "try(each.n, 2)", "can(each.n) ? 1 : 2", "each.n == null ? 1 : 2"} {
 		if got := check(t, `step "a" { size = `+size+` }`); !strings.Contains(got, "each.n is not a dimension") {
 			t.Errorf("%s gives %q", size, got)
+		}
+	}
+}
+
+func TestMissingQuotesOnTheCommandLineAreNamed(t *testing.T) {
+	for _, test := range [][3]string{
+		{"type = map(string)", "{left=T1,right=T2}", `--var 'v={left="T1",right="T2"}'`},
+		{`default = { left = "T0" }`, "{'left': 'T1'}", `--var 'v={"left": "T1"}'`},
+		{"type = any", "{left=[T1, 770]}", `--var 'v={left=["T1", 770]}'`},
+		{"type = list(number)", "(None,0)", `--var 'v=[null,0]'`},
+		{"type = list(number)", "a,b", "a value of type list(number)"},
+		{"type = any", "{subject}.edf", ""},
+		{"type = string", "{left=T1}", ""},
+	} {
+		got := check(t, `variable "v" { `+test[0]+` }`, "v="+test[1])
+		if !strings.Contains(got, test[2]) || strings.Count(got, "Error") != min(1, len(test[2])) {
+			t.Errorf("%v gives %q", test, got)
 		}
 	}
 }

@@ -111,7 +111,7 @@ func (m *module) declare(block *hclsyntax.Block) {
 		return
 	}
 	if len(block.Labels) != 1 || !hclsyntax.ValidIdentifier(block.Labels[0]) {
-		w.errorf(block.DefRange(), fmt.Sprintf("a %s block needs one name, of letters, digits, _ and -", block.Type), fmt.Sprintf(`Write %s "my_name" { }.`, block.Type))
+		w.errorf(block.DefRange(), fmt.Sprintf("this %s block needs one name, of letters, digits, _ and -", block.Type), fmt.Sprintf(`Write %s "my_name" { }.`, block.Type))
 		return
 	}
 	name := block.Labels[0]

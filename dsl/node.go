@@ -169,6 +169,7 @@ func (b *nodeBlock) readWhere() {
 		return
 	}
 	expr := b.module.prepare(attr.Expr)
+	expr.forgetUnreadDimensions()
 	b.node.WhereUses = expr.each
 	b.node.Where = func(coords engine.Coords) (bool, error) {
 		value, diags := expr.valueFor(b.each(coords, expr.each))

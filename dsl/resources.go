@@ -53,7 +53,7 @@ func (b *nodeBlock) readResources() {
 				}
 			case attr.Name == "memory":
 				if needs.Memory, err = ParseSize(text); err == nil && needs.Memory < 1e6 {
-					err = errors.New(`give it a unit, as in "8GB"`)
+					err = fmt.Errorf(`%s is less than 1 MB; give it a unit, as in "8000MB" or "8GB"`, text)
 				}
 			case attr.Name == "time":
 				needs.Time, err = ParseDuration(text)

@@ -115,7 +115,7 @@ func (d *decoding) blocks(s *Schema, block *Block, bodies []Body, field reflect.
 		}
 	}
 	if count == 0 && block.Required {
-		d.errs = append(d.errs, BadArg(strings.TrimSuffix(prefix, "."), "a %s block is missing", block.Name).Fix("Add one of: %s.", strings.Join(names, ", ")))
+		d.errs = append(d.errs, BadArg(strings.TrimSuffix(prefix, "."), "the %s block is missing", block.Name).Fix("Add one of: %s.", strings.Join(names, ", ")))
 	} else if count == 0 && field.Kind() == reflect.Struct {
 		field.Set(d.body(block.Options[0].Schema, Body{}, prefix+block.Name+"[0].").Elem())
 	}
@@ -201,7 +201,7 @@ func (a *Arg) decodeScalar(into reflect.Value, text, dir string) error {
 		if len(a.Choices) > 0 {
 			i := slices.IndexFunc(a.Choices, func(choice string) bool { return strings.EqualFold(choice, text) })
 			if i < 0 {
-				return Errorf("%q is not a choice", text).Fix("%s", Suggest(text, a.Choices))
+				return Errorf("%q is not a choice", text).Fix("%s", suggestChoice(text, a.Choices))
 			}
 			text = a.Choices[i]
 		}

@@ -26,6 +26,16 @@ func Suggest(name string, known []string) string {
 	return "Choose from " + QuoteAll(known) + "."
 }
 
+// suggestChoice always lists the choices, since a near spelling may be another
+// method altogether: eLORETA is not sLORETA.
+func suggestChoice(text string, choices []string) string {
+	remedy, all := Suggest(text, choices), "Choose from "+QuoteAll(choices)+"."
+	if remedy == all {
+		return all
+	}
+	return remedy + " " + all
+}
+
 // QuoteAll lists names for a message, cutting a long list short.
 func QuoteAll(names []string) string {
 	const most = 24

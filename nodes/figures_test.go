@@ -89,3 +89,38 @@ func TestScalpMapsCombineGradiometersByWhatTheyHold(t *testing.T) {
 		}
 	}
 }
+
+func TestScalpMapsUseEachSubjectsOwnGoodChannels(t *testing.T) {
+	// These sites have no standard position.
+	subject := func(bad int, sites ...string) *data.Array {
+		array := &data.Array{}
+		for i, site := range sites {
+			array.Channels = append(array.Channels, data.Channel{Name: "at " + site, Type: "eeg", Position: scalp.Standard(site), Bad: i == bad})
+			if array.Data = append(array.Data, 1); i == bad {
+				array.Data[i] = 1000
+			}
+		}
+		array.Axes = []data.Axis{data.ChannelAxis(array.Channels)}
+		return array
+	}
+	run := nodetest.Must(t, nodetest.Setup{Given: map[string]any{"a": subject(0, "C3", "Cz"), "b": subject(1, "C3", "Cz", "C4")},
+		Text: declare("given.x", `sweep = { subject = ["a", "b"] }; name = each.subject`) + declare("plot.p", `input = given.x; over = "subject"; type = "scalp"`)})
+	svg := nodetest.Value[*data.Figure](run, "plot.p").SVG
+	if texts := textsOf(t, run, "plot.p"); strings.Count(svg, `r="7.0"`) != 3 || !strings.Contains(texts, "|1.05|") {
+		t.Errorf("want three sensors at 1: %s", texts)
+	}
+}
+
+func TestFiguresOwnUpToWhatTheyCannotShow(t *testing.T) {
+	table := data.NewTable(data.TextColumn("name"), data.NumberColumn("mean", ""), data.NumberColumn("median", ""), data.NumberColumn("sem", ""))
+	table.AddRow("a", 1, -1, 0.5)
+	drawn := func(arguments string) string {
+		return textsOf(t, nodetest.Must(t, withGiven(table, declare("plot.p", `input = given.x; type = "points"; x = "name";`+arguments))), "plot.p")
+	}
+	if texts := drawn(`y = "median"; log = true`); !strings.Contains(texts, "zero or less") {
+		t.Error(texts)
+	}
+	if one, two := drawn(`y = "mean"`), drawn(`y = ["mean", "median"]`); !strings.Contains(one, "Errors:") || strings.Contains(two, "Errors:") {
+		t.Errorf("one column of errors serves one of y:\n%s\n%s", one, two)
+	}
+}

@@ -98,3 +98,24 @@ func TestALabelBesideATrialTypeStaysAColumn(t *testing.T) {
 		t.Errorf("got %q", got)
 	}
 }
+
+func TestSeedsThatAreNumbersNameChannelsAndLabels(t *testing.T) {
+	trials := &data.Epochs{Rate: 1, Trials: []data.Trial{{Label: "1"}, {Label: "2"}}, Stored: [][]float32{{1, 2, 4, 1, 2, 5}, {1, 2, 4, 1, 2, 5}}}
+	trials.Channels = []data.Channel{{Name: "7"}, {Name: "8"}}
+	trials.Axes = []data.Axis{data.ChannelAxis(trials.Channels), data.TimeAxis(0, 3, 1)}
+	seeded := func(seeds string) nodetest.Setup {
+		return withGiven(trials, declare("table.seeds", fmt.Sprintf(`path = "%s/s.csv"`, folderOf(t, "s.csv", seeds))), declare("connectivity.it", "input = given.x; seeds = table.seeds"))
+	}
+	edges := nodetest.Must(t, seeded("Channel,Label\n8,2\n")).Table("connectivity.it.edges")
+	if got := fmt.Sprint(edges.Column("label").Text, edges.Column("channel").Text, edges.Column("other").Text); got != "[2] [8] [7]" {
+		t.Errorf("edges: %s", got)
+	}
+	nodetest.Fails(t, seeded("channel,label\n8,3\n"), "no seed has a label of the input")
+}
+
+func TestEvaluateNamesTheTrialThatLacksAValue(t *testing.T) {
+	predictions := &data.Predictions{Classes: []string{"a", "b"}, Roles: []data.Role{data.Test, data.Test}, Probabilities: [][]float64{{1, 0}, {0, 1}},
+		Trials: []data.Trial{{Label: "a", Columns: []data.Field{{Name: "hand", Value: "left"}}}, {Label: "b", Number: 1}}}
+	nodetest.Fails(t, withGiven(predictions, declare("evaluate.it", `input = given.x; by = "hand"`)), "trial 1", `has no value in the column "hand"`)
+	nodetest.Fails(t, withGiven(predictions, declare("evaluate.it", `input = given.x; by = "foot"`)), `no column "foot"`)
+}

@@ -2,15 +2,22 @@ package nodes_test
 
 import (
 	"cmp"
+	"encoding/base64"
+	"encoding/hex"
 	"encoding/json"
 	"flag"
 	"fmt"
+	"hash/crc32"
 	"hash/fnv"
+	"image/color"
+	"image/png"
 	"math"
 	"os"
 	"path/filepath"
 	"reflect"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -51,7 +58,9 @@ func (f *fingerprint) add(path string, v reflect.Value) {
 	case kind == reflect.Struct:
 		for i := range v.NumField() {
 			// Descriptions and bookkeeping are the same for most nodes.
-			if name := v.Type().Field(i).Name; !v.Field(i).IsZero() && !slices.Contains([]string{"Lineage", "Recording", "SVG"}, name) {
+			if name := v.Type().Field(i).Name; name == "SVG" {
+				f.addSVG(strings.TrimPrefix(path+".SVG", "."), v.Field(i).String())
+			} else if !v.Field(i).IsZero() && name != "Lineage" && name != "Recording" {
 				f.add(strings.TrimPrefix(path+"."+name, "."), v.Field(i))
 			}
 		}
@@ -69,6 +78,45 @@ func (f *fingerprint) add(path string, v reflect.Value) {
 		hash := fnv.New32()
 		_, _ = fmt.Fprint(hash, v)
 		f.number("text", float64(hash.Sum32()%1000))
+	}
+}
+
+var (
+	svgImage  = regexp.MustCompile(`base64,([^"]*)`)
+	svgColour = regexp.MustCompile(`#[0-9a-f]{6}`)
+	svgNumber = regexp.MustCompile(`-?\d+\.\d+`)
+)
+
+// addSVG sums pixels, colours and coordinates, whose last digit may differ
+// between processors. The words and elements that are left must be the same.
+func (f *fingerprint) addSVG(path, svg string) {
+	svg = svgImage.ReplaceAllStringFunc(svg, func(text string) string {
+		pixels, err := png.Decode(base64.NewDecoder(base64.StdEncoding, strings.NewReader(strings.TrimPrefix(text, "base64,"))))
+		if err != nil {
+			return text
+		}
+		for at, size := 0, pixels.Bounds().Size(); at < size.X*size.Y; at++ {
+			f.addColour(path+".pixels", pixels.At(at%size.X, at/size.X))
+		}
+		return ""
+	})
+	svg = svgColour.ReplaceAllStringFunc(svg, func(text string) string {
+		levels, _ := hex.DecodeString(text[1:]) // the pattern has matched
+		f.addColour(path+".colours", color.RGBA{levels[0], levels[1], levels[2], 255})
+		return ""
+	})
+	svg = svgNumber.ReplaceAllStringFunc(svg, func(text string) string {
+		value, _ := strconv.ParseFloat(text, 64) // likewise
+		f.number(path+".coordinates", value)
+		return ""
+	})
+	f.number(path+".words", float64(crc32.ChecksumIEEE([]byte(svg))))
+}
+
+func (f *fingerprint) addColour(path string, c color.Color) {
+	r, g, b, _ := c.RGBA()
+	for _, level := range []uint32{r, g, b} {
+		f.number(path, float64(level>>8))
 	}
 }
 

@@ -23,6 +23,8 @@ type montage struct {
 	Encoding string      `arg:"encoding,optional" doc:"Encoding of the file's text, if it is neither Unicode nor Latin-1."`
 }
 
+func (m *montage) Check() error { return data.CheckPlainPath("path", m.Path) }
+
 func (m *montage) Preview(ctx context.Context, env *engine.Env) (any, error) { return m.Run(ctx, env) }
 
 func (m *montage) Run(_ context.Context, env *engine.Env) (data.Series, error) {

@@ -13,7 +13,7 @@ import (
 )
 
 func expmseKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "expmse", Version: 1, Area: area, Doc: `Computes expanded multiscale entropy: how unpredictable each moment is (Furutani et al. 2020).
+	return engine.NewKind(engine.Spec{Name: "expmse", Version: 2, Area: area, Doc: `Computes expanded multiscale entropy: how unpredictable each moment is (Furutani et al. 2020).
 
 Each channel of each recording is z-scored and averaged in blocks of scale samples. The templates of all channels and all gathered recordings are pooled, and every so many kept as the index. A point's value is ln(B/A), where B counts the index templates that match its past and A those that match its value too. Counts are exact, in the maximum norm. Points without a match are interpolated within their trial, and the port filled says how many.
 
@@ -87,7 +87,11 @@ func (e *expmse) Run(_ context.Context, env *engine.Env) (*expmseResult, error) 
 		return nil, err
 	}
 	var stretches []stretch
-	for _, member := range e.Input {
+	for i, member := range e.Input {
+		// A trial would take its values from the first of them alone.
+		if slices.ContainsFunc(e.Input[:i], func(m engine.Member[*data.Signal]) bool { return m.Value.Recording == member.Value.Recording }) {
+			return nil, engine.BadArg("input", "the recording of %s is gathered twice", member.Coords).Fix("Gather only dimensions that hold different recordings, such as run.")
+		}
 		for _, segment := range member.Value.Segments() {
 			stretches = append(stretches, stretch{member.Value, segment[0], segment[1]})
 		}

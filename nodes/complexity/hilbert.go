@@ -14,7 +14,7 @@ import (
 )
 
 func hilbertKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "hilbert", Version: 1, Area: area, Doc: `Gives the amplitude, phase or frequency of a narrow-band signal at each sample.
+	return engine.NewKind(engine.Spec{Name: "hilbert", Version: 2, Area: area, Doc: `Gives the amplitude, phase or frequency of a narrow-band signal at each sample.
 
 The analytic signal comes from an FFT of each whole stretch, as in SciPy's hilbert, so the first and last cycles are less exact. Sweep measure for more than one.`}, (*hilbert).Run)
 }
@@ -46,10 +46,16 @@ func (h *hilbert) Run(_ context.Context, env *engine.Env) (data.Series, error) {
 	}
 	info.Channels = slices.Clone(info.Channels)
 	for _, i := range channels {
-		own := info.Channels[i].Unit
-		info.Channels[i].Unit = map[string]string{"amplitude": own, "power": "(" + own + ")²", "phase": "rad", "frequency": "Hz"}[h.Measure]
+		info.Channels[i].Unit = h.unit(info.Channels[i].Unit)
+	}
+	if epochs, ok := out.(*data.Epochs); ok && epochs.Unit != "" {
+		epochs.Unit = h.unit(epochs.Unit)
 	}
 	return out.WithSensors(info), nil
+}
+
+func (h *hilbert) unit(input string) string {
+	return map[string]string{"amplitude": input, "power": "(" + input + ")²", "phase": "rad", "frequency": "Hz"}[h.Measure]
 }
 
 func (h *hilbert) extract(dst []float32, analytic []complex128) {

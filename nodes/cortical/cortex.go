@@ -2,7 +2,6 @@ package cortical
 
 import (
 	"context"
-	"strings"
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
@@ -37,9 +36,7 @@ func (c *cortex) Expand(context.Context) ([]engine.Expansion, error) {
 	for i, found := range expansions {
 		expansions[i].Apply = func(args any) {
 			found.Apply(args)
-			for own, k := args.(*cortex), 0; k < len(found.Coords); k++ {
-				own.Atlas = engine.Path(strings.ReplaceAll(string(own.Atlas), "{"+found.Coords[k].Name+"}", found.Coords[k].Value))
-			}
+			args.(*cortex).Atlas = data.FillPath(c.Atlas, found.Coords)
 		}
 	}
 	return expansions, err

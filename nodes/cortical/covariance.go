@@ -36,7 +36,7 @@ func (c *covariance) Check() error {
 	if c.Path != "" && (c.From != nil || c.To != nil) {
 		return engine.BadArg("path", "a covariance that is read has no from or to").Fix("Remove them, or path.")
 	}
-	return nil
+	return data.CheckPlainPath("path", c.Path)
 }
 
 func (c *covariance) window() (start, end int, err error) {

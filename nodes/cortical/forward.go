@@ -2,6 +2,7 @@ package cortical
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 
@@ -45,7 +46,8 @@ func (f *forward) Check() error {
 	case f.Variable != "" && isFIF(f.Path):
 		return engine.BadArg("variable", "a -fwd.fif has no variables").Fix("Leave it out.")
 	}
-	return f.check()
+	return errors.Join(f.check(), data.CheckPlainPath("path", f.Path), data.CheckPlainPath("atlas", f.Atlas),
+		data.CheckPlainPath("trans", f.Trans), data.CheckPlainPath("bem", f.BEM...))
 }
 
 func (f *forward) Memory(int64) int64 { return 200<<20 + int64(len(f.BEM))*300<<20 }

@@ -37,3 +37,24 @@ func ExpandPath(path engine.Path, set func(args any, path engine.Path)) (expansi
 	}
 	return expansions, engine.Within("path", err)
 }
+
+// FillPath replaces each {name} in a companion's path with the value that the
+// argument path has found for it.
+func FillPath(path engine.Path, found engine.Coords) engine.Path {
+	for _, coord := range found {
+		path = engine.Path(strings.ReplaceAll(string(path), "{"+coord.Name+"}", coord.Value))
+	}
+	return path
+}
+
+// CheckPlainPath is an error at arg if a path that adds no dimension holds a
+// {name}. A kind whose dimensions come from its inputs takes such paths, so
+// that a subject whose file is missing fails, and is not left out.
+func CheckPlainPath(arg string, paths ...engine.Path) error {
+	for _, path := range paths {
+		if name := pattern.FirstName(string(path)); name != "" {
+			return engine.BadArg(arg, "{%s} adds no dimension here, since this node has those of its inputs", name).Fix("Write ${each.%s}.", name)
+		}
+	}
+	return nil
+}

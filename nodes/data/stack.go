@@ -60,10 +60,4 @@ func (c *Column) pad(length int) {
 	}
 }
 
-func (c Column) asText() Column {
-	text := Column{Name: c.Name, Text: make([]string, c.Len())}
-	for i := range text.Text {
-		text.Text[i] = c.Cell(i)
-	}
-	return text
-}
+func (c Column) asText() Column { return Column{Name: c.Name, Text: c.Cells()} }

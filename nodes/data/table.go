@@ -59,6 +59,15 @@ func (c *Column) Cell(i int) string {
 	}
 }
 
+// Cells gives every cell as text, which is how to read names that may be numbers.
+func (c *Column) Cells() []string {
+	cells := make([]string, c.Len())
+	for i := range cells {
+		cells[i] = c.Cell(i)
+	}
+	return cells
+}
+
 // Take returns the cells at some rows.
 func (c Column) Take(rows []int) Column {
 	c.Text, c.Numbers = indexed.Take(c.Text, rows), indexed.Take(c.Numbers, rows)

@@ -16,7 +16,7 @@ import (
 )
 
 func attentionKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "attention", Version: 1, Area: area, Doc: `Shows which electrodes and bands a network attends to.
+	return engine.NewKind(engine.Spec{Name: "attention", Version: 2, Area: area, Doc: `Shows which electrodes and bands a network attends to.
 
 The network starts with a sinc_conv, a depthwise_conv over all channels and a channel_attention. Each spatial filter is weighed by its mean attention value over the held-out trials (Shimizu and Srinivasan 2022, Algorithms 1 and 2). Attention values lie between 0 and 1 and a filter passes even at 0, so the maps also carry the filters that the network ignores. Use difference to compare two models.`}, (*attention).Run)
 }

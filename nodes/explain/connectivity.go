@@ -15,7 +15,7 @@ import (
 )
 
 func connectivityKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "connectivity", Version: 1, Area: area, Doc: `Correlates the time series of all pairs of sensors, vertices or regions.
+	return engine.NewKind(engine.Spec{Name: "connectivity", Version: 2, Area: area, Doc: `Correlates the time series of all pairs of sensors, vertices or regions.
 
 Epochs give a matrix for each label, from their trials joined in time; a signal gives one, with the label "all". Neighbouring sensors, and neighbouring estimates on the cortex, share their sources, so they correlate without any connection between them.`}, (*connectivity).Run)
 }
@@ -37,7 +37,7 @@ type connected struct {
 const mostPairs = 5e8
 
 // isSeed gives a test of a label and a channel's index.
-func (c *connectivity) isSeed() (func(label string, channel int) bool, error) {
+func (c *connectivity) isSeed(known []string) (func(label string, channel int) bool, error) {
 	arg, names, labels := "channels", c.Channels, []string(nil)
 	if c.Seeds != nil {
 		if names != nil {
@@ -48,9 +48,13 @@ func (c *connectivity) isSeed() (func(label string, channel int) bool, error) {
 		if err != nil {
 			return nil, err
 		}
-		arg, names = "seeds", column.Text
-		if column, err := table.Find("seeds", "label"); err == nil {
-			labels = column.Text
+		arg, names = "seeds", column.Cells()
+		if column := table.Column("label"); column != nil {
+			labels = column.Cells()
+		}
+		if len(labels) > 0 && !slices.ContainsFunc(labels, func(label string) bool { return slices.Contains(known, label) }) {
+			return nil, engine.BadArg("seeds", "no seed has a label of the input (%s); the first has %q", engine.QuoteAll(known), labels[0]).
+				Fix("Use the same labels, or leave the column label out with `rows`.")
 		}
 	} else if names == nil {
 		return func(string, int) bool { return true }, nil
@@ -70,7 +74,8 @@ func (c *connectivity) isSeed() (func(label string, channel int) bool, error) {
 
 func (c *connectivity) Run(_ context.Context, env *engine.Env) (*connected, error) {
 	labels, parts := []string{"all"}, []data.Series{c.Input}
-	if epochs, ok := c.Input.(*data.Epochs); ok {
+	epochs, hasTrials := c.Input.(*data.Epochs)
+	if hasTrials {
 		if err := epochs.NeedTimeSeries("input"); err != nil {
 			return nil, err
 		}
@@ -82,7 +87,7 @@ func (c *connectivity) Run(_ context.Context, env *engine.Env) (*connected, erro
 	}
 	names := c.Input.Sensors().Names()
 	n := len(names)
-	isSeed, err := c.isSeed()
+	isSeed, err := c.isSeed(labels)
 	if err != nil {
 		return nil, err
 	} else if len(labels)*n*n > mostPairs {
@@ -92,7 +97,7 @@ func (c *connectivity) Run(_ context.Context, env *engine.Env) (*connected, erro
 	out := &connected{&data.Array{Axes: axes, Data: make([]float32, len(labels)*n*n), Quantity: "r"},
 		data.NewTable(data.TextColumn("label"), data.TextColumn("channel"), data.TextColumn("other"), data.NumberColumn("r", ""))}
 	if err := env.Parallel(len(parts), func(_, k int) error {
-		correlate(out.Matrix.Data[k*n*n:][:n*n], n, slices.Collect(parts[k].Stretches()), c.Average)
+		correlate(out.Matrix.Data[k*n*n:][:n*n], n, slices.Collect(parts[k].Stretches()), c.Average && hasTrials)
 		return nil
 	}); err != nil {
 		return nil, err
@@ -108,7 +113,7 @@ func (c *connectivity) Run(_ context.Context, env *engine.Env) (*connected, erro
 
 // correlate gives NaN for a flat channel.
 func correlate(dst []float32, n int, stretches [][][]float32, average bool) {
-	if average && len(stretches) > 1 && !slices.ContainsFunc(stretches, func(s [][]float32) bool { return len(s[0]) != len(stretches[0][0]) }) {
+	if average {
 		sum := recording.NewRows(n, len(stretches[0][0]))
 		for _, rows := range stretches {
 			for i, row := range rows {

@@ -14,7 +14,7 @@ import (
 )
 
 func occlusionKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "occlusion", Version: 1, Area: area, Doc: `Weighs each channel by scoring a classifier with it alone, or without it.
+	return engine.NewKind(engine.Spec{Name: "occlusion", Version: 2, Area: area, Doc: `Weighs each channel by scoring a classifier with it alone, or without it.
 
 Hidden channels are set to zero, so the input should be centred. The held-out trials are scored once for each channel, and the scores are scaled so that the channel that matters least is 0 and the one that matters most is 1. Scaling also stretches mere noise: check the port scores. If the trials' first axis is not channel, its positions are hidden instead.`}, (*occlusion).Run)
 }

@@ -16,7 +16,7 @@ import (
 )
 
 func saliencyKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "saliency", Version: 1, Area: area, Doc: `Shows which inputs raise the score of each class.
+	return engine.NewKind(engine.Spec{Name: "saliency", Version: 2, Area: area, Doc: `Shows which inputs raise the score of each class.
 
 For each held-out trial it takes the gradient of its own class's score (before the softmax) by the input, and divides it by its standard deviation. These are averaged for each class; a class without held-out trials is NaN. It works for networks and linear models.`}, (*saliency).Run)
 }

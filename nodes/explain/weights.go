@@ -12,9 +12,9 @@ import (
 )
 
 func weightsKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "weights", Version: 1, Area: area, Doc: `Sums up the weights of linear classifiers, for each sensor, vertex or region.
+	return engine.NewKind(engine.Spec{Name: "weights", Version: 2, Area: area, Doc: `Sums up the weights of linear classifiers, for each sensor, vertex or region.
 
-In each model, the sizes of a class's weights are divided by the largest. The columns are label, channel (or region), weight (the mean over its features, and over the gathered models), share (of the class's summed weights), and selected (the share of models in which any of its weights is not zero). A region's weight is the mean over all its vertices, where those outside the model count as zero. A weight shows what a classifier uses, which may be a place where it measures noise to cancel it.`}, (*weights).Run)
+In each model, the sizes of a class's weights are divided by the largest. Those of lda, and of logistic with two classes, are taken relative to the mean of all classes. The columns are label, channel (or region), weight (the mean over its features, and over the gathered models), share (of the class's summed weights), and selected (the share of models in which any of its weights is not zero). A region's weight is the mean over all its vertices, where those outside the model count as zero. A weight shows what a classifier uses, which may be a place where it measures noise to cancel it.`}, (*weights).Run)
 }
 
 type weights struct {
@@ -54,6 +54,12 @@ func (w *weights) places() (*places, error) {
 		return p, nil
 	}
 	cortex := w.Cortex[0].Value.Anatomy()
+	for _, member := range w.Cortex {
+		if other := member.Value.Anatomy(); !slices.Equal(other.Regions, cortex.Regions) || !slices.Equal(other.Region, cortex.Region) || !slices.Equal(other.Numbers, cortex.Numbers) {
+			return nil, engine.BadArg("cortex", "the cortices of %s and %s differ in their vertices or regions", w.Cortex[0].Coords, member.Coords).
+				Fix("Gather only models of one cortex, and average the regions' weights with summarize.")
+		}
+	}
 	if p.column, p.names = "region", cortex.Regions; len(p.names) == 0 {
 		return nil, engine.BadArg("cortex", "the cortex has no regions").Fix("Give it labels.")
 	}
@@ -67,6 +73,25 @@ func (w *weights) places() (*places, error) {
 	return p, err
 }
 
+// classWeights takes out what all classes have in common, which changes no
+// probability. Shrunk LDA keeps the features' grand mean there, and logistic
+// regression holds the first of two classes at zero. Other penalised models
+// keep their weights, whose zeros tell what they selected.
+func classWeights(model *data.Model) [][]float64 {
+	rows := model.Classifier.(data.Linear).Weights()
+	if arbitrary := model.Method == "lda" || model.Method == "logistic" && len(rows) == 2; !arbitrary {
+		return rows
+	}
+	mean, centred := make([]float64, len(rows[0])), make([][]float64, len(rows))
+	for _, row := range rows {
+		floats.AddScaled(mean, 1/float64(len(rows)), row)
+	}
+	for class, row := range rows {
+		centred[class] = floats.SubTo(make([]float64, len(row)), row, mean)
+	}
+	return centred
+}
+
 func (w *weights) Run(context.Context, *engine.Env) (*data.Table, error) {
 	p, err := w.places()
 	if err != nil {
@@ -76,7 +101,7 @@ func (w *weights) Run(context.Context, *engine.Env) (*data.Table, error) {
 	sums, selected := make([]float64, len(classes)*len(p.names)), make([]float64, len(classes)*len(p.names))
 	for _, member := range w.Input {
 		channels := member.Value.Axes[0].Labels
-		for class, row := range member.Value.Classifier.(data.Linear).Weights() {
+		for class, row := range classWeights(member.Value) {
 			own, each, largest := make([]float64, len(p.names)), len(row)/len(channels), floats.Norm(row, math.Inf(1))
 			for i, name := range channels {
 				if place := p.of[name]; place >= 0 && largest > 0 {

@@ -88,3 +88,17 @@ func TestWeightsAndConnectivityFindWhatWasPlanted(t *testing.T) {
 		t.Errorf("the model has changed in its file: %v", err)
 	}
 }
+
+func TestWeightsOfTwoClassesShowWhatTellsThemApart(t *testing.T) {
+	// E1 has a large mean in both classes, and E2 alone differs between them.
+	trials := &data.Epochs{Axes: []data.Axis{{Name: "channel", Labels: []string{"E1", "E2"}}}}
+	for i := range 8 {
+		trials.Trials = append(trials.Trials, data.Trial{Span: data.Span{Onset: float64(i)}, Label: fmt.Sprint(i / 4)})
+		trials.Stored = append(trials.Stored, []float32{float32(100 + i%2), float32(i/2%2 + i/4*3)})
+	}
+	for _, model := range []string{"lda {}", "lda { shrinkage = 0.1 }", "logistic {}"} {
+		run := nodetest.Must(t, nodetest.Setup{Given: map[string]any{"x": trials},
+			Text: fmt.Sprintf("given \"x\" { name = \"x\" }\ntrain \"m\" {\ninput = given.x\n%s\n}\nweights \"w\" { input = train.m }", model)})
+		testkit.Close(t, model, run.Column("weights.w", "weight").Numbers, []float64{0, 1, 0, 1}, 1e-3)
+	}
+}

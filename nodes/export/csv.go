@@ -1,6 +1,7 @@
 package export
 
 import (
+	"cmp"
 	"encoding/csv"
 	"io"
 	"regexp"
@@ -18,15 +19,26 @@ func delimited(suffix string, separator rune) func(target, any) error {
 			for i := range row {
 				row[i] = defuse(row[i])
 			}
-			for line := 0; writer.Write(row) == nil && line < table.Len(); line++ {
+			write := func() error {
+				if len(row) != 1 || row[0] != "" {
+					return writer.Write(row)
+				}
+				// Readers skip a blank line, so a lone empty cell is quoted.
+				writer.Flush()
+				_, err := io.WriteString(out, "\"\"\n")
+				return err
+			}
+			err := write()
+			for line := 0; err == nil && line < table.Len(); line++ {
 				for i := range table.Columns {
 					if row[i] = table.Columns[i].Cell(line); table.Columns[i].Type == data.Text {
 						row[i] = defuse(row[i])
 					}
 				}
+				err = write()
 			}
 			writer.Flush()
-			return writer.Error()
+			return cmp.Or(err, writer.Error())
 		})
 	}
 }

@@ -50,13 +50,14 @@ func samplesOf(value any) (s samples) {
 		numbers := data.Axis{Name: "trial"}
 		for i, trial := range v.Trials {
 			row := map[string]any{"trial": trial.Number, "label": trial.Label, "recording": trial.Recording, "from": trial.From, "to": trial.To}
-			for _, field := range trial.Columns {
-				if row[field.Name] == nil {
-					row[field.Name] = field.Value
-				}
-			}
 			if v.Roles != nil {
 				row["role"] = v.Roles[i].String()
+			}
+			for _, field := range trial.Columns {
+				for row[field.Name] != nil {
+					field.Name += "_2" // as in a table
+				}
+				row[field.Name] = field.Value
 			}
 			s.Trials, s.Events = append(s.Trials, row), append(s.Events, data.Event{Onset: trial.Onset, Label: trial.Label})
 			numbers.Values = append(numbers.Values, float64(trial.Number))

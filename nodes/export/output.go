@@ -17,7 +17,7 @@ import (
 )
 
 // layoutVersion is raised when the same results would be written differently.
-const layoutVersion = 1
+const layoutVersion = 2
 
 // smallTable is the most bytes of a table that run.json repeats.
 const smallTable = 32 << 10

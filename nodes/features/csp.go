@@ -73,7 +73,7 @@ func (c *csp) Run(_ context.Context, env *engine.Env) (*cspResult, error) {
 	if err != nil {
 		return nil, err
 	}
-	features.Quantity, features.Unit, patterns.Axes = "log_power", "", []data.Axis{features.Axes[0], c.Input.Axes[0]}
+	features.Quantity, features.Unit, patterns.Axes = logPowerQuantity, "", []data.Axis{features.Axes[0], c.Input.Axes[0]}
 	return &cspResult{features, patterns, model}, nil
 }
 
@@ -98,6 +98,8 @@ func (c *csp) classCovariances(env *engine.Env, train *data.Epochs) ([]*mat.Dens
 	})
 }
 
+const logPowerQuantity = "log_power"
+
 // logPower gives the log of the mean power behind each spatial filter.
 type logPower struct {
 	Components int
@@ -107,6 +109,8 @@ type logPower struct {
 func (p *logPower) Axes([]data.Axis) []data.Axis {
 	return []data.Axis{data.CountAxis("component", p.Components)}
 }
+
+func (p *logPower) Quantity() string { return logPowerQuantity }
 
 func (p *logPower) Transform(dst, trial []float32) error {
 	rows := recording.Rows(trial, len(p.Filters)/p.Components)

@@ -17,7 +17,7 @@ import (
 )
 
 func erdKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "erd", Version: 1, Area: area, Doc: `Maps event-related desynchronisation and synchronisation.
+	return engine.NewKind(engine.Spec{Name: "erd", Version: 2, Area: area, Doc: `Maps event-related desynchronisation and synchronisation.
 
 The continuous signal passes a bank of zero-phase Butterworth filters and is then cut into the trials of epochs, so that no filter rings at a trial's edge. Power is the variance between trials, which leaves out the evoked response (Kalcher and Pfurtscheller 1995). The result is its change from the baseline in percent, as label x channel x frequency x time; ERD is negative. Significance is a t-percentile bootstrap over trials at each point (Graimann et al. 2002), not corrected for the number of points.`}, (*erd).Run)
 }
@@ -76,12 +76,18 @@ func (e *erd) plan() (*erdPlan, error) {
 	if err := cmp.Or(first.Value.NeedTimeSeries("trials"), data.CheckBand(nil, new(e.High+e.Width/2), p.rate)); err != nil {
 		return nil, err
 	}
-	found := map[[2]int]*stretch{}
-	for _, member := range e.Trials {
+	found, memberOf := map[[2]int]*stretch{}, map[[2]any]int{}
+	for i, member := range e.Trials {
 		if err := data.SameAxes(first.Value.Axes, member.Value.Axes, first.Coords.String(), member.Coords.String()); err != nil {
 			return nil, engine.BadArg("trials", "%v", err).Fix("Give them the same channels and times.")
 		}
 		for _, trial := range member.Value.Trials {
+			// The bootstrap would take copies for further evidence.
+			key := [2]any{trial.ID(), trial.Label}
+			if other, seen := memberOf[key]; seen && other != i {
+				return nil, engine.BadArg("trials", "%s is in both %s and %s", trial, e.Trials[other].Coords, member.Coords).Fix("Gather only dimensions that hold different trials, such as run.")
+			}
+			memberOf[key] = i
 			if err := e.locate(p, found, member.Value, trial); err != nil {
 				return nil, err
 			}

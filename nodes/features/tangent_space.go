@@ -88,6 +88,8 @@ func (m *tangentMap) Axes(input []data.Axis) []data.Axis {
 	return append(slices.Clone(input[:len(input)-2]), data.CountAxis("element", m.Size*(m.Size+1)/2))
 }
 
+func (m *tangentMap) Quantity() string { return "" }
+
 func (m *tangentMap) Transform(dst, trial []float32) error {
 	vectors := recording.Rows(dst, len(m.Whiteners))
 	for group, values := range recording.Rows(trial, len(m.Whiteners)) {

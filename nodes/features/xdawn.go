@@ -75,9 +75,7 @@ func (x *xdawn) Run(_ context.Context, env *engine.Env) (*transformed, error) {
 	if err != nil {
 		return nil, err
 	}
-	if features.Quantity, features.Unit = "", ""; x.Covariances {
-		features.Quantity = covarianceQuantity
-	}
+	features.Quantity, features.Unit = model.Transformer.(*xdawnFilters).Quantity(), ""
 	return &transformed{features, model}, nil
 }
 
@@ -133,6 +131,13 @@ func (f *xdawnFilters) Axes(input []data.Axis) []data.Axis {
 		axes = slices.Insert(axes, 0, f.Groups)
 	}
 	return axes
+}
+
+func (f *xdawnFilters) Quantity() string {
+	if f.Covariances {
+		return covarianceQuantity
+	}
+	return ""
 }
 
 func (f *xdawnFilters) Transform(dst, trial []float32) error {

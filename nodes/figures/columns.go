@@ -141,6 +141,9 @@ func (d *drawing) measure(arg, name string) ([]float64, chart.Axis, error) {
 	if axis.Fixed && slices.ContainsFunc(values, func(v float64) bool { return v < axis.Low || v > axis.High }) {
 		d.say("Some values lie beyond the scale.")
 	}
+	if axis.Log && slices.ContainsFunc(values, func(v float64) bool { return v <= 0 }) {
+		d.say("Values of zero or less lie beyond the logarithmic scale.")
+	}
 	return values, axis, err
 }
 

@@ -50,6 +50,11 @@ func (d *drawing) cortex() error {
 	if err != nil {
 		return err
 	}
+	if column != "region" && slices.ContainsFunc(d.Cortex, func(m engine.Member[data.Anatomical]) bool {
+		return !slices.Equal(m.Value.Anatomy().Points, cortex.Points)
+	}) {
+		d.env.Warn("the gathered cortices differ, and all is drawn on that of %s; draw regions, or a figure for each", d.Cortex[0].Coords)
+	}
 	var ranges []*chart.Axis
 	var averaged counts
 	points := anatomy.Vectors(cortex.Points).All()
@@ -96,12 +101,12 @@ func (d *drawing) edges(cortex *data.Cortex, panel engine.Coords) (edges []chart
 		return nil, err
 	}
 	r, err := strength.Floats("edges")
-	from, fromErr := locate(cortex, "edges", channel.Text)
-	to, toErr := locate(cortex, "edges", other.Text)
+	from, fromErr := locate(cortex, "edges", channel.Cells())
+	to, toErr := locate(cortex, "edges", other.Cells())
 	if err := errors.Join(err, fromErr, toErr); err != nil {
 		return nil, err
 	}
-	for row := range min(len(from), len(to)) {
+	for row := range table.Len() {
 		if !slices.ContainsFunc(panel, func(c engine.Coord) bool {
 			column, err := table.Find("", c.Name)
 			return err == nil && column.Cell(row) != c.Value

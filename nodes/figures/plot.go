@@ -14,7 +14,7 @@ import (
 
 // Kinds lists the package's kinds.
 func Kinds() []*engine.Kind {
-	return []*engine.Kind{engine.NewKind(engine.Spec{Name: "plot", Version: 2, Area: "figures", Doc: `Draws a tidy table or an array as an SVG figure.
+	return []*engine.Kind{engine.NewKind(engine.Spec{Name: "plot", Version: 3, Area: "figures", Doc: `Draws a tidy table or an array as an SVG figure.
 
 Name the columns that go on x and y, that get a color and that get a panel. Rows that fall on the same place are averaged, and the caption says so. Colours suit colour-blind readers; signed values diverge from zero, and missing ones are grey.
 
@@ -99,10 +99,16 @@ type drawing struct {
 	env    *engine.Env
 	table  *data.Table
 	panels [][]int
+	// ends holds the row after the last of each member of Input.
+	ends []int
 }
 
 func (p *plot) Run(_ context.Context, env *engine.Env) (*data.Figure, error) {
-	d := &drawing{plot: p, Figure: chart.Figure{Title: p.Title, Caption: p.Note, Columns: p.PerRow}, env: env, table: data.Stack(p.Input)}
+	d := &drawing{plot: p, Figure: chart.Figure{Title: p.Title, Caption: p.Note, Columns: p.PerRow}, env: env, table: &data.Table{}}
+	for _, member := range p.Input {
+		d.table.Append(member.Coords, member.Value.Table())
+		d.ends = append(d.ends, d.table.Len())
+	}
 	if d.table.Len() == 0 {
 		return nil, engine.BadArg("input", "the table has no rows").Fix("Check the steps above this one.")
 	}

@@ -22,13 +22,51 @@ type layout struct {
 	siteOf       map[int]int // by level of the column channel
 }
 
+// sensors lists the channels of all members, since subjects may lack some. One
+// counts as bad only if it is bad wherever it occurs.
+func sensors[T any](members engine.Gathered[T]) *data.Info {
+	all, at := &data.Info{}, map[string]int{}
+	for _, member := range members {
+		sensed, ok := any(member.Value).(data.Sensed)
+		if !ok {
+			continue
+		}
+		for _, channel := range sensed.Sensors().Channels {
+			if i, seen := at[channel.Name]; !seen {
+				at[channel.Name], all.Channels = len(all.Channels), append(all.Channels, channel)
+			} else if all.Channels[i].Bad {
+				all.Channels[i] = channel
+			}
+		}
+	}
+	return all
+}
+
+// withoutBad empties the values of the channels that their own member marks bad.
+func (d *drawing) withoutBad(values []float64, channel placing) []float64 {
+	values, start := slices.Clone(values), 0
+	for i, member := range d.Input {
+		if sensed, ok := member.Value.(data.Sensed); ok {
+			bad := map[string]bool{}
+			for _, c := range sensed.Sensors().Channels {
+				bad[c.Name] = c.Bad
+			}
+			for row := start; row < d.ends[i]; row++ {
+				if bad[channel.levels[channel.codes[row]]] {
+					values[row] = math.NaN()
+				}
+			}
+		}
+		start = d.ends[i]
+	}
+	return values
+}
+
 // channels describes the named channels as far as the inputs do.
 func (d *drawing) channels(names []string) ([]data.Channel, error) {
-	info, given := &data.Info{}, len(d.Sensors) > 0
+	info, given := sensors(d.Input), len(d.Sensors) > 0
 	if given {
-		info = d.Sensors[0].Value.Sensors()
-	} else if sensed, ok := d.Input[0].Value.(data.Sensed); ok {
-		info = sensed.Sensors()
+		info = sensors(d.Sensors)
 	}
 	indices, err := data.FindChannels(info, "sensors", names)
 	if given && err != nil {
@@ -126,6 +164,7 @@ func (d *drawing) scalp() error {
 	if err != nil {
 		return err
 	}
+	values = d.withoutBad(values, channel)
 	var ranges []*chart.Axis
 	var averaged counts
 	shaped, isShaped := d.Input[0].Value.(data.Shaped)

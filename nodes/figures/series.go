@@ -58,9 +58,14 @@ func (d *drawing) layers() (l *layers, err error) {
 		}
 		d.Legend = append(d.Legend, strings.Join(parts, ", "))
 	}
-	if given := d.table.Column(d.Error); given != nil {
+	known := []string{"sem", "sd", "ci", "none"}
+	switch given := d.table.Column(d.Error); {
+	case given != nil && len(l.ys) == 1:
 		l.given, err = given.Floats("error")
-	} else if known := []string{"sem", "sd", "ci", "none"}; !slices.Contains(known, d.Error) {
+	case slices.Contains(known, d.Error):
+	case given != nil:
+		err = engine.BadArg("error", "the column %q cannot hold the errors of %d columns of y", d.Error, len(l.ys)).Fix("Draw one column, or leave error out.")
+	default:
 		err = engine.BadArg("error", "%q is neither a kind of error nor a column", d.Error).Fix("%s", engine.Suggest(d.Error, append(known, d.table.Names()...)))
 	}
 	return l, err

@@ -11,7 +11,7 @@ import (
 )
 
 func evaluateKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "evaluate", Version: 1, Area: area, CheckGraph: checkSplitAbove, Doc: `Scores predictions, pooled over the dimensions in over.
+	return engine.NewKind(engine.Spec{Name: "evaluate", Version: 2, Area: area, CheckGraph: checkSplitAbove, Doc: `Scores predictions, pooled over the dimensions in over.
 
 A trial's crops are averaged first. The columns are trials, correct, accuracy, balanced_accuracy, auc (one class against the rest, averaged), kappa, chance (the share of the commonest class), p_value (one-sided binomial against chance, counting each trial once) and leaky. Folds are not independent, so the p-value is a guide; shuffled labels give a stricter control.`}, (*evaluate).Run)
 }
@@ -49,11 +49,12 @@ func (e *evaluate) Run(_ context.Context, env *engine.Env) (*evaluation, error) 
 		if err != nil {
 			return nil, err
 		}
+		places, err := e.places(member.Coords, held.Trials)
+		if err != nil {
+			return nil, err
+		}
 		for i, trial := range held.Trials {
-			coords, err := e.place(member.Coords, trial)
-			if err != nil {
-				return nil, err
-			}
+			coords := places[i]
 			s := byPlace[coords.String()]
 			if s == nil {
 				s = &sample{coords: coords}
@@ -70,7 +71,9 @@ func (e *evaluate) Run(_ context.Context, env *engine.Env) (*evaluation, error) 
 		all.Confusion.Append(s.coords, one.Confusion)
 		all.Classes.Append(s.coords, one.Classes)
 	}
-	all.Scores.Lineage = data.Lineage{{Kind: "evaluate", Seen: data.Spans(scored), Tuning: role == data.Validation}}
+	// A choice can rest on any of the tables.
+	seen := data.Lineage{{Kind: "evaluate", Seen: data.Spans(scored), Tuning: role == data.Validation}}
+	all.Scores.Lineage, all.Confusion.Lineage, all.Classes.Lineage = seen, seen, seen
 	return all, nil
 }
 
@@ -90,17 +93,21 @@ func heldOut(env *engine.Env, all *data.Predictions, role data.Role) (*data.Pred
 	return held.PerTrial(), all.Lineage.CheckUnseen(env, held.Trials, role)
 }
 
-func (e *evaluate) place(gathered engine.Coords, trial data.Trial) (coords engine.Coords, err error) {
+// places gives each trial its values of By.
+func (e *evaluate) places(gathered engine.Coords, trials []data.Trial) ([]engine.Coords, error) {
+	places := make([]engine.Coords, len(trials))
 	for _, name := range e.By {
-		value, ok := gathered.Get(name)
-		if !ok {
-			if value, ok = trial.Column(name); !ok {
-				return nil, engine.BadArg("by", "the trials have no column %q", name).Fix("%s", engine.Suggest(name, append(data.ColumnNames([]data.Trial{trial}), "label")))
-			}
+		values, err := data.TrialColumn(trials, "by", name)
+		if value, isDimension := gathered.Get(name); isDimension {
+			values = slices.Repeat([]string{value}, len(trials))
+		} else if err != nil {
+			return nil, err
 		}
-		coords = append(coords, engine.Coord{Name: name, Value: value})
+		for i, value := range values {
+			places[i] = append(places[i], engine.Coord{Name: name, Value: value})
+		}
 	}
-	return coords, nil
+	return places, nil
 }
 
 // classesOf includes classes that some fold never saw in training.

@@ -43,12 +43,3 @@ func (c *forestClassifier) Probabilities(env *engine.Env, trials *data.Epochs) (
 		}
 	})
 }
-
-func predictEach(env *engine.Env, trials *data.Epochs, classes int, predict func(dst []float64, features []float32)) ([][]float64, error) {
-	rows := make([][]float64, len(trials.Trials))
-	return rows, env.Parallel(len(rows), func(_, i int) error {
-		rows[i] = make([]float64, classes)
-		predict(rows[i], trials.At(i, nil))
-		return nil
-	})
-}

@@ -25,6 +25,8 @@ func (g *generator) Axes([]data.Axis) []data.Axis {
 	return data.ImageAxes(out.Rows, out.Cols)
 }
 
+func (g *generator) Quantity() string { return "intensity" }
+
 // Transform draws an image with the noise at its mean.
 func (g *generator) Transform(dst, trial []float32) error {
 	one := nn.Samples{Count: 1, At: func(int, []float32) []float32 { return trial }}
@@ -89,7 +91,7 @@ func (g *generate) Run(_ context.Context, env *engine.Env) (*generated, error) {
 		return nil, engine.BadArg("role", "the input has no such %s trials", g.Role).Fix("Check role and only.")
 	}
 	images := trials.Reshaped(model.Axes(nil))
-	images.Quantity, images.Unit, images.Lineage = "intensity", "", images.Lineage.With(g.Model.Lineage...)
+	images.Quantity, images.Unit, images.Lineage = model.Quantity(), "", images.Lineage.With(g.Model.Lineage...)
 	images.Stored = recording.NewRows(len(images.Trials), images.Size())
 	err = model.Network.Generate(env, samplesOf(trials), func(i int) uint64 { return seeded.Rank(g.Seed, "generate", trials.Trials[i].Span) },
 		func(i int, signed []float32) { toLevels(images.Stored[i], signed) })

@@ -14,7 +14,11 @@ The file names the channels, times and rate that the model takes, and the trials
 }
 
 type loadModel struct {
-	Path engine.Path `arg:"path" doc:"The .safetensors file."`
+	Path engine.Path `arg:"path" doc:"The .safetensors file. Each {name} in it adds a dimension with the values found."`
+}
+
+func (l *loadModel) Expand(context.Context) ([]engine.Expansion, error) {
+	return data.ExpandPath(l.Path, func(args any, path engine.Path) { args.(*loadModel).Path = path })
 }
 
 func (l *loadModel) Run(context.Context, *engine.Env) (*data.Model, error) {

@@ -9,9 +9,9 @@ import (
 )
 
 func predictKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "predict", Version: 1, Area: area, Doc: `Classifies new trials with a trained model.
+	return engine.NewKind(engine.Spec{Name: "predict", Version: 2, Area: area, Doc: `Classifies new trials with a trained model.
 
-The trials need the channels, times and rate that the model was trained on. Pass them through the same fitted steps first, with apply. Of split trials, only those held out are predicted.`}, (*predict).Run)
+The trials need the channels, units, times and rate that the model was trained on. Pass them through the same fitted steps first, with apply. Of split trials, only those held out are predicted.`}, (*predict).Run)
 }
 
 type predict struct {
@@ -31,6 +31,12 @@ func (p *predict) Run(_ context.Context, env *engine.Env) (*predicted, error) {
 	}
 	if err := p.Model.Accepts(p.Input); err != nil {
 		return nil, err
+	}
+	for i, channel := range p.Model.Channels {
+		if i < len(p.Input.Channels) && channel.Unit != p.Input.Channels[i].Unit {
+			return nil, engine.BadArg("input", "the model takes %s in the unit %q, and the input has %q", channel.Name, channel.Unit, p.Input.Channels[i].Unit).
+				Fix("Pass the trials through the same fitted steps, such as standardize, with apply.")
+		}
 	}
 	predictions, err := classify(env, p.Model, p.Input, data.Test)
 	if err != nil {
@@ -52,20 +58,4 @@ func probabilityEpochs(p *data.Predictions) *data.Epochs {
 		}
 	}
 	return out
-}
-
-func applyKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "apply", Version: 1, Area: area, Doc: "Passes new trials through a step that was fitted on others."}, (*apply).Run)
-}
-
-type apply struct {
-	Input *data.Epochs `arg:"input"`
-	Model *data.Model  `arg:"model" doc:"The model port of a fitted step, such as csp.spatial.model."`
-}
-
-func (a *apply) Run(_ context.Context, env *engine.Env) (*data.Epochs, error) {
-	if a.Model.Transformer == nil {
-		return nil, engine.BadArg("model", "the model of %s does not transform trials", a.Model.Method).Fix("Use predict for a classifier.")
-	}
-	return a.Model.Apply(env, a.Input)
 }

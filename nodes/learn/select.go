@@ -44,7 +44,11 @@ func (s *selection) Run(ctx context.Context, env *engine.Env) (*selected, error)
 		if err != nil {
 			return nil, err
 		}
-		score := stat.Mean(column.Numbers, nil)
+		scores, err := column.Floats("metric")
+		if err != nil {
+			return nil, err
+		}
+		score := stat.Mean(scores, nil)
 		if !math.IsNaN(score) && (best < 0 || s.Goal == "highest" && score > bestScore || s.Goal == "lowest" && score < bestScore) {
 			best, bestScore = i, score
 		}

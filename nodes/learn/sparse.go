@@ -31,12 +31,7 @@ type sparseClassifier struct {
 }
 
 func (c *sparseClassifier) Probabilities(env *engine.Env, trials *data.Epochs) ([][]float64, error) {
-	rows := make([][]float64, len(trials.Trials))
-	return rows, env.Parallel(len(rows), func(_, i int) error {
-		rows[i] = make([]float64, len(c.Model.Intercepts))
-		c.Model.Predict(rows[i], trials.At(i, nil))
-		return nil
-	})
+	return predictEach(env, trials, len(c.Model.Intercepts), c.Model.Predict)
 }
 
 // dense gives weights for all features, times a factor for each that was kept.

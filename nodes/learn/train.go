@@ -148,3 +148,13 @@ func classify(env *engine.Env, model *data.Model, input *data.Epochs, unsplit da
 		Probabilities: probabilities, Lineage: model.Lineage.With(input.Lineage...),
 	}, nil
 }
+
+// predictEach gives a row of probabilities for each trial, in parallel.
+func predictEach(env *engine.Env, trials *data.Epochs, classes int, predict func(dst []float64, features []float32)) ([][]float64, error) {
+	rows := make([][]float64, len(trials.Trials))
+	return rows, env.Parallel(len(rows), func(_, i int) error {
+		rows[i] = make([]float64, classes)
+		predict(rows[i], trials.At(i, nil))
+		return nil
+	})
+}

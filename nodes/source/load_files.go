@@ -4,7 +4,6 @@ import (
 	"context"
 	"os"
 	"slices"
-	"strings"
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
@@ -56,9 +55,7 @@ func (l *load) narrow(path, root string, coords engine.Coords) {
 		l.PassedOver = len(unread.Paths()) > 0
 	}
 	for _, extra := range l.extras() {
-		for _, coord := range coords {
-			*extra = engine.Path(strings.ReplaceAll(string(*extra), "{"+coord.Name+"}", coord.Value))
-		}
+		*extra = data.FillPath(*extra, coords)
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"math"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
@@ -15,7 +16,7 @@ import (
 )
 
 func imageFeaturesKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "image_features", Version: 1, Area: area, Doc: `Describes each image by a list of features.
+	return engine.NewKind(engine.Spec{Name: "image_features", Version: 2, Area: area, Doc: `Describes each image by a list of features.
 
 Set one of weights, table and model. A ResNet gives the outputs of its last pooling, for images normalised by ImageNet's means and deviations as in torchvision. Gyrus comes with no weights; docs/networks.md shows how to export them.`}, (*imageFeatures).Run)
 }
@@ -25,7 +26,7 @@ type imageFeatures struct {
 	Weights engine.Path  `arg:"weights,optional" doc:"A safetensors file with the state_dict of one of torchvision's ResNets."`
 	Depth   int          `arg:"resnet_depth" default:"101" doc:"Which ResNet it holds: 18, 34, 50, 101 or 152."`
 	Size    int          `arg:"size" default:"224" min:"32" max:"1024" doc:"Images are scaled to this many pixels for the ResNet."`
-	Table   *data.Table  `arg:"table,optional" doc:"Features computed elsewhere: the column image, and a column of numbers for each feature."`
+	Table   *data.Table  `arg:"table,optional" doc:"Features computed elsewhere: the column image, and a column of numbers for each feature. The columns label, class and trial are no features."`
 	Model   *data.Model  `arg:"model,optional" doc:"A network that train has fitted to images."`
 	Layer   string       `arg:"layer,optional" doc:"Name of the model's layer that gives the features."`
 }
@@ -34,7 +35,7 @@ func (f *imageFeatures) Check() error {
 	if _, known := nn.ResNetBlocks[f.Depth]; !known {
 		return engine.BadArg("resnet_depth", "there is no ResNet of depth %d", f.Depth).Fix("Choose from 18, 34, 50, 101 and 152.")
 	}
-	return nil
+	return data.CheckPlainPath("weights", f.Weights)
 }
 
 func (f *imageFeatures) Memory(inputBytes int64) int64 { return 1<<30 + inputBytes/10 }
@@ -70,7 +71,7 @@ func (f *imageFeatures) fromResNet(env *engine.Env) (*data.Epochs, error) {
 	}
 	if err != nil {
 		return nil, engine.BadArg("weights", "cannot read %s as ResNet-%d: %v", filepath.Base(string(f.Weights)), f.Depth, err).
-			Fix("Check depth, and save torchvision's state_dict as safetensors.")
+			Fix("Check resnet_depth, and save torchvision's state_dict as safetensors.")
 	}
 	mean, deviation := [3]float32{0.485, 0.456, 0.406}, [3]float32{0.229, 0.224, 0.225}
 	images := nn.Samples{Count: len(f.Input.Trials), At: func(i int, pixels []float32) []float32 {
@@ -92,20 +93,11 @@ func (f *imageFeatures) fromTable() (*data.Epochs, error) {
 	if err != nil {
 		return nil, err
 	}
-	// Labels are often numbers, and must not pass for a feature.
-	columns := slices.DeleteFunc(slices.Clone(f.Table.Columns), func(c data.Column) bool {
-		return slices.Contains([]string{data.ImageColumn, "label", "trial"}, c.Name)
-	})
-	if i := slices.IndexFunc(columns, func(c data.Column) bool { return c.Type != data.Number }); i >= 0 {
-		return nil, engine.BadArg("table", "the column %q does not hold numbers", columns[i].Name).Fix("Beside image and label, keep only the features.")
-	} else if len(columns) == 0 {
-		return nil, engine.BadArg("table", "the table has no features").Fix("Add a column of numbers for each.")
+	columns, err := featureColumns(f.Table)
+	if err != nil {
+		return nil, err
 	}
-	cells := make([]string, names.Len())
-	for row := range cells {
-		cells[row] = names.Cell(row)
-	}
-	out, index := f.result(data.Axis{Name: "feature", Labels: (&data.Table{Columns: columns}).Names()}), data.IndexImageNames(cells)
+	out, index := f.result(data.Axis{Name: "feature", Labels: (&data.Table{Columns: columns}).Names()}), data.IndexImageNames(names.Cells())
 	for i, trial := range out.Trials {
 		name, _ := trial.Column(data.ImageColumn)
 		row, err := index.Find(name, "the input")
@@ -119,4 +111,35 @@ func (f *imageFeatures) fromTable() (*data.Epochs, error) {
 		}
 	}
 	return out, nil
+}
+
+// featureColumns leaves out what describes an image. Labels are often numbers,
+// and the rows sorted by them, so neither may pass for a feature.
+func featureColumns(table *data.Table) (columns []data.Column, err error) {
+	for _, column := range table.Columns {
+		is := func(name string) bool { return strings.EqualFold(name, column.Name) }
+		switch {
+		case slices.ContainsFunc([]string{data.ImageColumn, "label", "class", "trial"}, is):
+		case column.Type != data.Number:
+			return nil, engine.BadArg("table", "the column %q does not hold numbers", column.Name).Fix("Beside image and label, keep only the features.")
+		case countsRows(column.Numbers):
+			return nil, engine.BadArg("table", "the column %q only counts the rows, which could give the classes away", column.Name).Fix("Remove it; in pandas, save with index=False.")
+		default:
+			columns = append(columns, column)
+		}
+	}
+	if len(columns) == 0 {
+		return nil, engine.BadArg("table", "the table has no features").Fix("Add a column of numbers for each.")
+	}
+	return columns, nil
+}
+
+func countsRows(numbers []float64) bool {
+	const fewest = 4 // fewer could rise by ones by chance
+	for i, number := range numbers {
+		if number != numbers[0]+float64(i) {
+			return false
+		}
+	}
+	return len(numbers) >= fewest
 }

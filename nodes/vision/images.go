@@ -23,7 +23,7 @@ Each image is turned upright by its EXIF tag, cut to its central square, scaled 
 }
 
 type images struct {
-	Path      engine.Path `arg:"path,optional" doc:"The folder."`
+	Path      engine.Path `arg:"path,optional" doc:"The folder. Each {name} in it adds a dimension with the values found, and may be repeated in list."`
 	List      engine.Path `arg:"list,optional" doc:"Read only the images in this file: a table with the columns image and label, or a line CLASS/.../FILE for each, where CLASS need not be a folder."`
 	Encoding  string      `arg:"encoding,optional" doc:"Encoding of the list, if it is neither Unicode nor Latin-1."`
 	Size      int         `arg:"size" default:"64" min:"1" max:"4096" doc:"Width and height of the result, in pixels."`
@@ -46,12 +46,29 @@ func (m *images) Expand(context.Context) ([]engine.Expansion, error) {
 	if m.Path == "" {
 		return []engine.Expansion{{}}, nil
 	}
-	found, err := m.find()
+	folders, err := data.ExpandPath(m.Path, func(args any, path engine.Path) { args.(*images).Path = path })
 	if err != nil {
 		return nil, err
 	}
-	digest := found.digest()
-	return []engine.Expansion{{Apply: func(args any) { args.(*images).listing, args.(*images).Listing = found, digest }}}, nil
+	var expansions []engine.Expansion
+	for _, folder := range folders {
+		own := *m
+		folder.Apply(&own)
+		if info, err := os.Stat(string(own.Path)); err == nil && !info.IsDir() && len(folders) > 1 {
+			continue // a file beside the folders
+		}
+		own.List = data.FillPath(m.List, folder.Coords)
+		found, err := own.find()
+		if err != nil {
+			return nil, err
+		}
+		digest := found.digest()
+		expansions = append(expansions, engine.Expansion{Coords: folder.Coords, Apply: func(args any) {
+			narrowed := args.(*images)
+			narrowed.Path, narrowed.List, narrowed.listing, narrowed.Listing = own.Path, own.List, found, digest
+		}})
+	}
+	return expansions, nil
 }
 
 func (m *images) file(e entry) string {

@@ -64,6 +64,19 @@ func TestClassesComeFromFoldersOrAList(t *testing.T) {
 	}
 }
 
+func TestANameInThePathGivesASetOfImagesForEachFolder(t *testing.T) {
+	dir, lists := folder(t), t.TempDir()
+	write(t, lists, "cat.txt", []byte("image,label\nb,x"))
+	write(t, lists, "Löwe.txt", []byte("image,label\na,y"))
+	run, got := nodetest.Must(t, nodetest.Setup{Text: reading(dir+"/{set}", fmt.Sprintf("list = %q", filepath.Join(lists, "{set}.txt")))}), ""
+	for _, member := range nodetest.Values[*data.Epochs](run, "images.all") {
+		got += member.Coords[0].Value + ": " + describe(member.Value)
+	}
+	if got != "Löwe: y a.png 0.6; cat: x n01/b.png 0.4; " {
+		t.Error(got)
+	}
+}
+
 func TestRenamingAnImageRunsAgain(t *testing.T) {
 	dir := folder(t)
 	setup := nodetest.Setup{Text: reading(dir, ""), Cache: t.TempDir()}
@@ -105,6 +118,9 @@ func TestFeaturesFromATableAreJoinedByName(t *testing.T) {
 	}
 	features := nodetest.Value[*data.Epochs](nodetest.Must(t, using("image,label,u,v\nn01/b,0,5,6\nn01/a.jpg,0,3,4\nlöwe/a,1,1,2\n")), "image_features.f")
 	testkit.Close(t, "features", slices.Concat(features.All()...), []float32{1, 2, 3, 4, 5, 6}, 0)
+	features = nodetest.Value[*data.Epochs](nodetest.Must(t, using("Image,Label,CLASS,Trial,u\nn01/b,0,0,1,5\nn01/a,0,0,2,3\nlöwe/a,1,1,3,1\n")), "image_features.f")
+	testkit.Close(t, "beside other headings", slices.Concat(features.All()...), []float32{1, 3, 5}, 0)
+	nodetest.Fails(t, using(",image,u\n0,n01/b,5\n1,n01/a,3\n2,löwe/a,1\n3,other,1\n"), "only counts the rows")
 	nodetest.Fails(t, using("image,u\nn01/a,1\nlöwe/a,1\n"), `the image "cat/n01/b.png" of the input is missing`)
 	nodetest.Fails(t, using("image,u\nn01/a,1\nn01/b,\nlöwe/a,1\n"), `the image "cat/n01/b.png" has no value for "u"`)
 }

@@ -61,7 +61,7 @@ func TestZeroPhaseKeepsALevelInRowsShorterThanItsPadding(t *testing.T) {
 func TestResampleEqualsSciPy(t *testing.T) {
 	for _, c := range testkit.ReadJSON[golden](t, "testdata/golden.json").Resampled {
 		resampler := NewResampler(c.Up, c.Down)
-		got := make([]float32, resampler.Length(41))
+		got := make([]float32, len(c.Want))
 		resampler.Resample(got, testSignal(41))
 		testkit.Close(t, fmt.Sprint(c.Up, "/", c.Down), got, c.Want, 1e-6)
 	}

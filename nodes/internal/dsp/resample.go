@@ -44,9 +44,6 @@ func NewResampler(up, down int) *Resampler {
 	return r
 }
 
-// Length gives the number of samples that n samples become.
-func (r *Resampler) Length(n int) int { return (n*r.up + r.down - 1) / r.down }
-
 // Resample fills dst, whose first sample is at the time of src's first.
 func (r *Resampler) Resample(dst, src []float32) { r.filter(dst, src, 0, 0) }
 

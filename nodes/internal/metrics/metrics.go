@@ -63,8 +63,8 @@ func (c Confusion) Summary() (s Summary) {
 // averaged over the classes that have trials. Ties count half.
 func AUC(labels []int, probabilities [][]float64) float64 {
 	classes := slices.Compact(slices.Sorted(slices.Values(labels)))
-	if len(classes) == 2 {
-		classes = classes[1:]
+	if len(classes) == 2 && len(probabilities[0]) == 2 {
+		classes = classes[1:] // the first class's curve mirrors it
 	}
 	order, total := make([]int, len(labels)), 0.0
 	for i := range order {

@@ -37,12 +37,7 @@ func (e *NoMatchError) Error() string {
 // that occurs twice stands for the same text. The letter case of an extension
 // is ignored; that of the rest is not, or S{subject} would match "scripts".
 func Find(pattern string) (names []string, matches []Match, err error) {
-	pattern = filepath.Clean(pattern)
-	// The part that exists as written is no pattern, even if it has braces.
-	root, rest := pattern, []string(nil)
-	for _, err := os.Stat(root); err != nil && filepath.Dir(root) != root; _, err = os.Stat(root) {
-		root, rest = filepath.Dir(root), append([]string{filepath.Base(root)}, rest...)
-	}
+	root, rest := split(pattern)
 	matches = []Match{{Path: root, Values: map[string]string{}}}
 	for depth, segment := range rest {
 		own, expr := compile(segment)
@@ -64,6 +59,21 @@ func Find(pattern string) (names []string, matches []Match, err error) {
 		}
 	}
 	return names, matches, nil
+}
+
+// split sets apart what exists as written, which is no pattern even if it has braces.
+func split(pattern string) (root string, rest []string) {
+	root = filepath.Clean(pattern)
+	for _, err := os.Stat(root); err != nil && filepath.Dir(root) != root; _, err = os.Stat(root) {
+		root, rest = filepath.Dir(root), append([]string{filepath.Base(root)}, rest...)
+	}
+	return root, rest
+}
+
+// FirstName gives the first of the names that Find would return, or "".
+func FirstName(pattern string) string {
+	_, rest := split(pattern)
+	return strings.Trim(placeholder.FindString(filepath.Join(rest...)), "{}")
 }
 
 func compile(segment string) (names []string, expr *regexp.Regexp) {

@@ -76,22 +76,22 @@ func Resize(dst []float32, size int, pixels []float32, width int) {
 		return
 	}
 	source := image.NewRGBA64(image.Rect(0, 0, width, len(pixels)/3/width))
-	Paint(source, image.Point{}, pixels, width)
+	paint(source, pixels, width)
 	scale(dst, size, source, source.Rect, orientation{})
 }
 
-// Paint copies pixels of a width to a place in an image.
-func Paint(dst draw.RGBA64Image, corner image.Point, pixels []float32, width int) {
+// paint copies pixels of a width into an image.
+func paint(dst draw.RGBA64Image, pixels []float32, width int) {
 	level := func(value float32) uint16 { return uint16(max(0, min(1, value))*0xffff + 0.5) }
 	for at := range len(pixels) / 3 {
-		dst.SetRGBA64(corner.X+at%width, corner.Y+at/width, color.RGBA64{level(pixels[3*at]), level(pixels[3*at+1]), level(pixels[3*at+2]), 0xffff})
+		dst.SetRGBA64(at%width, at/width, color.RGBA64{level(pixels[3*at]), level(pixels[3*at+1]), level(pixels[3*at+2]), 0xffff})
 	}
 }
 
 // PNG encodes pixels of a width, with 8 bits a colour.
 func PNG(pixels []float32, width int) []byte {
 	painted := image.NewRGBA(image.Rect(0, 0, width, len(pixels)/3/width))
-	Paint(painted, image.Point{}, pixels, width)
+	paint(painted, pixels, width)
 	var file bytes.Buffer
 	_ = png.Encode(&file, painted) // it fails only on an empty image or a failing writer
 	return file.Bytes()

@@ -125,3 +125,8 @@ train "stack" {
     }
   }
 }
+
+plot "confusion" {
+  input = evaluate.score.confusion
+  type  = "confusion"
+}

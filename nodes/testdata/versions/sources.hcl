@@ -92,3 +92,10 @@ weights "regions" {
 }
 
 connectivity "currents" { input = vertices.currents }
+
+plot "cortex" {
+  input  = weights.regions
+  type   = "cortex"
+  value  = "weight"
+  cortex = cortex.template
+}

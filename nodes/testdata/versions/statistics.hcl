@@ -68,3 +68,40 @@ plot "points" {
   subject = "subject"
   tests   = t_test.paired
 }
+
+plot "bars" {
+  input = rows.back
+  type  = "bars"
+  x     = "band"
+  color = "channel"
+  error = "ci"
+}
+
+plot "line" {
+  input = rows.back
+  type  = "line"
+  x     = "subject"
+  color = "band"
+  log   = true
+}
+
+plot "scatter" {
+  input = summarize.means
+  type  = "scatter"
+  x     = "mean"
+  y     = "sd"
+}
+
+plot "heatmap" {
+  input = rows.back
+  type  = "heatmap"
+  x     = "band"
+  y     = "channel"
+}
+
+plot "scalp" {
+  input = band_power.bands
+  over  = ["subject"]
+  type  = "scalp"
+  panel = "band"
+}

@@ -2,11 +2,8 @@
 package manifest
 
 import (
-	"cmp"
 	"encoding/json"
 	"fmt"
-	"maps"
-	"slices"
 	"time"
 
 	"github.com/gyrus/gyrus/cache"
@@ -60,20 +57,6 @@ type Counts struct {
 	Cached  int `json:"cached"`
 	Failed  int `json:"failed"`
 	Skipped int `json:"skipped"`
-}
-
-// count adds an instance. One that a plan would run counts as Ran.
-func (c *Counts) count(status engine.Status) {
-	switch status {
-	case engine.Ran, engine.Pending:
-		c.Ran++
-	case engine.Cached:
-		c.Cached++
-	case engine.Failed:
-		c.Failed++
-	case engine.Skipped:
-		c.Skipped++
-	}
 }
 
 // Node is a node with its instances.
@@ -142,112 +125,6 @@ type File struct {
 	// Path is within the output folder, with forward slashes.
 	Path string     `json:"path"`
 	Hash cache.Hash `json:"hash"`
-}
-
-// New records the nodes and inputs of an outcome.
-func New(outcome *engine.Outcome) *Run {
-	run := &Run{Format: formatVersion, Inputs: []Input{}, Outputs: []Output{}, Variables: map[string]any{}}
-	inputs := map[string]Input{}
-	for _, node := range outcome.Nodes() {
-		instances := outcome.Instances(node)
-		record := Node{
-			Name: node.Name, Kind: node.Kind.Name, Version: node.Kind.Version, Dimensions: outcome.Dimensions(node),
-			Over: node.Over, AllowLeakage: node.AllowLeakage, Arguments: sharedArguments(instances),
-		}
-		for _, input := range node.Inputs {
-			record.Inputs = append(record.Inputs, Edge{input.Arg, input.Branch, input.From.Node.Name, input.From.Node.Kind.Ports[input.From.Port].Name})
-		}
-		for _, inst := range instances {
-			record.add(inst)
-			run.count(inst.Status)
-			for _, file := range inst.Files {
-				inputs[file.Path] = Input{file.Path, file.Hash, file.Size}
-			}
-		}
-		run.Nodes = append(run.Nodes, record)
-	}
-	run.Inputs = slices.AppendSeq(run.Inputs, maps.Values(inputs))
-	slices.SortFunc(run.Inputs, func(a, b Input) int { return cmp.Compare(a.Path, b.Path) })
-	return run
-}
-
-func sharedArguments(instances []*engine.Instance) map[string]json.RawMessage {
-	var shared map[string]json.RawMessage
-	for _, inst := range instances {
-		own := inst.Arguments()
-		if own == nil {
-			continue
-		}
-		if shared == nil {
-			shared = map[string]json.RawMessage{}
-			for name, value := range own {
-				shared[name] = json.RawMessage(value)
-			}
-		}
-		maps.DeleteFunc(shared, func(name string, value json.RawMessage) bool { return own[name] != string(value) })
-	}
-	return shared
-}
-
-func (n *Node) add(inst *engine.Instance) {
-	record := Instance{Place: inst.Coords.String(), Status: inst.Status, Key: inst.Key, Seconds: inst.Seconds, Notes: inst.Notes, Excluded: inst.Excluded}
-	for name, value := range inst.Arguments() {
-		if n.Arguments[name] == nil {
-			if record.Arguments == nil {
-				record.Arguments = map[string]json.RawMessage{}
-			}
-			record.Arguments[name] = json.RawMessage(value)
-		}
-	}
-	if inst.Err != nil {
-		record.Error = inst.Err.Error()
-	}
-	for _, flag := range inst.Flags {
-		if !slices.Contains(n.Flags, flag) {
-			n.Flags = append(n.Flags, flag)
-		}
-	}
-	n.count(inst.Status)
-	n.Seconds, n.Instances = n.Seconds+inst.Seconds, append(n.Instances, record)
-}
-
-// Remark is a note, with the instances of one node that made it.
-type Remark struct {
-	Node, Text string
-	Places     []string
-}
-
-// Who words the instances, such as "epoch.trials[run=06] and 2 more".
-func (r Remark) Who() string {
-	if len(r.Places) > 1 {
-		return fmt.Sprintf("%s%s and %d more", r.Node, r.Places[0], len(r.Places)-1)
-	}
-	return r.Node + r.Places[0]
-}
-
-// Remarks collects the notes of a topic, merging those that read the same.
-// The warnings include the members that gathers went on without.
-func (r *Run) Remarks(topic string) (remarks []Remark) {
-	for _, node := range r.Nodes {
-		index := map[string]int{}
-		for _, inst := range node.Instances {
-			notes := inst.Notes
-			if len(inst.Excluded) > 0 {
-				notes = append(slices.Clip(notes), engine.Note{Topic: engine.Warning, Text: "went on without " + engine.QuoteAll(inst.Excluded)})
-			}
-			for _, note := range notes {
-				if note.Topic != topic {
-					continue
-				}
-				at, seen := index[note.Text]
-				if !seen {
-					at, index[note.Text], remarks = len(remarks), len(remarks), append(remarks, Remark{Node: node.Name, Text: note.Text})
-				}
-				remarks[at].Places = append(remarks[at].Places, inst.Place)
-			}
-		}
-	}
-	return remarks
 }
 
 // NewerError reports a record that a later Gyrus wrote.

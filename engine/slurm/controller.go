@@ -12,6 +12,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/dustin/go-humanize/english"
 	"github.com/gofrs/flock"
 
 	"github.com/gyrus/gyrus/cache"
@@ -135,7 +136,7 @@ func (c *controller) drive(ctx context.Context, batches *[]*Batch) error {
 				return errors.Join(err, os.RemoveAll(b.dir))
 			}
 			*batches = append(*batches, b)
-			c.Say("Submitted job %s with %d tasks, from %s on.", b.Job, len(tasks), pending[tasks[0].Homes[0]][0])
+			c.Say("Submitted job %s with %s, from %s on.", b.Job, english.Plural(len(tasks), "task", ""), pending[tasks[0].Homes[0]][0])
 			if err := b.save(); err != nil {
 				return err
 			}

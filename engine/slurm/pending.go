@@ -6,6 +6,8 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/dustin/go-humanize/english"
+
 	"github.com/gyrus/gyrus/engine"
 )
 
@@ -78,10 +80,7 @@ func (c *controller) shiftBlame(inst *engine.Instance) {
 }
 
 func describeNeeds(needs engine.Resources) string {
-	text := fmt.Sprintf("%d cores and %d MB", needs.CPUs, needs.Memory/1e6)
-	if needs.CPUs == 1 {
-		text = strings.Replace(text, "cores", "core", 1)
-	}
+	text := fmt.Sprintf("%s and %d MB", english.Plural(needs.CPUs, "core", ""), needs.Memory/1e6)
 	if needs.Time > 0 {
 		text += fmt.Sprintf(" for %.0f min", needs.Time.Minutes())
 	}

@@ -1,0 +1,127 @@
+package engine
+
+import (
+	"errors"
+	"slices"
+)
+
+// groupRun is the state of a group within one run.
+type groupRun struct {
+	*group
+	dependents []*groupRun
+	waiting    int // source groups whose results are not listed yet
+	instances  []*Instance
+	unsettled  int
+	results    []*Result
+	// lost is the instance that keeps the results from ever being listed.
+	lost *Instance
+}
+
+// listParts turns the Parts that a group has given into results.
+func (g *groupRun) listParts() {
+	for _, inst := range g.instances {
+		if !inst.Status.Done() {
+			g.lost = inst
+			return
+		}
+		for i, p := range inst.parts {
+			coords := inst.Coords.with(Coord{g.step.added, p.Name})
+			if keep, err := g.step.node.keeps(coords); err != nil {
+				inst.Status, inst.Err, g.lost = Failed, err, inst
+				return
+			} else if keep {
+				g.results = append(g.results, &Result{coords, inst, i})
+			}
+		}
+	}
+}
+
+// publish tells the groups below that g's results are listed.
+func (r *run) publish(g *groupRun) {
+	for _, dependent := range g.dependents {
+		if dependent.waiting--; dependent.waiting == 0 {
+			r.unfold(dependent)
+		}
+	}
+}
+
+// unfold makes the instances of a group whose sources have listed their results.
+func (r *run) unfold(g *groupRun) {
+	node := g.step.node
+	matches, excluded, standIn := r.matchResults(g)
+	if r.total += len(matches); standIn == nil && r.total > MaxInstances {
+		standIn = &Instance{Status: Failed, Err: tooManyInstances("")}
+	}
+	if standIn != nil {
+		standIn.Node, standIn.Coords, standIn.group = node, g.coords, g
+		g.lost, g.instances, r.ready = standIn, []*Instance{standIn}, append(r.ready, standIn)
+		matches = nil
+	}
+	for _, m := range matches {
+		inst := &Instance{Node: node, Coords: m.coords, Excluded: excluded, group: g, inputs: m.items}
+		for _, results := range m.items {
+			for _, result := range results {
+				if producer := result.Instance; !producer.settled {
+					inst.waiting++
+					producer.dependents = append(producer.dependents, inst)
+				}
+			}
+		}
+		if g.instances = append(g.instances, inst); inst.waiting == 0 {
+			r.ready = append(r.ready, inst)
+		}
+		if !node.Kind.Emits {
+			g.results = append(g.results, &Result{Coords: inst.Coords, Instance: inst})
+		}
+	}
+	g.unsettled = len(g.instances)
+	r.opts.Observer.Added(node, len(g.instances))
+	if !node.Kind.Emits || len(matches) == 0 {
+		r.publish(g)
+	}
+}
+
+// matchResults joins the results of a group's sources. If they cannot be
+// known, it returns one instance that stands in for all and says why.
+func (r *run) matchResults(g *groupRun) (matches []match[*Result], excluded []string, standIn *Instance) {
+	node := g.step.node
+	inputs := make([][]*Result, len(g.sources))
+	for i, sources := range g.sources {
+		for _, source := range sources {
+			switch lost := r.groups[source].lost; {
+			case lost == nil:
+				for _, result := range r.groups[source].results {
+					if result.Coords.agrees(g.coords) {
+						inputs[i] = append(inputs[i], result)
+					}
+				}
+			case lost.Status == Pending:
+				return nil, nil, &Instance{Status: Pending, Reason: "after " + lost.Node.Name}
+			case node.mayLose(i):
+				excluded = append(excluded, lost.String())
+			default:
+				return nil, nil, &Instance{Status: Skipped}
+			}
+		}
+		if len(inputs[i]) == 0 && len(excluded) > 0 {
+			return nil, nil, &Instance{Status: Skipped}
+		}
+		slices.SortStableFunc(inputs[i], func(a, b *Result) int { return g.step.inputs[i].dims.compare(a.Coords, b.Coords) })
+	}
+	all, err := join(node, inputs)
+	names := g.step.dims.names()
+	for _, m := range all {
+		m.coords = g.coords.with(m.coords...).only(names)
+		keep, whereErr := node.keeps(m.coords)
+		if err = errors.Join(err, whereErr); keep {
+			matches = append(matches, m)
+		}
+	}
+	if err != nil {
+		return nil, nil, &Instance{Status: Failed, Err: err}
+	}
+	return matches, excluded, nil
+}
+
+// mayLose reports whether input i can do without some of its members.
+func (n *Node) mayLose(i int) bool { return n.AllowMissing && n.Kind.Arg(n.Inputs[i].Arg).Gathers }

@@ -17,6 +17,7 @@ func init() { engine.RegisterType[*thing]("thing") }
 
 type step struct {
 	Input engine.Gathered[*thing] `arg:"input,optional"`
+	Other engine.Gathered[*thing] `arg:"other,optional"`
 	Size  []int                   `arg:"size" default:"1" min:"1"`
 	Inner []struct {
 		Mode string `arg:"mode" choices:"a,b,fir,butterworth"`
@@ -168,6 +169,21 @@ func TestMissingQuotesOnTheCommandLineAreNamed(t *testing.T) {
 		got := check(t, `variable "v" { `+test[0]+` }`, "v="+test[1])
 		if !strings.Contains(got, test[2]) || strings.Count(got, "Error") != min(1, len(test[2])) {
 			t.Errorf("%v gives %q", test, got)
+		}
+	}
+}
+
+func TestEachHoldsTheValueOfTheSweepThatReachesTheNode(t *testing.T) {
+	const sweeps = "step \"a\" { sweep = { n = { mu = 1 } } }\nstep \"b\" { sweep = { n = { mu = 0 } } }\n" +
+		"step \"gathered\" {\ninput = step.b\nover = [\"n\"]\n}\n"
+	for other, want := range map[string]string{
+		"step.b":        `each.n has two values for "mu": 1 from step.a, and 0 from step.b`,
+		"step.gathered": "",
+		"step.a":        "",
+	} {
+		got := check(t, sweeps+"step \"c\" {\ninput = step.a\nother = "+other+"\nsize = each.n\n}")
+		if !strings.Contains(got, want) || want == "" && got != "" {
+			t.Errorf("%s gives %q", other, got)
 		}
 	}
 }

@@ -55,16 +55,66 @@ func (b *nodeBlock) readSweep() {
 
 // inheritSweeps lets `each` give a swept number as a number below the sweep.
 func (b *nodeBlock) inheritSweeps() {
-	if len(b.node.Uses)+len(b.node.WhereUses) == 0 {
-		return
+	uses := slices.Clone(b.node.Uses)
+	for _, name := range b.node.WhereUses {
+		uses = append(uses, engine.Use{Dimension: name, Arg: "where"})
 	}
-	for _, ancestor := range b.node.Ancestors() {
-		for coord, value := range b.module.w.blocks[ancestor].swept {
-			if _, nearer := b.swept[coord]; !nearer {
-				b.swept[coord] = value
+	done := map[string]bool{}
+	for _, use := range uses {
+		if !done[use.Dimension] {
+			done[use.Dimension] = true
+			b.inheritSweep(use)
+		}
+	}
+}
+
+// inheritSweep refuses a label that two sweeps above give different values:
+// `each` would hold one of them for the instances of both.
+func (b *nodeBlock) inheritSweep(use engine.Use) {
+	from := map[string]*nodeBlock{}
+	for _, origin := range b.sweepsOf(use.Dimension, map[*nodeBlock]bool{}) {
+		for _, label := range origin.sweptLabels(use.Dimension) {
+			coord := engine.Coord{Name: use.Dimension, Value: label}
+			if first := from[label]; first == nil {
+				from[label], b.swept[coord] = origin, origin.swept[coord]
+			} else if !sameValue(b.swept[coord], origin.swept[coord]) {
+				b.fail(use.Arg, fmt.Sprintf("each.%s has two values for %q: %s from %s, and %s from %s", use.Dimension, label,
+					show(b.swept[coord]), first.node.Name, show(origin.swept[coord]), origin.node.Name), "Give the two values different names in their sweeps.")
+				return
 			}
 		}
 	}
+}
+
+// sweepsOf finds the nodes whose sweeps give this one a dimension. A sweep
+// that has been gathered on the way only shares its name.
+func (b *nodeBlock) sweepsOf(dimension string, seen map[*nodeBlock]bool) (origins []*nodeBlock) {
+	if b.sweptLabels(dimension) != nil {
+		return []*nodeBlock{b}
+	}
+	for _, input := range b.node.Inputs {
+		if above := b.module.w.blocks[input.From.Node]; !seen[above] && !slices.Contains(above.node.Over, dimension) {
+			seen[above] = true
+			origins = append(origins, above.sweepsOf(dimension, seen)...)
+		}
+	}
+	return origins
+}
+
+func (b *nodeBlock) sweptLabels(dimension string) []string {
+	for _, sweep := range b.node.Sweep {
+		if sweep.Name == dimension {
+			return sweep.Values
+		}
+	}
+	return nil
+}
+
+// sameValue takes a list for a tuple, and 2 for "2", as arguments do.
+func sameValue(a, b cty.Value) bool {
+	x, _ := plain(a)
+	y, _ := plain(b)
+	return fmt.Sprint(x) == fmt.Sprint(y)
 }
 
 // unreadSweeps refuses a sweep that is named after an argument and sets none:

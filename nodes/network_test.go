@@ -77,6 +77,20 @@ func TestNetworksFindOnlyAPlantedResponse(t *testing.T) {
 	}
 }
 
+func TestFoldsStartFromDifferentWeights(t *testing.T) {
+	// Untrained, so that a map shows the first weights alone.
+	run := nodetest.Must(t, nodetest.Setup{Text: evokedAtE3 + block("split.folds", "input = epoch.trials; folds = 2") +
+		networkOn("split.folds", "learning_rate = 1e-9; epochs = 1") + block("saliency.s", "input = split.folds; model = train.t")})
+	maps := nodetest.Values[*data.Array](run, "saliency.s")
+	var product float64
+	for i, value := range maps[0].Value.Data {
+		product += float64(value*maps[1].Value.Data[i]) / float64(len(maps[0].Value.Data))
+	}
+	if !(math.Abs(product) < 0.2) {
+		t.Errorf("the maps of two folds correlate by %.2f", product)
+	}
+}
+
 func TestANetworkIsTheSameForAnyJobs(t *testing.T) {
 	var models []*data.Model
 	for _, jobs := range []int{1, 3} {

@@ -1,6 +1,8 @@
 package workflows
 
 import (
+	"cmp"
+	"flag"
 	"math"
 	"os"
 	"path/filepath"
@@ -11,6 +13,8 @@ import (
 	"github.com/gyrus/gyrus/nodes/data"
 	"github.com/gyrus/gyrus/nodes/nodetest"
 )
+
+var wholeAtlas = flag.Bool("atlas", false, "check the sensitivity maps of imagery-entropy at its default size")
 
 var plantedRegions = []string{"lateraloccipital-rh", "precentral-lh", "rostralmiddlefrontal-rh"}
 
@@ -33,6 +37,27 @@ func surprise(run *nodetest.Run) float64 {
 	return (correct - trials/4) / math.Sqrt(trials*3/16)
 }
 
+// checkPeaks looks at the map of each class, within subjects.
+func checkPeaks(t *testing.T, run *nodetest.Run) {
+	t.Helper()
+	for _, member := range nodetest.Values[*data.Array](run, "average.within") {
+		labels, regions, features := member.Value.Axes[0].Labels, member.Value.Axes[1].Labels, member.Value.Axes[2].Len()
+		for i, values := range slices.Collect(slices.Chunk(member.Value.Data, len(regions)*features)) {
+			peak := slices.MaxFunc(values, func(a, b float32) int { return cmp.Compare(a*a, b*b) })
+			if region := regions[slices.Index(values, peak)/features]; !slices.Contains(plantedRegions, region) {
+				t.Errorf("%s: the sensitivity of %s peaks in %s", member.Coords, labels[i], region)
+			}
+		}
+	}
+}
+
+func TestSensitivityPeaksAmongAllRegions(t *testing.T) {
+	if !*wholeAtlas {
+		t.Skip("this takes a minute; add -atlas")
+	}
+	checkPeaks(t, nodetest.Must(t, nodetest.Setup{Path: "imagery-entropy", Targets: []string{"average.within"}}))
+}
+
 func TestImageryEntropyFindsOnlyPlantedRegularity(t *testing.T) {
 	setup := nodetest.Setup{Path: "imagery-entropy", Vars: smallEntropy("effect=0"), Targets: []string{"evaluate.sessions"}, Cache: t.TempDir()}
 	if z := surprise(nodetest.Must(t, setup)); !(math.Abs(z) < 3) {
@@ -43,13 +68,7 @@ func TestImageryEntropyFindsOnlyPlantedRegularity(t *testing.T) {
 	if z := surprise(run); !(z > 3) {
 		t.Errorf("with the effect it is %.1f standard errors from chance", z)
 	}
-	for _, member := range nodetest.Values[*data.Array](run, "average.within") {
-		maps := member.Value
-		region := maps.Axes[1].Labels[slices.Index(maps.Data, slices.Max(maps.Data))/maps.Axes[2].Len()%maps.Axes[1].Len()]
-		if !slices.Contains(plantedRegions, region) {
-			t.Errorf("%s: the sensitivity peaks in %s", member.Coords, region)
-		}
-	}
+	checkPeaks(t, run)
 
 	setup.Vars = smallEntropy("network={filters=[2,2],epochs=1,batch=32,steps=1,learning_rate=0.001,bins=8,raw_window=0.64,raw_step=0.64}")
 	setup.Targets = []string{"evaluate.sessions"}

@@ -3,14 +3,10 @@ package cli
 import (
 	"errors"
 	"fmt"
-	"os"
-	"runtime"
-	"runtime/debug"
 	"strconv"
 	"strings"
 	"time"
 
-	"github.com/KimMachineGun/automemlimit/memlimit"
 	"github.com/spf13/cobra"
 
 	"github.com/gyrus/gyrus/dsl"
@@ -60,26 +56,8 @@ func (f *runFlags) engineOptions() (engine.Options, error) {
 	if f.memory.bytes != nil {
 		opts.Memory = max(1, *f.memory.bytes)
 	}
-	if f.jobs > 0 && f.jobs < runtime.GOMAXPROCS(0) {
-		runtime.GOMAXPROCS(f.jobs)
-	}
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(50) // samples hold no pointers, so collecting them is cheap
-	}
-	if opts.Memory > 0 {
-		debug.SetMemoryLimit(max(opts.Memory, 128<<20))
-	}
+	holdRuntime(f.jobs, opts.Memory)
 	return opts, nil
-}
-
-// defaultMemory leaves a fifth of the container or machine to everything
-// else. It is 0 if neither can be measured.
-func defaultMemory() int64 {
-	limit, _ := memlimit.FromSystem()
-	if container, err := memlimit.FromCgroup(); err == nil && (limit == 0 || container < limit) {
-		limit = container
-	}
-	return int64(limit / 5 * 4)
 }
 
 // sizeFlag is a number of bytes such as 8GB or 512MiB.

@@ -1,7 +1,7 @@
 # The shallow CNN, trained on the crops of each fold.
 
 variable "folds" { type = node }
-variable "dropout" { type = number }
+variable "dropout" { default = 0 }
 
 variable "network" {
   type = object({ filters = list(number), epochs = number, batch = number, steps = number, learning_rate = number, bins = number, raw_window = number, raw_step = number })

@@ -187,3 +187,9 @@ func TestEachHoldsTheValueOfTheSweepThatReachesTheNode(t *testing.T) {
 		}
 	}
 }
+
+func TestASecondResourcesBlockIsRefused(t *testing.T) {
+	if got := check(t, "step \"a\" {\nresources { cpus = 2 }\nresources { cpus = 4 }\n}"); !strings.Contains(got, "has a resources block already") {
+		t.Error(got)
+	}
+}

@@ -38,10 +38,15 @@ func ParseDuration(text string) (time.Duration, error) {
 
 func (b *nodeBlock) readResources() {
 	w, needs := b.module.w, &b.node.Resources
+	seen := false
 	for _, block := range b.block.Body.Blocks {
 		if block.Type != "resources" {
 			continue
 		}
+		if seen {
+			w.errorf(block.TypeRange, "the node has a resources block already", "Put all its needs in one.")
+		}
+		seen = true
 		w.allowOnly(block, nil, "cpus", "memory", "time")
 		for _, attr := range attributesOf(block.Body) {
 			var err error

@@ -137,10 +137,19 @@ func (s *step) discover(ctx context.Context, room int) error {
 		if len(found)+len(expansions) > room {
 			return tooManyInstances("")
 		}
+		before := len(found)
 		for _, e := range expansions {
 			if e.Coords.agrees(g.coords) {
 				found = append(found, &group{step: s, coords: g.coords.with(e.Coords...), sources: g.sources, apply: e.Apply})
 			}
+		}
+		if len(found) > before || len(expansions) == 0 {
+			continue
+		}
+		if wanted, err := s.node.keeps(g.coords); err != nil {
+			return err
+		} else if wanted {
+			return Errorf("it finds nothing for %s, only for others such as %s", g.coords, expansions[0].Coords).Fix("Supply the file, or leave this instance out with `where`.")
 		}
 	}
 	if s.groups = found; len(found) == 0 {

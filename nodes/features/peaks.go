@@ -13,7 +13,7 @@ import (
 )
 
 func peaksKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "peaks", Version: 1, Area: area, Doc: `Finds the extreme value over frequency and time.
+	return engine.NewKind(engine.Spec{Name: "peaks", Version: 2, Area: area, Doc: `Finds the extreme value over frequency and time.
 
 The table has a row for each position along the other axes (and each trial), with value, frequency and latency. Missing values, such as those that erd found not significant, are passed over. If no value has the wanted sign, the cells stay empty.`}, (*peaks).Run)
 }
@@ -36,7 +36,7 @@ type search struct {
 
 // span takes the named axis if it is the last one left, and finds the
 // positions from least up to limit.
-func (s *search) span(name, arg string, least, limit *float64, slack float64) (values []float64, span [2]int, err error) {
+func (s *search) span(name, arg string, least, limit *float64) (values []float64, span [2]int, err error) {
 	last := len(s.others) - 1
 	if last < 0 || s.others[last].Name != name || s.others[last].Values == nil {
 		if least != nil || limit != nil {
@@ -46,11 +46,17 @@ func (s *search) span(name, arg string, least, limit *float64, slack float64) (v
 	}
 	axis := s.others[last]
 	values, span, s.others = axis.Values, [2]int{0, axis.Len()}, s.others[:last]
+	const rounding = 1e-9
+	before, beyond := -rounding, rounding  // a band includes both its edges
+	if name == "time" && len(values) > 1 { // as everywhere, both ends go to the nearest sample
+		before = rounding - (values[1]-values[0])/2
+		beyond = before
+	}
 	if least != nil {
-		span[0] = sort.SearchFloat64s(values, *least-1e-9)
+		span[0] = sort.SearchFloat64s(values, *least+before)
 	}
 	if limit != nil {
-		span[1] = sort.SearchFloat64s(values, *limit+slack)
+		span[1] = sort.SearchFloat64s(values, *limit+beyond)
 	}
 	if span[0] >= span[1] {
 		err = engine.BadArg(arg, "the limits hold no %s; the input runs from %g to %g %s", name, values[0], values[len(values)-1], axis.Unit).Fix("Choose limits within that, the lower first.")
@@ -62,8 +68,8 @@ func (p *peaks) search() (s search, err error) {
 	axes := p.Input.Outline().Axes
 	var timeErr, bandErr error
 	s.others = axes
-	s.times, s.samples, timeErr = s.span("time", "from", p.From, p.To, -1e-9)
-	s.frequencies, s.bands, bandErr = s.span("frequency", "low", p.Low, p.High, 1e-9)
+	s.times, s.samples, timeErr = s.span("time", "from", p.From, p.To)
+	s.frequencies, s.bands, bandErr = s.span("frequency", "low", p.Low, p.High)
 	if len(s.others) == len(axes) {
 		return s, engine.BadArg("input", "peaks need frequency or time as the last axes, and the input is %s", data.DescribeAxes(axes)).Fix("Give it the result of erd, psd or average.")
 	}

@@ -94,3 +94,13 @@ func TestTablePatternsAddDimensions(t *testing.T) {
 	run := nodetest.Must(t, tableOf(filepath.Join(dir, "s{subject}.csv"), ""))
 	equal(t, "rows", fmt.Sprint(run.Column("table.it", "subject").Text, run.Column("table.it", "x").Numbers), "[06 07] [1 2]")
 }
+
+func TestAnInstanceWithoutItsFileIsNotDropped(t *testing.T) {
+	dir := t.TempDir()
+	if err := os.WriteFile(filepath.Join(dir, "a.csv"), []byte("x,y\n1,2\n"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	start := "table \"t\" {\nsweep = { f = [\"a\", \"b\"] }\npath = \"" + filepath.ToSlash(dir) + "/{f}.csv\"\n"
+	nodetest.Fails(t, nodetest.Setup{Text: start + "}"}, "it finds nothing for [f=b]")
+	equal(t, "instances", nodetest.Must(t, nodetest.Setup{Text: start + "where = each.f != \"b\"\n}"}).Ran("table.t"), 1)
+}

@@ -60,10 +60,8 @@ func Write(out io.Writer, rec *recording.Recording) error {
 				level := math.Round((float64(rec.Data[c][min(r*perRecord+i, rec.Length-1)]) - s.zero) / s.step)
 				if s.lowBits {
 					level = float64(int64(level) & 0xFFFF)
-				} else if !(level > 0) {
-					level = 0
 				}
-				record = binary.LittleEndian.AppendUint16(record, uint16(min(level, 65535))^0x8000)
+				record = binary.LittleEndian.AppendUint16(record, uint16(max(0, min(level, 65535)))^0x8000)
 			}
 		}
 		record = append(append(record, list...), make([]byte, 2*width-len(list))...)
@@ -110,13 +108,13 @@ func calibrate(channel recording.Channel, samples []float32) (s outSignal, err e
 	s.unit = s.unit[:min(len(s.unit), fieldWidth)]
 	low, high := math.Inf(1), math.Inf(-1)
 	for _, sample := range samples {
-		if value := float64(sample) * scale; value-value == 0 {
-			low, high = min(low, value), max(high, value)
-		}
+		low, high = min(low, float64(sample)*scale), max(high, float64(sample)*scale)
 	}
 	switch {
-	case low > high:
+	case len(samples) == 0:
 		low, high = 0, 1
+	case math.IsNaN(high-low) || math.IsInf(high-low, 0):
+		return s, fmt.Errorf("EDF cannot hold the NaN or infinite samples of channel %q; choose the format fif, or leave the channel out with pick", channel.Name)
 	case channel.Type == recording.Stim && !slices.ContainsFunc(samples, func(x float32) bool { return x != float32(int32(x)) }):
 		// One step for each code. BioSemi's state lies above the triggers' bits.
 		if s.lowBits = high-low > 65535 || high > 1<<24 || low < -1<<22; s.lowBits {

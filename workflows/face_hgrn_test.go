@@ -9,9 +9,10 @@ import (
 )
 
 func TestFaceHGRNFindsOnlyAPlantedEffect(t *testing.T) {
-	for _, effect := range []string{"1", "0"} {
-		run := nodetest.Must(t, nodetest.Setup{Path: "face-hgrn", Vars: []string{"effect=" + effect, "subjects=5", "rate=62.5", "epochs=50", "trees=30"}})
-		correct, total := map[string]float64{}, 5*run.Column("evaluate.subjects", "trials").Numbers[0]
+	// The effect is sought at the default size: with fewer trials or samples, HGRN barely learns.
+	for effect, size := range map[string][]string{"1": nil, "0": {"subjects=5", "rate=62.5", "epochs=50", "trees=30"}} {
+		run := nodetest.Must(t, nodetest.Setup{Path: "face-hgrn", Vars: append(size, "effect="+effect)})
+		correct, total := map[string]float64{}, run.Column("evaluate.hgrn", "trials").Numbers[0]
 		for i, method := range run.Column("evaluate.subjects", "method").Text {
 			correct[method] += run.Column("evaluate.subjects", "correct").Numbers[i]
 		}

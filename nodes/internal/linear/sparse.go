@@ -35,9 +35,10 @@ type SparseModel struct {
 // weightSet holds the weights of one class that are still in the model.
 type weightSet struct {
 	features []int
-	// x has a row of all trials' values for each of the features.
-	x                 []float32
+	// x has a row of all trials' values for each of the features. Classes share the rows.
+	x                 [][]float32
 	weights, variance []float64 // variance is 1/α
+	scratch
 }
 
 // sparseFit is the state of a fit. Vectors over classes and trials run through
@@ -48,15 +49,16 @@ type sparseFit struct {
 	classes []weightSet
 	// shared is true while all classes have the same features and variances.
 	shared bool
-	// factors and matrix are those of the last Newton step.
-	factors linalg.LDL
-	matrix  []float64
+	// These are reused from one Newton step to the next.
+	factors          linalg.LDL
+	matrix, weighted []float64
 }
 
 // standardised gives a row for each feature that varies, and then one of ones.
 func standardised(rows [][]float32) (set weightSet, means, deviations []float64, err error) {
 	n, size := len(rows), len(rows[0])
-	means, deviations, set.x = make([]float64, size), make([]float64, size), make([]float32, 0, (size+1)*n)
+	means, deviations = make([]float64, size), make([]float64, size)
+	values := make([]float32, size*n)
 	own := make([]float64, n)
 	for feature := range size {
 		for i, row := range rows {
@@ -67,13 +69,14 @@ func standardised(rows [][]float32) (set weightSet, means, deviations []float64,
 		if deviations[feature] = math.Sqrt(floats.Dot(own, own) / float64(n)); math.IsNaN(deviations[feature]) {
 			return set, nil, nil, errors.New("the features hold NaN or infinite values")
 		} else if deviations[feature] > 1e-12*math.Abs(means[feature]) {
-			set.features = append(set.features, feature)
-			for _, value := range own {
-				set.x = append(set.x, float32(value/deviations[feature]))
+			row, scale := values[feature*n:][:n], 1/deviations[feature]
+			for i, value := range own {
+				row[i] = float32(value * scale)
 			}
+			set.features, set.x = append(set.features, feature), append(set.x, row)
 		}
 	}
-	set.features, set.x = append(set.features, size), append(set.x, slices.Repeat([]float32{1}, n)...)
+	set.features, set.x = append(set.features, size), append(set.x, slices.Repeat([]float32{1}, n))
 	return set, means, deviations, nil
 }
 
@@ -86,7 +89,7 @@ func (s Sparse) Fit(run par.Runner, rows [][]float32, labels []int, classes int)
 	}
 	f, count := &sparseFit{run: run, labels: labels, shared: true}, len(all.features)
 	for range classes {
-		f.classes = append(f.classes, weightSet{slices.Clone(all.features), all.x, make([]float64, count), slices.Repeat([]float64{1}, count)})
+		f.classes = append(f.classes, weightSet{features: slices.Clone(all.features), x: slices.Clone(all.x), weights: make([]float64, count), variance: slices.Repeat([]float64{1}, count)})
 	}
 	for round := 0; round < s.Rounds && f.active() > 0; round++ {
 		solve := f.direct
@@ -115,14 +118,9 @@ func (f *sparseFit) active() (count int) {
 
 // update takes 1 - α S for each weight, and reports whether the fit has settled.
 func (f *sparseFit) update(determined [][]float64, prune float64) (settled bool) {
-	n := len(f.labels)
 	settled = true
 	for c := range f.classes {
 		set, kept := &f.classes[c], 0
-		x := set.x
-		if f.shared && c < len(f.classes)-1 {
-			x = make([]float32, len(set.x))
-		}
 		for j, weight := range set.weights {
 			variance := weight * weight / determined[c][j]
 			if !(determined[c][j] > 0 && variance*prune > 1) {
@@ -130,12 +128,10 @@ func (f *sparseFit) update(determined [][]float64, prune float64) (settled bool)
 				continue
 			}
 			settled = settled && math.Abs(variance/set.variance[j]-1) < 1e-3
-			if set.features[kept], set.weights[kept], set.variance[kept] = set.features[j], weight, variance; kept != j || f.shared {
-				copy(x[kept*n:], set.x[j*n:][:n])
-			}
+			set.features[kept], set.x[kept], set.weights[kept], set.variance[kept] = set.features[j], set.x[j], weight, variance
 			kept++
 		}
-		*set = weightSet{set.features[:kept], x[:kept*n], set.weights[:kept], set.variance[:kept]}
+		set.features, set.x, set.weights, set.variance = set.features[:kept], set.x[:kept], set.weights[:kept], set.variance[:kept]
 	}
 	f.shared = false
 	return settled

@@ -139,16 +139,15 @@ func (f *sparseFit) kernel() (determined [][]float64, err error) {
 	inverse := simd.Dense(f.factors.Inverse(), size, size)
 	determined = make([][]float64, len(f.classes))
 	return determined, f.run.Parallel(len(f.classes), func(_, c int) error {
-		set, q := &f.classes[c], simd.Dense(make([]float64, n*n), n, n) // this class's block of L B⁻¹ Lᵀ
+		set := &f.classes[c]
+		q := simd.Dense(sized(&set.square, n*n), n, n) // its block of L B⁻¹ Lᵀ takes the place of its gram
+		clear(q.Data)
 		for j, left := range l[c] {
 			for k, right := range l[c] {
 				addScaled(q, inverse.Slice(j*n, k*n, n, n), left, right)
 			}
 		}
-		for j, variance := range set.variance {
-			set.weights[j] = keep*set.weights[j] + variance*simd.Dot(set.x[j*n:][:n], dual[c*n:][:n])
-		}
-		determined[c] = set.determined(q.Data, n)
+		determined[c] = set.advance(keep, dual[c*n:][:n], q.Data)
 		return nil
 	})
 }

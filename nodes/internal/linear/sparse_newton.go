@@ -23,7 +23,7 @@ func (f *sparseFit) logits() (logits []float64, penalty float64) {
 	for c, set := range f.classes {
 		for j, weight := range set.weights {
 			if weight != 0 {
-				simd.AddScaled(logits[c*n:][:n], weight, set.x[j*n:][:n])
+				simd.AddScaled(logits[c*n:][:n], weight, set.x[j])
 				penalty += weight * weight / set.variance[j]
 			}
 		}
@@ -78,7 +78,7 @@ func (f *sparseFit) direct() (determined [][]float64, err error) {
 		for c, set := range f.classes {
 			for j, weight := range set.weights {
 				hessian[len(step)*(size+1)] += 1 / set.variance[j]
-				step = append(step, simd.Dot(set.x[j*n:][:n], residual[c*n:][:n])-weight/set.variance[j])
+				step = append(step, simd.Dot(set.x[j], residual[c*n:][:n])-weight/set.variance[j])
 			}
 		}
 		if err := f.factors.Factorise(hessian, size); err != nil {
@@ -122,7 +122,7 @@ func (f *sparseFit) byTrial() simd.Matrix[float64] {
 	x, at := simd.Dense(make([]float64, n*(size+simd.CombineLanes)), n, size+simd.CombineLanes), 0
 	for _, set := range f.classes {
 		for j := range set.weights {
-			for i, value := range set.x[j*n:][:n] {
+			for i, value := range set.x[j] {
 				x.Data[i*x.RowStride+at] = float64(value)
 			}
 			at++
@@ -135,7 +135,7 @@ func (f *sparseFit) byTrial() simd.Matrix[float64] {
 // for each trial.
 func (f *sparseFit) curvature(dst []float64, x simd.Matrix[float64], p []float64) {
 	n, size, top := len(f.labels), f.active(), 0
-	weighted, feature, row := make([]float64, len(x.Data)), make([]float64, n), make([]float64, x.Cols)
+	weighted, feature, row := sized(&f.weighted, len(x.Data)), make([]float64, n), make([]float64, x.Cols)
 	for c, set := range f.classes {
 		for i := range n { // this class's rows of H X
 			at := i*x.RowStride + top
@@ -149,7 +149,7 @@ func (f *sparseFit) curvature(dst []float64, x simd.Matrix[float64], p []float64
 			}
 		}
 		for j := range set.weights {
-			for i, value := range set.x[j*n:][:n] {
+			for i, value := range set.x[j] {
 				feature[i] = float64(value)
 			}
 			row = linalg.Zeros(row, linalg.WholeLanes(size-top))

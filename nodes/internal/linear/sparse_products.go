@@ -1,8 +1,12 @@
 package linear
 
 import (
+	"math"
+	"slices"
+
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/gyrus/gyrus/nodes/internal/linalg"
 	"github.com/gyrus/gyrus/nodes/internal/simd"
 )
 
@@ -13,84 +17,124 @@ import (
 const (
 	manyFeatures = 200
 	featureChunk = 192
-	trialBand    = 2 * simd.PanelCols
 )
 
-func convert[To, From simd.Float](values []From) []To {
-	out := make([]To, len(values))
-	for i, value := range values {
-		out[i] = To(value)
-	}
-	return out
+// scratch is the memory that a class's products reuse from round to round.
+type scratch struct {
+	square, widened, wideProduct []float64
+	narrow, chunk, product       []float32
+	panels                       []simd.Panels
 }
 
-// gram is X diag(1/α) Xᵀ, trials x trials.
+// sized gives a buffer n values long, of any content.
+func sized[T any](buffer *[]T, n int) []T {
+	*buffer = slices.Grow((*buffer)[:0], n)[:n]
+	return *buffer
+}
+
+// bands divides n trials into panels. The narrow one comes first, where the
+// triangle is lowest.
+func bands(n int) (limits [][2]int) {
+	for end := (n-1)%simd.PanelCols + 1; end <= n; end += simd.PanelCols {
+		limits = append(limits, [2]int{max(0, end-simd.PanelCols), end})
+	}
+	return limits
+}
+
+// wide gives the set's rows in double precision, padded for simd.Combine.
+func (set *weightSet) wide(n int) (rows []float64, stride int) {
+	stride = linalg.WholeLanes(n)
+	rows = sized(&set.widened, len(set.x)*stride)
+	clear(rows)
+	for j, row := range set.x {
+		simd.AddScaled(rows[j*stride:], 1, row)
+	}
+	return rows, stride
+}
+
+// gram is X diag(1/α) Xᵀ, trials x trials, in the set's square.
 func (set *weightSet) gram(n int) []float64 {
-	out, features := make([]float64, n*n), len(set.variance)
-	if features <= manyFeatures {
-		x := convert[float64](set.x)
-		scaled := make([]float64, len(x))
-		for j, variance := range set.variance {
-			floats.ScaleTo(scaled[j*n:][:n], variance, x[j*n:][:n])
-		}
-		if features > 0 {
-			simd.Gemm(simd.Dense(out, n, n), simd.Dense(scaled, features, n).T(), simd.Dense(x, features, n))
+	out := sized(&set.square, n*n)
+	clear(out)
+	defer mirror(out, n)
+	if len(set.x) <= manyFeatures {
+		x, stride := set.wide(n)
+		weights, row := make([]float64, len(set.x)), make([]float64, stride)
+		for i := 0; i < n && len(x) > 0; i++ {
+			for j, variance := range set.variance {
+				weights[j] = variance * x[j*stride+i]
+			}
+			from := i &^ (simd.CombineLanes - 1)
+			clear(row)
+			simd.Combine(row[from:], weights, x[from:], stride)
+			copy(out[i*n:][i:n], row[i:])
 		}
 		return out
 	}
-	sum, scaled := make([]float32, n*n), make([]float32, featureChunk*n)
-	across, down := simd.Offsets(n, 1), simd.Offsets(max(n, featureChunk), n)
-	for from := 0; from < features; from += featureChunk {
-		count := min(featureChunk, features-from)
+	sum, scaled := sized(&set.narrow, n*n), sized(&set.chunk, featureChunk*n)
+	across, down, limits := simd.Offsets(n, 1), simd.Offsets(max(n, featureChunk), n), bands(n)
+	for from := 0; from < len(set.x); from += featureChunk {
+		count := min(featureChunk, len(set.x)-from)
 		for j := range count {
-			simd.Scale(scaled[j*n:][:n], set.x[(from+j)*n:][:n], float32(set.variance[from+j]))
+			simd.Scale(scaled[j*n:][:n], set.x[from+j], float32(math.Sqrt(set.variance[from+j])))
 		}
-		for band := 0; band < n; band += trialBand {
-			end := min(band+trialBand, n)
-			left := simd.Indexed{Data: set.x[from*n:], Rows: across[:end], Cols: down[:count]}
-			simd.Product(simd.Target{Data: sum[band:], Rows: down[:end]}, left, simd.Dense(scaled, count, n).Slice(0, band, count, end-band), simd.Overwrite)
+		for _, band := range limits {
+			left := simd.Indexed{Data: scaled, Rows: across[:band[1]], Cols: down[:count]}
+			simd.Product(simd.Target{Data: sum[band[0]:], Rows: down[:band[1]]}, left, simd.Dense(scaled, count, n).Slice(0, band[0], count, band[1]-band[0]), simd.Overwrite)
 		}
 		simd.AddScaled(out, 1, sum)
 	}
-	mirror(out, n)
 	return out
 }
 
-// determined gives xᵀ Q x/α for each feature x. It overwrites Q, which is symmetric.
-func (set *weightSet) determined(q []float64, n int) []float64 {
-	out := make([]float64, len(set.variance))
-	if len(out) <= manyFeatures {
-		x, product := convert[float64](set.x), make([]float64, len(set.x))
-		if len(out) > 0 {
-			simd.Gemm(simd.Dense(product, len(out), n), simd.Dense(x, len(out), n), simd.Dense(q, n, n))
+// advance sets the weights to keep times themselves plus diag(1/α) X dual, and
+// gives xᵀ Q x/α for each feature x. It overwrites Q, which is symmetric.
+func (set *weightSet) advance(keep float64, dual, q []float64) (determined []float64) {
+	n, determined := len(dual), make([]float64, len(set.x))
+	finish := func(j int, form float64) {
+		set.weights[j] = keep*set.weights[j] + set.variance[j]*simd.Dot(set.x[j], dual)
+		determined[j] = set.variance[j] * form
+	}
+	if len(set.x) <= manyFeatures {
+		x, stride := set.wide(n)
+		product := sized(&set.wideProduct, len(set.x)*n)
+		clear(product)
+		if len(x) > 0 {
+			simd.Gemm(simd.Dense(product, len(set.x), n), simd.Dense(x, len(set.x), stride).Slice(0, 0, len(set.x), n), simd.Dense(q, n, n))
 		}
-		for j, variance := range set.variance {
-			out[j] = variance * floats.Dot(product[j*n:][:n], x[j*n:][:n])
+		for j, row := range set.x {
+			finish(j, simd.Dot(row, product[j*n:]))
 		}
-		return out
+		return determined
 	}
-	for i := range n {
-		floats.Scale(2, q[i*n:][min(n, (i/trialBand+1)*trialBand):n])
+	limits, narrow := bands(n), simd.Dense(sized(&set.narrow, n*n), n, n)
+	panels := sized(&set.panels, len(limits))
+	for k, band := range limits {
+		for i := range band[1] {
+			if i < band[0] { // it stands for its mirror image too
+				floats.Scale(2, q[i*n:][band[0]:band[1]])
+			}
+			for at := i*n + band[0]; at < i*n+band[1]; at++ {
+				narrow.Data[at] = float32(q[at])
+			}
+		}
+		panels[k].Pack(narrow.Slice(0, band[0], band[1], band[1]-band[0]))
 	}
-	narrow, bands := simd.Dense(convert[float32](q), n, n), make([]simd.Panels, (n+trialBand-1)/trialBand)
-	for k := range bands {
-		end := min((k+1)*trialBand, n)
-		bands[k].Pack(narrow.Slice(0, k*trialBand, end, end-k*trialBand))
-	}
-	product, ones := make([]float32, featureChunk*n), make([]float64, n)
-	floats.AddConst(1, ones)
+	x, product, ones := sized(&set.chunk, featureChunk*n), sized(&set.product, featureChunk*n), slices.Repeat([]float64{1}, n)
 	across, down := simd.Offsets(n, 1), simd.Offsets(featureChunk, n)
-	for from := 0; from < len(out); from += featureChunk {
-		count := min(featureChunk, len(out)-from)
-		x := set.x[from*n:][:count*n]
-		for k := range bands {
-			left := simd.Indexed{Data: x, Rows: down[:count], Cols: across[:min((k+1)*trialBand, n)]}
-			bands[k].Multiply(simd.Target{Data: product[k*trialBand:], Rows: down[:count]}, left, simd.Overwrite)
-		}
-		simd.Mul(product[:len(x)], product[:len(x)], x)
+	for from := 0; from < len(set.x); from += featureChunk {
+		count := min(featureChunk, len(set.x)-from)
 		for j := range count {
-			out[from+j] = set.variance[from+j] * simd.Dot(product[j*n:][:n], ones)
+			copy(x[j*n:], set.x[from+j])
+		}
+		for k, band := range limits {
+			left := simd.Indexed{Data: x, Rows: down[:count], Cols: across[:band[1]]}
+			panels[k].Multiply(simd.Target{Data: product[band[0]:], Rows: down[:count]}, left, simd.Overwrite)
+		}
+		simd.Mul(product[:count*n], product, x)
+		for j := range count {
+			finish(from+j, simd.Dot(product[j*n:][:n], ones))
 		}
 	}
-	return out
+	return determined
 }

@@ -98,7 +98,7 @@ func addMember[T simd.Float](e Ensemble, pool *sync.Pool, member int, sum []floa
 		s = &sifter[T]{}
 	}
 	defer pool.Put(s)
-	s.rest = resize(s.rest, len(src))
+	s.rest = simd.Resize(s.rest, len(src))
 	random, scale := e.Random(member), 1/deviation
 	for t, value := range src {
 		standard := (float64(value) - mean) * scale

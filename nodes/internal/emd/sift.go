@@ -5,7 +5,6 @@ package emd
 
 import (
 	"math/bits"
-	"slices"
 
 	"github.com/gyrus/gyrus/nodes/internal/simd"
 )
@@ -19,12 +18,10 @@ type sifter[T simd.Float] struct {
 	mode, rest      []T
 }
 
-func resize[T any](buffer []T, n int) []T { return slices.Grow(buffer[:0], n)[:n] }
-
 // decompose takes modes out of s.rest one by one, and hands each to emit.
 func (s *sifter[T]) decompose(modes, sifts int, emit func(mode int, values []T)) {
 	n := len(s.rest)
-	s.upper, s.lower = resize(s.upper, n+simd.CubicOverrun), resize(s.lower, n+simd.CubicOverrun)
+	s.upper, s.lower = simd.Resize(s.upper, n+simd.CubicOverrun), simd.Resize(s.lower, n+simd.CubicOverrun)
 	for mode := range modes {
 		s.mode = append(s.mode[:0], s.rest...)
 		for range sifts {
@@ -42,7 +39,7 @@ func (s *sifter[T]) decompose(modes, sifts int, emit func(mode int, values []T))
 // plateau counting once at its centre, and both ends.
 func (s *sifter[T]) findExtrema(x []T) {
 	steps := len(x) - 1
-	s.rising, s.falling = resize(s.rising, (steps+63)/64), resize(s.falling, (steps+63)/64)
+	s.rising, s.falling = simd.Resize(s.rising, (steps+63)/64), simd.Resize(s.falling, (steps+63)/64)
 	simd.Slopes(s.rising, s.falling, x)
 	first := knot{0, float64(x[0])}
 	maxima, minima := append(s.maxima[:0], first), append(s.minima[:0], first)

@@ -19,7 +19,7 @@ type spline[T simd.Float] struct {
 // two knots they make a line, and for three a parabola.
 func (s *spline[T]) through(knots []knot) []simd.Cubic[T] {
 	n := len(knots)
-	s.rows, s.pieces = resize(s.rows, n), resize(s.pieces, n)
+	s.rows, s.pieces = simd.Resize(s.rows, n), simd.Resize(s.pieces, n)
 	rows, pieces := s.rows, s.pieces
 	next := s.eliminate(knots)
 	end := int32(knots[n-1].x)

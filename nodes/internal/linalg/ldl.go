@@ -2,7 +2,6 @@ package linalg
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -10,7 +9,7 @@ import (
 )
 
 // LDL is A = L D Lᵀ for a positive definite matrix of up to a few hundred rows,
-// in a third of LU's time. Unlike Cholesky's form, it survives a pivot that
+// in about half of LU's time. Unlike Cholesky's form, it survives a pivot that
 // rounding has made negative. One value serves many matrices, reusing its memory.
 type LDL struct {
 	n, stride int
@@ -22,7 +21,7 @@ type LDL struct {
 
 // Zeros returns n zeros, in the memory of old if that suffices.
 func Zeros[T any](old []T, n int) []T {
-	values := slices.Grow(old[:0], n)[:n]
+	values := simd.Resize(old, n)
 	clear(values)
 	return values
 }
@@ -34,7 +33,7 @@ func WholeLanes(n int) int { return (n + simd.CombineLanes - 1) &^ (simd.Combine
 func (f *LDL) Factorise(a []float64, n int) error {
 	stride := WholeLanes(n)
 	f.n, f.stride = n, stride
-	f.lower, f.work = slices.Grow(f.lower[:0], n*n)[:n*n], slices.Grow(f.work[:0], n*stride)[:n*stride]
+	f.lower, f.work = simd.Resize(f.lower, n*n), simd.Resize(f.work, n*stride)
 	f.reciprocals, f.weights = Zeros(f.reciprocals, n), Zeros(f.weights, n)
 	for i := range n { // work gets the rows of D Lᵀ
 		from, row, factors := i&^(simd.CombineLanes-1), f.work[i*stride:][:stride], f.lower[i*n:][:i]
@@ -69,7 +68,7 @@ func (f *LDL) Inverse() []float64 {
 	const band = 32 // columns that skip the zeros above them together
 	n, stride := f.n, f.stride
 	f.work = Zeros(f.work, (n+1)*stride) // L⁻¹, and a spare row
-	f.inverse = slices.Grow(f.inverse[:0], n*n)[:n*n]
+	f.inverse = simd.Resize(f.inverse, n*n)
 	for from := 0; from < n; from += band {
 		for i := from; i < n; i++ {
 			row := f.work[i*stride:][from:min(from+band, WholeLanes(i+1))]

@@ -140,8 +140,8 @@ func (f *sparseFit) kernel() (determined [][]float64, err error) {
 	determined = make([][]float64, len(f.classes))
 	return determined, f.run.Parallel(len(f.classes), func(_, c int) error {
 		set := &f.classes[c]
-		q := simd.Dense(sized(&set.square, n*n), n, n) // its block of L B⁻¹ Lᵀ takes the place of its gram
-		clear(q.Data)
+		set.square = linalg.Zeros(set.square, n*n) // its block of L B⁻¹ Lᵀ takes the place of its gram
+		q := simd.Dense(set.square, n, n)
 		for j, left := range l[c] {
 			for k, right := range l[c] {
 				addScaled(q, inverse.Slice(j*n, k*n, n, n), left, right)

@@ -135,7 +135,8 @@ func (f *sparseFit) byTrial() simd.Matrix[float64] {
 // for each trial.
 func (f *sparseFit) curvature(dst []float64, x simd.Matrix[float64], p []float64) {
 	n, size, top := len(f.labels), f.active(), 0
-	weighted, feature, row := sized(&f.weighted, len(x.Data)), make([]float64, n), make([]float64, x.Cols)
+	f.weighted = simd.Resize(f.weighted, len(x.Data))
+	weighted, feature, row := f.weighted, make([]float64, n), make([]float64, x.Cols)
 	for c, set := range f.classes {
 		for i := range n { // this class's rows of H X
 			at := i*x.RowStride + top

@@ -26,12 +26,6 @@ type scratch struct {
 	panels                       []simd.Panels
 }
 
-// sized gives a buffer n values long, of any content.
-func sized[T any](buffer *[]T, n int) []T {
-	*buffer = slices.Grow((*buffer)[:0], n)[:n]
-	return *buffer
-}
-
 // bands divides n trials into panels. The narrow one comes first, where the
 // triangle is lowest.
 func bands(n int) (limits [][2]int) {
@@ -44,18 +38,17 @@ func bands(n int) (limits [][2]int) {
 // wide gives the set's rows in double precision, padded for simd.Combine.
 func (set *weightSet) wide(n int) (rows []float64, stride int) {
 	stride = linalg.WholeLanes(n)
-	rows = sized(&set.widened, len(set.x)*stride)
-	clear(rows)
+	set.widened = linalg.Zeros(set.widened, len(set.x)*stride)
 	for j, row := range set.x {
-		simd.AddScaled(rows[j*stride:], 1, row)
+		simd.AddScaled(set.widened[j*stride:], 1, row)
 	}
-	return rows, stride
+	return set.widened, stride
 }
 
 // gram is X diag(1/α) Xᵀ, trials x trials, in the set's square.
 func (set *weightSet) gram(n int) []float64 {
-	out := sized(&set.square, n*n)
-	clear(out)
+	set.square = linalg.Zeros(set.square, n*n)
+	out := set.square
 	defer mirror(out, n)
 	if len(set.x) <= manyFeatures {
 		x, stride := set.wide(n)
@@ -71,7 +64,8 @@ func (set *weightSet) gram(n int) []float64 {
 		}
 		return out
 	}
-	sum, scaled := sized(&set.narrow, n*n), sized(&set.chunk, featureChunk*n)
+	set.narrow, set.chunk = simd.Resize(set.narrow, n*n), simd.Resize(set.chunk, featureChunk*n)
+	sum, scaled := set.narrow, set.chunk
 	across, down, limits := simd.Offsets(n, 1), simd.Offsets(max(n, featureChunk), n), bands(n)
 	for from := 0; from < len(set.x); from += featureChunk {
 		count := min(featureChunk, len(set.x)-from)
@@ -97,8 +91,8 @@ func (set *weightSet) advance(keep float64, dual, q []float64) (determined []flo
 	}
 	if len(set.x) <= manyFeatures {
 		x, stride := set.wide(n)
-		product := sized(&set.wideProduct, len(set.x)*n)
-		clear(product)
+		set.wideProduct = linalg.Zeros(set.wideProduct, len(set.x)*n)
+		product := set.wideProduct
 		if len(x) > 0 {
 			simd.Gemm(simd.Dense(product, len(set.x), n), simd.Dense(x, len(set.x), stride).Slice(0, 0, len(set.x), n), simd.Dense(q, n, n))
 		}
@@ -107,8 +101,10 @@ func (set *weightSet) advance(keep float64, dual, q []float64) (determined []flo
 		}
 		return determined
 	}
-	limits, narrow := bands(n), simd.Dense(sized(&set.narrow, n*n), n, n)
-	panels := sized(&set.panels, len(limits))
+	limits := bands(n)
+	set.narrow, set.panels = simd.Resize(set.narrow, n*n), simd.Resize(set.panels, len(limits))
+	set.chunk, set.product = simd.Resize(set.chunk, featureChunk*n), simd.Resize(set.product, featureChunk*n)
+	narrow, panels := simd.Dense(set.narrow, n, n), set.panels
 	for k, band := range limits {
 		for i := range band[1] {
 			if i < band[0] { // it stands for its mirror image too
@@ -120,7 +116,7 @@ func (set *weightSet) advance(keep float64, dual, q []float64) (determined []flo
 		}
 		panels[k].Pack(narrow.Slice(0, band[0], band[1], band[1]-band[0]))
 	}
-	x, product, ones := sized(&set.chunk, featureChunk*n), sized(&set.product, featureChunk*n), slices.Repeat([]float64{1}, n)
+	x, product, ones := set.chunk, set.product, slices.Repeat([]float64{1}, n)
 	across, down := simd.Offsets(n, 1), simd.Offsets(featureChunk, n)
 	for from := 0; from < len(set.x); from += featureChunk {
 		count := min(featureChunk, len(set.x)-from)

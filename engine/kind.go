@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 	"reflect"
+	"regexp"
+	"strings"
 )
 
 // Spec describes a kind beyond what its struct says.
@@ -14,7 +16,12 @@ type Spec struct {
 	// Area groups kinds in the reference.
 	Area string
 	// Doc is a one-line summary, then optionally a blank line and details.
+	// Wrap the details at any width: NewKind joins each paragraph's lines.
 	Doc string
+	// Methods is the kind's sentence in the report, as a text/template whose
+	// fields are the arguments in words: "Samples were clipped at {{.limit}} V."
+	// Without it the sentence is made from Doc. See docs/adding-a-kind.md.
+	Methods string
 	// Traits are marks that other kinds' CheckGraph can look for.
 	Traits []string
 	// Variants are the blocks that a field tagged `blocks` may hold.
@@ -25,6 +32,10 @@ type Spec struct {
 	// decide that. An empty name leaves it open.
 	ResultType func(*Node) string
 }
+
+// NoMethods, as a Spec's Methods, keeps a step that changes no result out of
+// the methods.
+const NoMethods = "{{/* no sentence */}}"
 
 // RunsPrograms is the trait of a kind that runs the program in its argument
 // "command". Such a node fails unless Options.AllowExec is set.
@@ -78,6 +89,7 @@ type Kind struct {
 // A may also implement [Checker], [Expander], [FileReader], [Previewer] and
 // [Sizer].
 func NewKind[A, R any](spec Spec, run func(*A, context.Context, *Env) (R, error)) *Kind {
+	spec.Doc = joinLines(spec.Doc)
 	kind := &Kind{Spec: spec, Schema: newSchema(reflect.TypeFor[A](), spec.Variants, map[reflect.Type]*Schema{})}
 	kind.run = func(ctx context.Context, env *Env, args any) (any, error) { return run(args.(*A), ctx, env) }
 	result := reflect.TypeFor[R]()
@@ -97,6 +109,19 @@ func NewKind[A, R any](spec Spec, run func(*A, context.Context, *Env) (R, error)
 		kind.Ports = append(kind.Ports, port)
 	}
 	return kind
+}
+
+// wrappedLine is the end of a line whose paragraph goes on. An indented line,
+// a row of a table or an item of a list stands alone.
+var wrappedLine = regexp.MustCompile(`(\S)\n([^\s|*-]|[*-]\S)`)
+
+// joinLines leaves the summary alone, and makes each paragraph below it one line.
+func joinLines(doc string) string {
+	summary, details, found := strings.Cut(doc, "\n")
+	if !found {
+		return doc
+	}
+	return summary + "\n" + wrappedLine.ReplaceAllString(details, "$1 $2")
 }
 
 // Gathers reports whether nodes of the kind take `over`.

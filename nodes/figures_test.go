@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/scalp"
+	"github.com/gyrus/gyrus/nodes/internal/head/scalp"
 	"github.com/gyrus/gyrus/nodes/nodetest"
 )
 

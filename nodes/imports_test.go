@@ -25,12 +25,12 @@ var forbiddenImports = map[string][]string{
 }
 
 // forbiddenEverywhere is cgo, and what only tests may use.
-var forbiddenEverywhere = []string{"C", "nodes/nodetest", "nodes/internal/testkit", "nodes/internal/specimen"}
+var forbiddenEverywhere = []string{"C", "nodes/nodetest", "nodes/internal/testkit", "nodes/internal/formats/formattest"}
 
 func within(name, folder string) bool { return strings.HasPrefix(name+"/", folder+"/") }
 
 func mayImport(importer, imported string) bool {
-	if importer == "nodes/nodetest" || importer == "nodes/internal/specimen" && imported == "nodes/internal/testkit" { // helpers of tests
+	if importer == "nodes/nodetest" || importer == "nodes/internal/formats/formattest" && imported == "nodes/internal/testkit" { // helpers of tests
 		return imported != "C"
 	}
 	holdsIt := func(folder string) bool { return within(imported, folder) }

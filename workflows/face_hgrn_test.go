@@ -1,7 +1,10 @@
 package workflows
 
 import (
+	"fmt"
 	"math"
+	"math/rand/v2"
+	"path/filepath"
 	"slices"
 	"testing"
 
@@ -24,6 +27,32 @@ func TestFaceHGRNFindsOnlyAPlantedEffect(t *testing.T) {
 		}
 		if best := run.Column("rows.best_channel", "channel").Text; effect == "1" && slices.ContainsFunc(best, func(name string) bool { return name != "P8" && name != "PO8" }) {
 			t.Errorf("the maps peak at %v", best)
+		}
+	}
+}
+
+func TestFaceStudyReadsDecMegFiles(t *testing.T) {
+	const trials, channels, samples = 40, 9, 375
+	dir := t.TempDir()
+	for subject := 1; subject <= 3; subject++ {
+		random, x, y := rand.New(rand.NewPCG(1, uint64(subject))), make([]float32, trials*channels*samples), make([]float32, trials)
+		for i := range y {
+			y[i] = float32(random.IntN(2))
+		}
+		for i := range x {
+			x[i] = float32(1e-12 * random.NormFloat64())
+			if trial, channel, sample := i/(channels*samples), i/samples%channels, i%samples; channel == 4 && sample > 160 && sample < 180 {
+				x[i] += 3e-12 * y[trial]
+			}
+		}
+		writeMAT(t, filepath.Join(dir, fmt.Sprintf("train_subject%02d.mat", subject)), matNumbers("X", x, trials, channels, samples), matNumbers("y", y, trials, 1),
+			matNumbers("sfreq", []float32{250}, 1, 1), matNumbers("tmin", []float32{-0.5}, 1, 1), matNumbers("tmax", []float32{1}, 1, 1))
+	}
+	run := nodetest.Must(t, nodetest.Setup{Path: "face-hgrn", Vars: []string{"data=" + dir, "epochs=1", "trees=10"}})
+	accuracy := run.Column("evaluate.subjects", "accuracy").Numbers
+	for i, method := range run.Column("evaluate.subjects", "method").Text {
+		if len(accuracy) != 18 || method != "HGRN" && accuracy[i] < 0.75 { // one epoch only shows that the network runs
+			t.Errorf("%s scores %g", method, accuracy[i])
 		}
 	}
 }

@@ -2,10 +2,13 @@ package cli
 
 import (
 	"fmt"
+	"os"
 	"slices"
 	"strings"
 
+	"github.com/mitchellh/go-wordwrap"
 	"github.com/spf13/cobra"
+	"golang.org/x/term"
 
 	"github.com/gyrus/gyrus/engine"
 )
@@ -23,7 +26,7 @@ func (a *app) nodesCommand() *cobra.Command {
 				return nil
 			}
 			if i := slices.Index(names, args[0]); i >= 0 {
-				a.printf("%s: %s\n", args[0], a.kinds[i].Doc)
+				a.printWrapped("", args[0]+": "+a.kinds[i].Doc)
 				a.printSections(describeKind(a.kinds[i])...)
 			} else if !a.printBlock(args[0]) {
 				return a.fail(exitBadInput, fmt.Errorf("there is no kind of node called %q. %s", args[0], engine.Suggest(args[0], names)))
@@ -49,16 +52,31 @@ func (a *app) printBlock(name string) (found bool) {
 
 func (a *app) printSections(sections ...section) {
 	for _, section := range sections {
-		a.printf("\n%s\n", strings.TrimSpace(section.title+". "+section.doc))
+		a.printWrapped("", "\n"+strings.TrimSpace(section.title+". "+section.doc))
 		for _, row := range section.rows {
 			a.printf("  %s: %s", row.name, row.takes)
 			if row.preset != "" {
 				a.printf(" [%s]", row.preset)
 			}
 			if a.printf("\n"); row.doc != "" {
-				a.printf("      %s\n", row.doc)
+				a.printWrapped("      ", row.doc)
 			}
 		}
+	}
+}
+
+// printWrapped reflows paragraphs to the terminal, up to a width that reads well.
+func (a *app) printWrapped(indent, text string) {
+	const narrowest, widest = 40, 100
+	width, _, err := term.GetSize(int(os.Stdout.Fd()))
+	if err != nil {
+		width = widest
+	}
+	for paragraph := range strings.SplitSeq(text, "\n") {
+		if !strings.HasPrefix(paragraph, "|") { // a table's row stays whole
+			paragraph = wordwrap.WrapString(paragraph, uint(min(max(width, narrowest), widest)-len(indent)))
+		}
+		a.printf("%s%s\n", indent, strings.ReplaceAll(paragraph, "\n", "\n"+indent))
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"errors"
 	"flag"
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -16,9 +17,10 @@ import (
 	"github.com/gyrus/gyrus/engine/manifest"
 	"github.com/gyrus/gyrus/nodes/data"
 	"github.com/gyrus/gyrus/nodes/nodetest"
+	"github.com/gyrus/gyrus/workflows"
 )
 
-var recordRelease = flag.Bool("record-release", false, "store this version's cache and outputs in testdata/releases")
+var recordRelease = flag.Bool("record-release", false, "store this version's cache, outputs and studies in testdata/releases")
 
 const releaseWorkflow = "testdata/releases/main.hcl"
 
@@ -41,27 +43,65 @@ func TestRecordRelease(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
+	pack(t, os.DirFS(dir), "testdata/releases/"+cli.Version+".zip")
+	studies := t.TempDir()
+	for _, name := range workflows.Names() {
+		if err := os.CopyFS(filepath.Join(studies, name), workflows.Files(name)); err != nil {
+			t.Fatal(err)
+		}
+	}
+	pack(t, os.DirFS(studies), "testdata/releases/workflows/"+cli.Version+".zip")
+}
+
+func pack(t *testing.T, files fs.FS, path string) {
 	var packed bytes.Buffer
 	archive := zip.NewWriter(&packed)
-	if err := errors.Join(archive.AddFS(os.DirFS(dir)), archive.Close(), os.WriteFile("testdata/releases/"+cli.Version+".zip", packed.Bytes(), 0o666)); err != nil {
+	if err := errors.Join(archive.AddFS(files), archive.Close(), os.WriteFile(path, packed.Bytes(), 0o666)); err != nil {
 		t.Fatal(err)
 	}
 }
 
-func TestWhatReleasesStoredOpensWhole(t *testing.T) {
-	archives, _ := filepath.Glob("testdata/releases/*.zip")
+// unpackAll maps each archive that matches a pattern to a folder with its files.
+func unpackAll(t *testing.T, pattern string) map[string]string {
+	archives, _ := filepath.Glob(pattern)
 	if len(archives) == 0 {
 		t.Fatal("no release is recorded")
 	}
+	folders := map[string]string{}
 	for _, path := range archives {
-		dir := t.TempDir()
+		folders[path] = t.TempDir()
 		archive, err := zip.OpenReader(path)
 		if err == nil {
-			err = errors.Join(os.CopyFS(dir, archive), archive.Close())
+			err = errors.Join(os.CopyFS(folders[path], archive), archive.Close())
 		}
+		if err != nil {
+			t.Fatal(err)
+		}
+	}
+	return folders
+}
+
+func TestReleasedWorkflowsPassCheck(t *testing.T) {
+	for archive, dir := range unpackAll(t, "testdata/releases/workflows/*.zip") {
+		settings, _ := filepath.Glob(filepath.Join(dir, "*", "paper.vars.hcl"))
+		if len(settings) == 0 {
+			t.Errorf("%s holds no study", archive)
+		}
+		for _, paper := range settings {
+			for _, flags := range [][]string{nil, {"--var-file", paper}} {
+				if text, err := exec.Command("gyrus", append([]string{"check", filepath.Dir(paper)}, flags...)...).CombinedOutput(); err != nil {
+					t.Errorf("%s, %s: %v\n%s", archive, paper, err, text)
+				}
+			}
+		}
+	}
+}
+
+func TestWhatReleasesStoredOpensWhole(t *testing.T) {
+	for path, dir := range unpackAll(t, "testdata/releases/*.zip") {
 		record, readErr := manifest.Read(filepath.Join(dir, "results", manifest.FileName))
 		damage, verifyErr := cache.Verify(filepath.Join(dir, "cache"), cache.Options{})
-		if err := errors.Join(err, readErr, verifyErr); err != nil || damage.Checked == 0 || damage.Results+damage.Records > 0 {
+		if err := errors.Join(readErr, verifyErr); err != nil || damage.Checked == 0 || damage.Results+damage.Records > 0 {
 			t.Fatalf("%s: %+v, %v", path, damage, err)
 		}
 		models, _ := filepath.Glob(filepath.Join(dir, "results", "*", "*.safetensors"))

@@ -3,8 +3,8 @@ package bench
 import (
 	"slices"
 
-	"github.com/gyrus/gyrus/nodes/internal/nn"
-	"github.com/gyrus/gyrus/nodes/internal/par"
+	"github.com/gyrus/gyrus/nodes/internal/learning/nn"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/par"
 )
 
 // The networks here are those of peers/network.py.

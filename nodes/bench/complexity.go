@@ -8,12 +8,12 @@ import (
 	"slices"
 
 	"github.com/gyrus/gyrus/engine"
-	"github.com/gyrus/gyrus/nodes/internal/dsp"
-	"github.com/gyrus/gyrus/nodes/internal/emd"
-	"github.com/gyrus/gyrus/nodes/internal/entropy"
-	"github.com/gyrus/gyrus/nodes/internal/par"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/par"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/seeded"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
-	"github.com/gyrus/gyrus/nodes/internal/seeded"
+	"github.com/gyrus/gyrus/nodes/internal/signal/dsp"
+	"github.com/gyrus/gyrus/nodes/internal/signal/emd"
+	"github.com/gyrus/gyrus/nodes/internal/signal/entropy"
 )
 
 func complexityBenchmarks() []benchmark {

@@ -12,7 +12,7 @@ import (
 	"strconv"
 
 	"github.com/gyrus/gyrus/engine"
-	"github.com/gyrus/gyrus/nodes/internal/simd"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/simd"
 )
 
 func networkBenchmarks() []benchmark {

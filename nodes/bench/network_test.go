@@ -4,7 +4,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/gyrus/gyrus/nodes/internal/par"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/par"
 )
 
 // BenchmarkSteps is for profiling; cmd/bench compares with the peers.

@@ -10,10 +10,10 @@ import (
 	"runtime/debug"
 	"strconv"
 
-	"github.com/gyrus/gyrus/nodes/internal/binio"
-	"github.com/gyrus/gyrus/nodes/internal/brainvision"
-	"github.com/gyrus/gyrus/nodes/internal/edf"
-	"github.com/gyrus/gyrus/nodes/internal/fif"
+	"github.com/gyrus/gyrus/nodes/internal/formats/binio"
+	"github.com/gyrus/gyrus/nodes/internal/formats/brainvision"
+	"github.com/gyrus/gyrus/nodes/internal/formats/edf"
+	"github.com/gyrus/gyrus/nodes/internal/formats/fif"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
 

@@ -17,7 +17,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/gyrus/gyrus/nodes/internal/seeded"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/seeded"
 )
 
 // session is the scratch folder and thread count of one benchmark.

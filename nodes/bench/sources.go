@@ -9,11 +9,11 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/gyrus/gyrus/nodes/internal/anatomy"
-	"github.com/gyrus/gyrus/nodes/internal/fif"
-	"github.com/gyrus/gyrus/nodes/internal/leadfield"
-	"github.com/gyrus/gyrus/nodes/internal/linear"
-	"github.com/gyrus/gyrus/nodes/internal/par"
+	"github.com/gyrus/gyrus/nodes/internal/formats/fif"
+	"github.com/gyrus/gyrus/nodes/internal/head/anatomy"
+	"github.com/gyrus/gyrus/nodes/internal/head/leadfield"
+	"github.com/gyrus/gyrus/nodes/internal/learning/linear"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/par"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
 

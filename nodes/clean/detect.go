@@ -9,16 +9,23 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/indexed"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/simd"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/sliceops"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
-	"github.com/gyrus/gyrus/nodes/internal/simd"
 )
 
 func detectKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "detect", Version: 1, Area: area, Doc: `Adds an event at each blink or heartbeat.
-
-The mean of the channels is filtered (blinks 1-10 Hz, heartbeats 5-35 Hz) and turned so that its large peaks point up. Peaks above the threshold and at least 0.3 s apart become events. By default a blink must reach five robust standard deviations and a quarter of the 99.9th percentile, and a heartbeat half the typical maximum of two seconds.`}, (*detect).Run)
+	return engine.NewKind(engine.Spec{Name: "detect", Version: 1, Area: area, Methods: detectMethods, Doc: detectHelp}, (*detect).Run)
 }
+
+const detectHelp = `Adds an event at each blink or heartbeat.
+
+The mean of the channels is filtered (blinks 1-10 Hz, heartbeats 5-35 Hz) and turned so that its large peaks
+point up. Peaks above the threshold and at least 0.3 s apart become events. By default a blink must reach five
+robust standard deviations and a quarter of the 99.9th percentile, and a heartbeat half the typical maximum of
+two seconds.`
+
+const detectMethods = `Each {{.artefact}} was detected as a peak{{with .channels}} at {{.}}{{end}}.`
 
 type detect struct {
 	Input     *data.Signal `arg:"input"`
@@ -90,7 +97,7 @@ func (d *detect) Run(_ context.Context, env *engine.Env) (*detected, error) {
 		trace = trace[len(piece):]
 	}
 	if table.Len() == 0 {
-		env.Warn("found no %s at %s", d.Artefact, engine.QuoteAll(indexed.Take(d.Input.Names(), channels)))
+		env.Warn("found no %s at %s", d.Artefact, engine.QuoteAll(sliceops.Take(d.Input.Names(), channels)))
 	}
 	slices.SortStableFunc(out.Events, func(a, b data.Event) int { return cmp.Compare(a.Onset, b.Onset) })
 	return &detected{&out, table}, nil

@@ -5,16 +5,29 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/dsp"
-	"github.com/gyrus/gyrus/nodes/internal/par"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/par"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
+	"github.com/gyrus/gyrus/nodes/internal/signal/dsp"
 )
 
 func filterKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "filter", Version: 1, Area: area, Doc: `Keeps a frequency band.
-
-By default a Butterworth filter runs forward and backward, as SciPy's sosfiltfilt does, and shifts nothing in time. The FIR filter is a Hamming-windowed sinc with MNE's default design: low and high are the edges of its pass band. Trigger channels pass unchanged, and no filter runs across a pause in the recording.`}, (*filter).Run)
+	return engine.NewKind(engine.Spec{Name: "filter", Version: 1, Area: area, Methods: filterMethods, Doc: filterHelp}, (*filter).Run)
 }
+
+const filterHelp = `Keeps a frequency band.
+
+By default a Butterworth filter runs forward and backward, as SciPy's sosfiltfilt does, and shifts nothing in
+time. The FIR filter is a Hamming-windowed sinc with MNE's default design: low and high are the edges of its
+pass band. Trigger channels pass unchanged, and no filter runs across a pause in the recording.`
+
+const filterMethods = `The data were
+{{if and .low .high}}band-pass filtered from {{.low}} to {{.high}} Hz
+{{- else if .high}}low-pass filtered at {{.high}} Hz
+{{- else}}high-pass filtered at {{.low}} Hz{{end}}
+with a {{if eq .causal "true"}}causal{{else}}zero-phase{{end}}
+{{if eq .method "fir"}}Hamming-windowed FIR filter
+{{- else}}Butterworth filter of order {{.order}}{{if eq .causal "false"}}, run forward and backward{{end}}{{end}}
+{{- with .transition}}, with transitions of {{.}} Hz{{end}}.`
 
 type filter struct {
 	Input      data.Series `arg:"input"`

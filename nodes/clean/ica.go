@@ -13,17 +13,27 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/ica"
-	"github.com/gyrus/gyrus/nodes/internal/indexed"
-	"github.com/gyrus/gyrus/nodes/internal/seeded"
-	"github.com/gyrus/gyrus/nodes/internal/simd"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/seeded"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/simd"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/sliceops"
+	"github.com/gyrus/gyrus/nodes/internal/signal/ica"
 )
 
 func icaKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "ica", Version: 1, Area: area, Doc: `Removes independent components, such as those of blinks.
-
-FastICA (symmetric, log cosh) is fitted to a high-passed copy of the good EEG and MEG channels; after a split, to the train trials. Components are numbered from 0 by falling variance. Only the dropped ones are subtracted, so all else stays in the data. Data of reduced rank, as after an average reference, need no special care. Unmixing k components takes about 20 k² samples (Onton et al. 2006); with fewer an artefact splits among several, so the default stays within that.`}, (*unmix).Run)
+	return engine.NewKind(engine.Spec{Name: "ica", Version: 1, Area: area, Methods: icaMethods, Doc: icaHelp}, (*unmix).Run)
 }
+
+const icaHelp = `Removes independent components, such as those of blinks.
+
+FastICA (symmetric, log cosh) is fitted to a high-passed copy of the good EEG and MEG channels; after a split,
+to the train trials. Components are numbered from 0 by falling variance. Only the dropped ones are subtracted,
+so all else stays in the data. Data of reduced rank, as after an average reference, need no special care.
+Unmixing k components takes about 20 k² samples (Onton et al. 2006); with fewer an artefact splits among
+several, so the default stays within that.`
+
+const icaMethods = `FastICA was fitted{{with .components}} with {{.}} components{{end}} (high-pass {{.low}} Hz)
+{{- with .drop_like}}, and components that correlated with {{.}} by at least {{$.threshold}} were removed{{end}}
+{{- with .drop}}; the components {{.}} were removed by number{{end}}.`
 
 type unmix struct {
 	Input      data.Series `arg:"input"`
@@ -63,7 +73,7 @@ func (u *unmix) decompose(env *engine.Env, channels []int, rows [][]float32) (*i
 	opts := ica.Options{Iterations: u.Iterations, Tolerance: u.Tolerance, Random: seeded.New(u.Seed, "ica")}
 	const samplesPerWeight = 20
 	opts.Components = *cmp.Or(u.Components, new(max(2, int(math.Sqrt(float64(len(rows[0]))/samplesPerWeight)))))
-	for _, channel := range indexed.Take(u.Input.Sensors().Channels, channels) {
+	for _, channel := range sliceops.Take(u.Input.Sensors().Channels, channels) {
 		opts.Groups = append(opts.Groups, slices.Index(brainTypes, channel.Type))
 	}
 	fit, err := ica.Fit(env, rows, opts)

@@ -6,16 +6,21 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/indexed"
-	"github.com/gyrus/gyrus/nodes/internal/linalg"
-	"github.com/gyrus/gyrus/nodes/internal/scalp"
+	"github.com/gyrus/gyrus/nodes/internal/head/scalp"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/linalg"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/sliceops"
 )
 
 func interpolateKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "interpolate", Version: 1, Area: area, Doc: `Rebuilds bad EEG channels from the others.
-
-It uses spherical splines (Perrin et al. 1989), as MNE does. If no electrode has a position, those of the 10-05 system are taken by name. The rebuilt channels are no longer marked bad.`}, (*interpolate).Run)
+	return engine.NewKind(engine.Spec{Name: "interpolate", Version: 1, Area: area, Methods: interpolateMethods, Doc: interpolateHelp}, (*interpolate).Run)
 }
+
+const interpolateHelp = `Rebuilds bad EEG channels from the others.
+
+It uses spherical splines (Perrin et al. 1989), as MNE does. If no electrode has a position, those of the 10-05
+system are taken by name. The rebuilt channels are no longer marked bad.`
+
+const interpolateMethods = `Bad channels{{with .channels}} and {{.}}{{end}} were interpolated with spherical splines.`
 
 type interpolate struct {
 	Input    data.Series `arg:"input"`
@@ -44,7 +49,7 @@ func (p *interpolate) plan() (r repair, err error) {
 	}
 	electrodes := r.info.Where(isEEG)
 	var known, wanted [][]float64
-	for at, position := range scalp.Locate(indexed.Take(r.info.Channels, electrodes)) {
+	for at, position := range scalp.Locate(sliceops.Take(r.info.Channels, electrodes)) {
 		switch channel := &r.info.Channels[electrodes[at]]; {
 		case channel.Bad && position == nil:
 			return r, engine.BadArg("input", "the channel %q has no position", channel.Name).Fix("Give it one with `montage`, or leave it out with `pick`.")
@@ -75,7 +80,7 @@ func (p *interpolate) Run(_ context.Context, env *engine.Env) (data.Series, erro
 	if err != nil || len(r.bad) == 0 {
 		return p.Input, err
 	}
-	env.Note(data.TopicCaveat, "interpolated %s", engine.QuoteAll(indexed.Take(r.info.Names(), r.bad)))
+	env.Note(data.TopicCaveat, "interpolated %s", engine.QuoteAll(sliceops.Take(r.info.Names(), r.bad)))
 	return p.Input.WithSensors(r.info).Rewrite(env, slices.Concat(r.good, r.bad), func(dst, src [][]float32) error {
 		for i := range r.good {
 			copy(dst[i], src[i])

@@ -6,16 +6,21 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/positions"
+	"github.com/gyrus/gyrus/nodes/internal/formats/positions"
+	"github.com/gyrus/gyrus/nodes/internal/head/scalp"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
-	"github.com/gyrus/gyrus/nodes/internal/scalp"
 )
 
 func montageKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "montage", Version: 1, Area: area, Doc: `Gives sensors their positions.
-
-Without a file they are those of the 10-05 system, computed on a sphere of 95 mm whose equator runs through Nz, T9, Iz and T10. A1, A2, M1 and M2 take the nearest site. Names match as in pick.`}, (*montage).Run)
+	return engine.NewKind(engine.Spec{Name: "montage", Version: 1, Area: area, Methods: montageMethods, Doc: montageHelp}, (*montage).Run)
 }
+
+const montageHelp = `Gives sensors their positions.
+
+Without a file they are those of the 10-05 system, computed on a sphere of 95 mm whose equator runs through Nz,
+T9, Iz and T10. A1, A2, M1 and M2 take the nearest site. Names match as in pick.`
+
+const montageMethods = `Sensor positions were taken from {{with .path}}the file {{.}}{{else}}the 10-05 system{{end}}.`
 
 type montage struct {
 	Input    data.Series `arg:"input"`

@@ -5,14 +5,21 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/dsp"
+	"github.com/gyrus/gyrus/nodes/internal/signal/dsp"
 )
 
 func notchKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "notch", Version: 1, Area: area, Doc: `Removes mains hum and its harmonics.
-
-Second-order notches (SciPy's iirnotch) run forward and backward. They ring for about 1/width seconds at each end, so apply them before cutting epochs.`}, (*notch).Run)
+	return engine.NewKind(engine.Spec{Name: "notch", Version: 1, Area: area, Methods: notchMethods, Doc: notchHelp}, (*notch).Run)
 }
+
+const notchHelp = `Removes mains hum and its harmonics.
+
+Second-order notches (SciPy's iirnotch) run forward and backward. They ring for about 1/width seconds at each
+end, so apply them before cutting epochs.`
+
+const notchMethods = `Mains noise at {{.frequency}} Hz
+{{- if not .harmonics}} and all its harmonics{{else if ne .harmonics "0"}} and {{.harmonics}} of its harmonics{{end}}
+was removed with zero-phase notch filters {{.width}} Hz wide.`
 
 type notch struct {
 	Input     data.Series `arg:"input"`

@@ -11,10 +11,16 @@ import (
 )
 
 func pickKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "pick", Version: 1, Area: area, Doc: `Keeps some channels.
-
-Names match regardless of case, dots, a type prefix and a reference: "C3" finds "C3.." and "EEG C3-Ref".`}, (*pick).Run)
+	return engine.NewKind(engine.Spec{Name: "pick", Version: 1, Area: area, Methods: pickMethods, Doc: pickHelp}, (*pick).Run)
 }
+
+const pickHelp = `Keeps some channels.
+
+Names match regardless of case, dots, a type prefix and a reference: "C3" finds "C3.." and "EEG C3-Ref".`
+
+const pickMethods = `The analysis was restricted to {{with .channels}}the channels {{.}}{{else}}the channels{{end}}
+{{- with .types}} of the types {{.}}{{end}}{{with .drop}} other than {{.}}{{end}}
+{{- if eq .drop_bad "true"}} that were not marked bad{{end}}.`
 
 type pick struct {
 	Input    data.Series `arg:"input"`

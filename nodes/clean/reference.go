@@ -6,14 +6,19 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/indexed"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/sliceops"
 )
 
 func referenceKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "reference", Version: 2, Area: area, Doc: `Re-references EEG to the common average or to named channels.
-
-As in MNE, channels that are marked bad stay out of the average and pass unchanged, like other types of channel.`}, (*reference).Run)
+	return engine.NewKind(engine.Spec{Name: "reference", Version: 2, Area: area, Methods: referenceMethods, Doc: referenceHelp}, (*reference).Run)
 }
+
+const referenceHelp = `Re-references EEG to the common average or to named channels.
+
+As in MNE, channels that are marked bad stay out of the average and pass unchanged, like other types of channel.`
+
+const referenceMethods = `The EEG was re-referenced to
+{{with .channels}}the mean of {{.}}{{else}}the common average{{end}}.`
 
 type reference struct {
 	Input    data.Series `arg:"input"`
@@ -37,7 +42,7 @@ func (r *reference) outline() (sources []int, info data.Info, err error) {
 		return good, info, nil
 	}
 	sources, err = data.FindChannels(&info, "channels", r.Channels)
-	info.Reference = indexed.Take(info.Names(), sources)
+	info.Reference = sliceops.Take(info.Names(), sources)
 	return sources, info, err
 }
 

@@ -13,10 +13,20 @@ import (
 )
 
 func rejectKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "reject", Version: 1, Area: area, Doc: `Drops bad trials, or marks bad stretches of a signal.
-
-A signal is examined in windows, and its events whose label starts with "bad" (in any case) mark bad stretches too. Later steps leave these out: no filter or fit sees them, and epoch drops the trials that reach into one.`}, (*reject).Run)
+	return engine.NewKind(engine.Spec{Name: "reject", Version: 1, Area: area, Methods: rejectMethods, Doc: rejectHelp}, (*reject).Run)
 }
+
+const rejectHelp = `Drops bad trials, or marks bad stretches of a signal.
+
+A signal is examined in windows, and its events whose label starts with "bad" (in any case) mark bad stretches
+too. Later steps leave these out: no filter or fit sees them, and epoch drops the trials that reach into one.`
+
+const rejectMethods = `
+{{- with .peak_to_peak}}Data whose peak-to-peak range exceeded {{.}} (SI units) were rejected.{{end}}
+{{- with .flat}} Data whose range stayed below {{.}} (SI units) were rejected.{{end}}
+{{- with .drop}} The trials {{.}} were dropped.{{end}}
+{{- with .spans}} The spans {{.}} s were rejected.{{end}}
+{{- with .events}} Stretches marked {{.}} were rejected.{{end}}`
 
 type reject struct {
 	Input      data.Series  `arg:"input"`

@@ -8,15 +8,20 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/dsp"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
+	"github.com/gyrus/gyrus/nodes/internal/signal/dsp"
 )
 
 func resampleKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "resample", Version: 1, Area: area, Doc: `Changes the sampling rate.
-
-A polyphase filter prevents aliasing: SciPy's resample_poly with padtype="edge", applied around each channel's mean. Events keep their times, epochs keep a sample at the event, and trigger channels keep their pulses.`}, (*resample).Run)
+	return engine.NewKind(engine.Spec{Name: "resample", Version: 1, Area: area, Methods: resampleMethods, Doc: resampleHelp}, (*resample).Run)
 }
+
+const resampleHelp = `Changes the sampling rate.
+
+A polyphase filter prevents aliasing: SciPy's resample_poly with padtype="edge", applied around each channel's
+mean. Events keep their times, epochs keep a sample at the event, and trigger channels keep their pulses.`
+
+const resampleMethods = `The data were resampled to {{.rate}} Hz with a polyphase filter.`
 
 type resample struct {
 	Input data.Series `arg:"input"`

@@ -5,10 +5,10 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/dsp"
-	"github.com/gyrus/gyrus/nodes/internal/indexed"
-	"github.com/gyrus/gyrus/nodes/internal/linalg"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/linalg"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/sliceops"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
+	"github.com/gyrus/gyrus/nodes/internal/signal/dsp"
 )
 
 func isGoodBrain(c data.Channel) bool { return !c.Bad && recording.IsBrain(c) }
@@ -61,7 +61,7 @@ func joined(env *engine.Env, input data.Series, channels []int, low, high float6
 	}
 	rows := recording.NewRows(len(channels), length)
 	return rows, env.Parallel(len(stretches), func(_, i int) error {
-		src, dst := indexed.Take(stretches[i], channels), make([][]float32, len(rows))
+		src, dst := sliceops.Take(stretches[i], channels), make([][]float32, len(rows))
 		for j, row := range rows {
 			dst[j] = row[starts[i]:][:len(src[j])]
 			copy(dst[j], src[j])
@@ -76,7 +76,7 @@ func joined(env *engine.Env, input data.Series, channels []int, low, high float6
 // patternArray holds a row of weights over some channels for each component.
 func patternArray(info *data.Info, channels []int, patterns [][]float64) *data.Array {
 	out := &data.Array{Info: *info, Quantity: "pattern"}
-	out.Channels = indexed.Take(info.Channels, channels)
+	out.Channels = sliceops.Take(info.Channels, channels)
 	out.Axes = []data.Axis{data.CountAxis("component", len(patterns)), data.ChannelAxis(out.Channels)}
 	for _, weight := range slices.Concat(patterns...) {
 		out.Data = append(out.Data, float32(weight))

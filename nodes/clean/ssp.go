@@ -10,16 +10,24 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/indexed"
-	"github.com/gyrus/gyrus/nodes/internal/linalg"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/linalg"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/sliceops"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
 
 func sspKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "ssp", Version: 1, Area: area, Doc: `Projects an artefact's spatial patterns out of the data.
-
-The patterns are the leading principal components, for each type of sensor, of the average around some events (see detect), or of the input artefact. With neither, it applies the projectors that came with the file. The result remembers its projectors, for lead fields. Bad channels are left as they are.`}, (*ssp).Run)
+	return engine.NewKind(engine.Spec{Name: "ssp", Version: 1, Area: area, Methods: sspMethods, Doc: sspHelp}, (*ssp).Run)
 }
+
+const sspHelp = `Projects an artefact's spatial patterns out of the data.
+
+The patterns are the leading principal components, for each type of sensor, of the average around some events
+(see detect), or of the input artefact. With neither, it applies the projectors that came with the file. The
+result remembers its projectors, for lead fields. Bad channels are left as they are.`
+
+const sspMethods = `Signal-space projection was applied
+{{- with .events}}, removing {{if eq $.components "1"}}one component{{else}}{{$.components}} components{{end}}
+per sensor type from {{$.from}} to {{$.to}} s around the events {{.}}{{end}}.`
 
 type ssp struct {
 	Input      data.Series `arg:"input"`
@@ -71,7 +79,7 @@ func (s *ssp) Run(_ context.Context, env *engine.Env) (*projected, error) {
 	} else if len(info.Projectors) == 0 {
 		return nil, engine.Errorf("the input has no projectors of its own").Fix("Set events or artefact, to compute some.")
 	}
-	basis := linalg.Orthonormal(recording.Directions(info.Projectors[first:], indexed.Take(info.Names(), channels)), 0.01)
+	basis := linalg.Orthonormal(recording.Directions(info.Projectors[first:], sliceops.Take(info.Names(), channels)), 0.01)
 	for i := first; i < len(info.Projectors); i++ {
 		info.Projectors[i].Applied = true
 	}
@@ -84,7 +92,7 @@ func (s *ssp) Run(_ context.Context, env *engine.Env) (*projected, error) {
 // examples gives stretches of the artefact at some channels of the input.
 func (s *ssp) examples(env *engine.Env, channels []int) (pieces [][][]float32, err error) {
 	if s.Artefact != nil {
-		own, err := data.FindChannels(s.Artefact.Sensors(), "artefact", indexed.Take(s.Input.Sensors().Names(), channels))
+		own, err := data.FindChannels(s.Artefact.Sensors(), "artefact", sliceops.Take(s.Input.Sensors().Names(), channels))
 		if err != nil {
 			return nil, err
 		}
@@ -93,7 +101,7 @@ func (s *ssp) examples(env *engine.Env, channels []int) (pieces [][][]float32, e
 			return [][][]float32{rows}, err
 		}
 		for stretch := range fittable(env, s.Artefact).Stretches() {
-			pieces = append(pieces, indexed.Take(stretch, own))
+			pieces = append(pieces, sliceops.Take(stretch, own))
 		}
 		return pieces, nil
 	}
@@ -128,7 +136,7 @@ func (s *ssp) fit(env *engine.Env, channels []int) (projectors []recording.Proje
 	if s.Average && len(pieces) > 1 {
 		pieces = [][][]float32{meanOf(pieces)}
 	}
-	own := data.Info{Channels: indexed.Take(s.Input.Sensors().Channels, channels)}
+	own := data.Info{Channels: sliceops.Take(s.Input.Sensors().Channels, channels)}
 	for _, sensor := range brainTypes {
 		group := own.Where(func(c data.Channel) bool { return c.Type == sensor })
 		if len(group) == 0 {
@@ -138,13 +146,13 @@ func (s *ssp) fit(env *engine.Env, channels []int) (projectors []recording.Proje
 		}
 		scatter := mat.NewDense(len(group), len(group), nil)
 		for _, piece := range pieces {
-			linalg.AddScatter(scatter, indexed.Take(piece, group))
+			linalg.AddScatter(scatter, sliceops.Take(piece, group))
 		}
 		_, vectors, err := linalg.Eigen(scatter)
 		if err != nil {
 			return nil, err
 		}
-		projector := recording.Projector{Name: strings.Join(append([]string{"ssp", sensor}, s.Events...), " "), Channels: indexed.Take(own.Names(), group)}
+		projector := recording.Projector{Name: strings.Join(append([]string{"ssp", sensor}, s.Events...), " "), Channels: sliceops.Take(own.Names(), group)}
 		for i := range s.Components {
 			projector.Vectors = append(projector.Vectors, mat.Col(nil, len(group)-1-i, vectors))
 		}

@@ -11,10 +11,15 @@ import (
 )
 
 func standardizeKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "standardize", Version: 1, Area: area, Doc: `Scales to zero mean and unit standard deviation.
-
-After a split, means and deviations across trials come from the train trials alone. A signal is scaled channel by channel. What is constant becomes zero.`}, (*standardize).Run)
+	return engine.NewKind(engine.Spec{Name: "standardize", Version: 1, Area: area, Methods: standardizeMethods, Doc: standardizeHelp}, (*standardize).Run)
 }
+
+const standardizeHelp = `Scales to zero mean and unit standard deviation.
+
+After a split, means and deviations across trials come from the train trials alone. A signal is scaled channel
+by channel. What is constant becomes zero.`
+
+const standardizeMethods = `Values were standardised per {{.per}}.`
 
 func init() { data.RegisterPortable[scaler]("scaler") }
 
@@ -52,23 +57,10 @@ func (s *standardize) Run(_ context.Context, env *engine.Env) (*standardized, er
 			return scale, nil
 		})
 	}
-	if err != nil {
-		return nil, err
-	}
-	out.Unit = unitless
-	return &standardized{withoutUnits(out), model}, nil
+	return &standardized{out, model}, err
 }
 
 const unitless = "SD"
-
-func withoutUnits(series data.Series) data.Series {
-	info := *series.Sensors()
-	info.Channels = slices.Clone(info.Channels)
-	for _, i := range info.Where(recording.Measured) {
-		info.Channels[i].Unit = unitless
-	}
-	return series.WithSensors(info)
-}
 
 func (s *standardize) scaleSignal(env *engine.Env) (data.Series, error) {
 	channels, stretches := s.Input.Sensors().Where(recording.Measured), slices.Collect(s.Input.Stretches())
@@ -80,7 +72,7 @@ func (s *standardize) scaleSignal(env *engine.Env) (data.Series, error) {
 	out, err := s.Input.Rewrite(env, channels, func(dst, src [][]float32) error {
 		return env.Parallel(len(dst), func(_, i int) error { return scales[i].Transform(dst[i], src[i]) })
 	})
-	return withoutUnits(out), err
+	return out.WithSensors(recording.InUnit(*out.Sensors(), unitless)), err
 }
 
 // scaler treats a trial as Groups equal runs of values, each scaled as one.
@@ -123,6 +115,8 @@ func (s *scaler) moments(trials int, trial func(i int) []float32) (means, factor
 	}
 	return means, factors
 }
+
+func (*scaler) Unit() string { return unitless }
 
 func (s *scaler) Axes(input []data.Axis) []data.Axis { return input }
 

@@ -10,9 +10,9 @@ import (
 	"testing"
 
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/dsp"
-	"github.com/gyrus/gyrus/nodes/internal/entropy"
-	"github.com/gyrus/gyrus/nodes/internal/seeded"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/seeded"
+	"github.com/gyrus/gyrus/nodes/internal/signal/dsp"
+	"github.com/gyrus/gyrus/nodes/internal/signal/entropy"
 	"github.com/gyrus/gyrus/nodes/internal/testkit"
 	"github.com/gyrus/gyrus/nodes/nodetest"
 )

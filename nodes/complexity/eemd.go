@@ -10,16 +10,20 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/emd"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/seeded"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
-	"github.com/gyrus/gyrus/nodes/internal/seeded"
+	"github.com/gyrus/gyrus/nodes/internal/signal/emd"
 )
 
 func eemdKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "eemd", Version: 1, Area: area, Doc: `Splits each channel into intrinsic mode functions by ensemble empirical mode decomposition.
-
-It adds the dimension imf, with the values "1", "2", ... from the fastest, and "residue"; together they sum to the input. Keep some with where. One ensemble with no noise is plain EMD. Ends and splines are those of libeemd. A flat channel is all residue, and so is what remains once a series has no extrema left.`}, (*eemd).Run)
+	return engine.NewKind(engine.Spec{Name: "eemd", Version: 1, Area: area, Doc: eemdHelp}, (*eemd).Run)
 }
+
+const eemdHelp = `Splits each channel into intrinsic mode functions by ensemble empirical mode decomposition.
+
+It adds the dimension imf, with the values "1", "2", ... from the fastest, and "residue"; together they sum to
+the input. Keep some with where. One ensemble with no noise is plain EMD. Ends and splines are those of libeemd.
+A flat channel is all residue, and so is what remains once a series has no extrema left.`
 
 type eemd struct {
 	Input     data.Series `arg:"input"`

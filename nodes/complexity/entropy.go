@@ -8,15 +8,20 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/entropy"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
+	"github.com/gyrus/gyrus/nodes/internal/signal/entropy"
 )
 
 func entropyKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "entropy", Version: 1, Area: area, Doc: `Computes sample, approximate or local sample entropy of each channel of each trial, at several scales.
-
-The result is channel x scale, in nats. For windows along a recording, cut them with epoch and every, or with crop. Counts are exact, in the maximum norm. All three use the same templates; approximate entropy counts self matches and the others do not. A flat channel has entropy 0. Where nothing matches, the value is NaN and a warning says so.`}, (*seriesEntropy).Run)
+	return engine.NewKind(engine.Spec{Name: "entropy", Version: 1, Area: area, Doc: entropyHelp}, (*seriesEntropy).Run)
 }
+
+const entropyHelp = `Computes sample, approximate or local sample entropy of each channel of each trial, at several scales.
+
+The result is channel x scale, in nats. For windows along a recording, cut them with epoch and every, or with
+crop. Counts are exact, in the maximum norm. All three use the same templates; approximate entropy counts self
+matches and the others do not. A flat channel has entropy 0. Where nothing matches, the value is NaN and a
+warning says so.`
 
 // templates holds the arguments that say which stretches match.
 type templates struct {

@@ -8,17 +8,24 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/entropy"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
+	"github.com/gyrus/gyrus/nodes/internal/signal/entropy"
 )
 
 func expmseKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "expmse", Version: 2, Area: area, Doc: `Computes expanded multiscale entropy: how unpredictable each moment is (Furutani et al. 2020).
-
-Each channel of each recording is z-scored and averaged in blocks of scale samples. The templates of all channels and all gathered recordings are pooled, and every so many kept as the index. A point's value is ln(B/A), where B counts the index templates that match its past and A those that match its value too. Counts are exact, in the maximum norm. Points without a match are interpolated within their trial, and the port filled says how many.
-
-Only the trials' periods are computed. The result is channel x scale x time, in nats, where a time is the start of a bin. The index uses no labels, but it holds the samples of test trials too.`}, (*expmse).Run)
+	return engine.NewKind(engine.Spec{Name: "expmse", Version: 2, Area: area, Doc: expmseHelp}, (*expmse).Run)
 }
+
+const expmseHelp = `Computes expanded multiscale entropy: how unpredictable each moment is (Furutani et al. 2020).
+
+Each channel of each recording is z-scored and averaged in blocks of scale samples. The templates of all
+channels and all gathered recordings are pooled, and every so many kept as the index. A point's value is
+ln(B/A), where B counts the index templates that match its past and A those that match its value too. Counts are
+exact, in the maximum norm. Points without a match are interpolated within their trial, and the port filled says
+how many.
+
+Only the trials' periods are computed. The result is channel x scale x time, in nats, where a time is the start
+of a bin. The index uses no labels, but it holds the samples of test trials too.`
 
 type expmse struct {
 	Input  engine.Gathered[*data.Signal] `arg:"input" doc:"Continuous recordings, gathered into one index."`

@@ -9,15 +9,18 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/dsp"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
+	"github.com/gyrus/gyrus/nodes/internal/signal/dsp"
 )
 
 func hilbertKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "hilbert", Version: 2, Area: area, Doc: `Gives the amplitude, phase or frequency of a narrow-band signal at each sample.
-
-The analytic signal comes from an FFT of each whole stretch, as in SciPy's hilbert, so the first and last cycles are less exact. Sweep measure for more than one.`}, (*hilbert).Run)
+	return engine.NewKind(engine.Spec{Name: "hilbert", Version: 2, Area: area, Doc: hilbertHelp}, (*hilbert).Run)
 }
+
+const hilbertHelp = `Gives the amplitude, phase or frequency of a narrow-band signal at each sample.
+
+The analytic signal comes from an FFT of each whole stretch, as in SciPy's hilbert, so the first and last cycles
+are less exact. Sweep measure for more than one.`
 
 type hilbert struct {
 	Input   data.Series `arg:"input"`

@@ -8,9 +8,9 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/indexed"
-	"github.com/gyrus/gyrus/nodes/internal/inverse"
-	"github.com/gyrus/gyrus/nodes/internal/linalg"
+	"github.com/gyrus/gyrus/nodes/internal/head/inverse"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/linalg"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/sliceops"
 )
 
 type bayes struct {
@@ -95,13 +95,13 @@ func (b *bayes) model(p *problem, prior *data.Array, baselineScatter *mat.Dense)
 	if err != nil {
 		return nil, nil, engine.Within("input", err)
 	}
-	p.Vertices = indexed.Take(p.Vertices, columns)
+	p.Vertices = sliceops.Take(p.Vertices, columns)
 	centres, shares := inverse.Smoothing(&p.Cortex.Mesh, p.Vertices, b.VertexShare, b.Smoothing)
 	rank, _ := gram.Dims()
 	model := &inverse.Bayes{LeadField: mat.NewDense(rank, len(centres), nil), Noise: gram, Shape: b.Gamma0, Iterations: b.Iterations}
 	inArea := mat.NewDense(rank, len(columns), nil)
 	for i := range rank {
-		inArea.SetRow(i, indexed.Take(p.leadField.RawRowView(i), columns))
+		inArea.SetRow(i, sliceops.Take(p.leadField.RawRowView(i), columns))
 		for j, own := range shares {
 			for _, share := range own {
 				model.LeadField.RawRowView(i)[share.Of] += share.Weight * inArea.At(i, j)

@@ -5,14 +5,22 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/anatomy"
+	"github.com/gyrus/gyrus/nodes/internal/head/anatomy"
 )
 
 func cortexKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "cortex", Version: 1, Area: area, Doc: `Reads a cortical surface and its regions, or generates a synthetic one.
-
-Name the files of the left hemisphere; those of the right have rh, right or R where these have lh, left or L. A vertex is called by its number on the whole surface, such as lh:1024, and a region as in precentral-lh. Without a path, the cortex is a synthetic template of two folded hemispheres, whose 68 regions borrow Desikan and Killiany's names. It is for examples and tests, and is nobody's anatomy.`}, (*cortex).Run)
+	return engine.NewKind(engine.Spec{Name: "cortex", Version: 1, Area: area, Methods: cortexMethods, Doc: cortexHelp}, (*cortex).Run)
 }
+
+const cortexHelp = `Reads a cortical surface and its regions, or generates a synthetic one.
+
+Name the files of the left hemisphere; those of the right have rh, right or R where these have lh, left or L. A
+vertex is called by its number on the whole surface, such as lh:1024, and a region as in precentral-lh. Without
+a path, the cortex is a synthetic template of two folded hemispheres, whose 68 regions borrow Desikan and
+Killiany's names. It is for examples and tests, and is nobody's anatomy.`
+
+const cortexMethods = `The source space was {{with .path}}the surface {{.}}{{else}}a synthetic cortex{{end}},
+with at most {{.vertices}} dipoles along its normals.`
 
 type cortex struct {
 	Path     engine.Path `arg:"path,optional" doc:"A FreeSurfer or GIFTI surface, such as \"{subject}/surf/lh.white\". Each {name} adds a dimension."`

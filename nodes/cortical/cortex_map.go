@@ -8,15 +8,22 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/anatomy"
+	"github.com/gyrus/gyrus/nodes/internal/head/anatomy"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
 
 func cortexMapKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "cortex_map", Version: 1, Area: area, Doc: `Reads a map, such as the t-values of an fMRI contrast, at the vertices of a cortex.
-
-A NIfTI-1 volume is interpolated linearly at each vertex. It must be in the space of the MRI that the surface came from: the subject's own, or MNI for fsaverage. The offset that a FreeSurfer surface records is applied. A surface map (GIFTI, MGH or FreeSurfer's curvature format) has a value for every vertex of the whole surface; name the left hemisphere's file, as for cortex.`}, (*cortexMap).Run)
+	return engine.NewKind(engine.Spec{Name: "cortex_map", Version: 1, Area: area, Methods: cortexMapMethods, Doc: cortexMapHelp}, (*cortexMap).Run)
 }
+
+const cortexMapHelp = `Reads a map, such as the t-values of an fMRI contrast, at the vertices of a cortex.
+
+A NIfTI-1 volume is interpolated linearly at each vertex. It must be in the space of the MRI that the surface
+came from: the subject's own, or MNI for fsaverage. The offset that a FreeSurfer surface records is applied. A
+surface map (GIFTI, MGH or FreeSurfer's curvature format) has a value for every vertex of the whole surface;
+name the left hemisphere's file, as for cortex.`
+
+const cortexMapMethods = `Maps were read at the vertices of the cortex.`
 
 type cortexMap struct {
 	Path   engine.Path     `arg:"path" doc:"The file. Each {name} in it adds a dimension with the values found."`

@@ -10,19 +10,26 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/fif"
-	"github.com/gyrus/gyrus/nodes/internal/indexed"
-	"github.com/gyrus/gyrus/nodes/internal/inverse"
-	"github.com/gyrus/gyrus/nodes/internal/linalg"
+	"github.com/gyrus/gyrus/nodes/internal/formats/fif"
+	"github.com/gyrus/gyrus/nodes/internal/head/inverse"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/linalg"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/simd"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/sliceops"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
-	"github.com/gyrus/gyrus/nodes/internal/simd"
 )
 
 func covarianceKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "covariance", Version: 1, Area: area, Doc: `Estimates the covariance of the noise at the sensors, or reads one.
-
-The input is epochs with a baseline, of which only train trials count, or a signal such as an empty room. Each channel's mean is taken out. Regularising keeps the rank: it adds nothing in the directions that a reference, a projector or ICA has emptied.`}, (*covariance).Run)
+	return engine.NewKind(engine.Spec{Name: "covariance", Version: 1, Area: area, Methods: covarianceMethods, Doc: covarianceHelp}, (*covariance).Run)
 }
+
+const covarianceHelp = `Estimates the covariance of the noise at the sensors, or reads one.
+
+The input is epochs with a baseline, of which only train trials count, or a signal such as an empty room. Each
+channel's mean is taken out. Regularising keeps the rank: it adds nothing in the directions that a reference, a
+projector or ICA has emptied.`
+
+const covarianceMethods = `The noise covariance was {{with .path}}read from {{.}}{{else}}estimated from the data{{end}},
+and regularised by {{.regularize}} of the mean variance.`
 
 type covariance struct {
 	Input      data.Series `arg:"input" doc:"The noise. With path, any recording that has the channels; it gives their types."`
@@ -93,7 +100,7 @@ func (c *covariance) read(good []int) (*data.Covariance, error) {
 	}
 	out := &data.Covariance{Info: data.Info{Projectors: stored.Projectors}, Samples: stored.Freedom}
 	var rows []int
-	for _, channel := range indexed.Take(c.Input.Sensors().Channels, good) {
+	for _, channel := range sliceops.Take(c.Input.Sensors().Channels, good) {
 		if at, err := recording.Find(stored.Names(), []string{channel.Name}); err == nil && !stored.Channels[at[0]].Bad {
 			rows, out.Channels = append(rows, at[0]), append(out.Channels, channel)
 		}
@@ -107,7 +114,7 @@ func (c *covariance) read(good []int) (*data.Covariance, error) {
 
 func submatrix(values []float64, size int, indices []int) (part []float64) {
 	for _, i := range indices {
-		part = append(part, indexed.Take(values[i*size:], indices)...)
+		part = append(part, sliceops.Take(values[i*size:], indices)...)
 	}
 	return part
 }
@@ -134,5 +141,5 @@ func (c *covariance) estimate(env *engine.Env, good []int) (*data.Covariance, er
 	scatter.RankOne(scatter, -1/float64(samples), total, total)
 	floats.Scale(1/float64(samples-1), scatter.RawMatrix().Data)
 	applied := slices.DeleteFunc(slices.Clone(info.Projectors), func(p recording.Projector) bool { return !p.Applied })
-	return &data.Covariance{Info: data.Info{Channels: indexed.Take(info.Channels, good), Projectors: applied}, Values: scatter.RawMatrix().Data, Samples: samples}, nil
+	return &data.Covariance{Info: data.Info{Channels: sliceops.Take(info.Channels, good), Projectors: applied}, Values: scatter.RawMatrix().Data, Samples: samples}, nil
 }

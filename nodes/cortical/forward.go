@@ -10,18 +10,28 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/anatomy"
-	"github.com/gyrus/gyrus/nodes/internal/indexed"
-	"github.com/gyrus/gyrus/nodes/internal/leadfield"
+	"github.com/gyrus/gyrus/nodes/internal/head/anatomy"
+	"github.com/gyrus/gyrus/nodes/internal/head/leadfield"
+	"github.com/gyrus/gyrus/nodes/internal/head/scalp"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/sliceops"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
-	"github.com/gyrus/gyrus/nodes/internal/scalp"
 )
 
 func forwardKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "forward", Version: 1, Area: area, Doc: `Computes what each sensor measures of a dipole at each vertex, or reads such a lead field.
-
-The head is a layered sphere (with Sarvas's formula for MEG), or with bem a boundary element model: three layers for EEG, and the inner skull alone for MEG. A cortex from files needs trans or fiducials; the synthetic one is fitted into the sphere. Electrodes are moved onto the scalp. Vertices outside the brain get no field, with a warning. The lead field has no reference: inverse gives it the reference and the projectors of the data.`}, (*forward).Run)
+	return engine.NewKind(engine.Spec{Name: "forward", Version: 1, Area: area, Methods: forwardMethods, Doc: forwardHelp}, (*forward).Run)
 }
+
+const forwardHelp = `Computes what each sensor measures of a dipole at each vertex, or reads such a lead field.
+
+The head is a layered sphere (with Sarvas's formula for MEG), or with bem a boundary element model: three layers
+for EEG, and the inner skull alone for MEG. A cortex from files needs trans or fiducials; the synthetic one is
+fitted into the sphere. Electrodes are moved onto the scalp. Vertices outside the brain get no field, with a
+warning. The lead field has no reference: inverse gives it the reference and the projectors of the data.`
+
+const forwardMethods = `The lead field was
+{{if .path}}read from {{.path}}
+{{- else if .bem}}computed with a boundary element model
+{{- else}}computed in a spherical head{{end}}.`
 
 type forward struct {
 	Input  data.Sensed  `arg:"input,optional" doc:"A recording with the sensors' positions. Not needed with path."`
@@ -61,7 +71,7 @@ func (f *forward) outline() (*data.Forward, *leadfield.Sensors, error) {
 	if _, err := goodChannels(info); err != nil {
 		return nil, nil, err
 	}
-	channels := indexed.Take(info.Channels, info.Where(func(c data.Channel) bool { return recording.IsBrain(c) && (!c.Bad || c.Position != nil) }))
+	channels := sliceops.Take(info.Channels, info.Where(func(c data.Channel) bool { return recording.IsBrain(c) && (!c.Bad || c.Position != nil) }))
 	sensors, err := leadfield.NewSensors(channels, info.DeviceToHead)
 	if err != nil {
 		return nil, nil, engine.BadArg("input", "%v", err).Fix("For EEG, put `montage` above this step. `pick` leaves channels out.")

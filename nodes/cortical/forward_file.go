@@ -12,12 +12,12 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/anatomy"
-	"github.com/gyrus/gyrus/nodes/internal/binio"
-	"github.com/gyrus/gyrus/nodes/internal/fif"
-	"github.com/gyrus/gyrus/nodes/internal/matfile"
-	"github.com/gyrus/gyrus/nodes/internal/ndarray"
-	"github.com/gyrus/gyrus/nodes/internal/npy"
+	"github.com/gyrus/gyrus/nodes/internal/formats/binio"
+	"github.com/gyrus/gyrus/nodes/internal/formats/fif"
+	"github.com/gyrus/gyrus/nodes/internal/formats/matfile"
+	"github.com/gyrus/gyrus/nodes/internal/formats/ndarray"
+	"github.com/gyrus/gyrus/nodes/internal/formats/npy"
+	"github.com/gyrus/gyrus/nodes/internal/head/anatomy"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
 

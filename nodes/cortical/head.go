@@ -8,9 +8,9 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/anatomy"
-	"github.com/gyrus/gyrus/nodes/internal/fif"
-	"github.com/gyrus/gyrus/nodes/internal/leadfield"
+	"github.com/gyrus/gyrus/nodes/internal/formats/fif"
+	"github.com/gyrus/gyrus/nodes/internal/head/anatomy"
+	"github.com/gyrus/gyrus/nodes/internal/head/leadfield"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
 

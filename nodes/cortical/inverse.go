@@ -10,19 +10,29 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/indexed"
-	"github.com/gyrus/gyrus/nodes/internal/inverse"
-	"github.com/gyrus/gyrus/nodes/internal/linalg"
+	"github.com/gyrus/gyrus/nodes/internal/head/inverse"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/linalg"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/sliceops"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
 
 func inverseKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "inverse", Version: 1, Area: area, Doc: `Estimates the currents on the cortex.
-
-The result is a kernel beside the sensor data; regions and vertices compute samples from it. It uses the good EEG and MEG channels, matched by name. The projectors of the data and of the covariance, and the EEG's common average, are taken out of data and lead field alike, so any reference will do.
-
-The method "bayes" is hierarchical variational Bayes (Sato et al. 2004), fitted to the train trials without their labels. Its equations are rederived, and not checked against VBMEG.`}, (*estimate).Run)
+	return engine.NewKind(engine.Spec{Name: "inverse", Version: 1, Area: area, Methods: inverseMethods, Doc: inverseHelp}, (*estimate).Run)
 }
+
+const inverseHelp = `Estimates the currents on the cortex.
+
+The result is a kernel beside the sensor data; regions and vertices compute samples from it. It uses the good
+EEG and MEG channels, matched by name. The projectors of the data and of the covariance, and the EEG's common
+average, are taken out of data and lead field alike, so any reference will do.
+
+The method "bayes" is hierarchical variational Bayes (Sato et al. 2004), fitted to the train trials without
+their labels. Its equations are rederived, and not checked against VBMEG.`
+
+const inverseMethods = `Cortical currents were estimated by
+{{if eq .method "bayes"}}hierarchical variational Bayes
+{{- else}}{{if eq .method "dspm"}}dSPM{{else if eq .method "sloreta"}}sLORETA{{else}}minimum norm{{end}}
+(SNR {{.snr}}, depth exponent {{.depth}}, loose {{.loose}}){{end}}.`
 
 type estimate struct {
 	Input      data.Series      `arg:"input"`
@@ -90,7 +100,7 @@ func (e *estimate) outline() (out *data.Sources, rows []int, err error) {
 		}
 	}
 	if out.Channels, err = goodChannels(e.Input.Sensors()); err == nil {
-		rows, err = matchChannels("forward", "lead field", &e.Forward.Info, indexed.Take(e.Input.Sensors().Names(), out.Channels))
+		rows, err = matchChannels("forward", "lead field", &e.Forward.Info, sliceops.Take(e.Input.Sensors().Names(), out.Channels))
 	}
 	return out, rows, err
 }
@@ -127,7 +137,7 @@ func (e *estimate) prepare() (*problem, error) {
 		return nil, err
 	}
 	p := &problem{Sources: sources, info: *e.Input.Sensors()}
-	p.info.Channels = indexed.Take(p.info.Channels, p.Channels)
+	p.info.Channels = sliceops.Take(p.info.Channels, p.Channels)
 	noiseCov, err := e.noise(&p.info)
 	if err != nil {
 		return nil, err
@@ -136,7 +146,7 @@ func (e *estimate) prepare() (*problem, error) {
 		return nil, engine.Within("covariance", err)
 	}
 	for _, gain := range e.Forward.Gains {
-		p.gains = append(p.gains, indexed.Take(recording.Rows(gain, len(e.Forward.Channels)), rows))
+		p.gains = append(p.gains, sliceops.Take(recording.Rows(gain, len(e.Forward.Channels)), rows))
 	}
 	for vertex := range p.Cortex.Len() {
 		if slices.ContainsFunc(p.gains[0], func(row []float32) bool { return row[vertex] != 0 }) {
@@ -171,7 +181,7 @@ func (e *estimate) Run(_ context.Context, env *engine.Env) (*estimated, error) {
 	if e.Bayes != nil {
 		return out, e.Bayes.fit(env, p, e.Prior, out.Energy)
 	}
-	variances := inverse.DepthWeights(indexed.Take(inverse.Sensitivity(p.depthGains(), e.DepthNorm == "frobenius"), p.Vertices), e.Depth, e.DepthLimit)
+	variances := inverse.DepthWeights(sliceops.Take(inverse.Sensitivity(p.depthGains(), e.DepthNorm == "frobenius"), p.Vertices), e.Depth, e.DepthLimit)
 	if p.Loose {
 		across := floats.ScaleTo(make([]float64, len(variances)), e.Loose, variances)
 		variances = slices.Concat(variances, across, across)
@@ -192,7 +202,7 @@ func (p *problem) depthGains() (gains [][][]float32) {
 	for _, sensor := range brainTypes {
 		if own := p.info.Where(func(c data.Channel) bool { return c.Type == sensor }); len(own) > 0 {
 			for _, rows := range p.gains {
-				gains = append(gains, indexed.Take(rows, own))
+				gains = append(gains, sliceops.Take(rows, own))
 			}
 			break
 		}

@@ -10,16 +10,25 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/indexed"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/sliceops"
 )
 
 func priorKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "prior", Version: 1, Area: area, Doc: `Turns t-maps into the area and the activity for a Bayesian inverse.
-
-The area is the vertices at which any contrast passes a one-sided, uncorrected threshold. The activity is their largest t over the largest of all, and 0 below its own threshold. Every gathered dimension counts as contrasts, but for subject: gathering that gives a group prior, from a one-sample t-test across the subjects' maps, which must lie on a common surface.
-
-For a prior that leaves one subject out, give a group prior's port maps as input, and that subject's port maps as without.`}, (*prior).Run)
+	return engine.NewKind(engine.Spec{Name: "prior", Version: 1, Area: area, Methods: priorMethods, Doc: priorHelp}, (*prior).Run)
 }
+
+const priorHelp = `Turns t-maps into the area and the activity for a Bayesian inverse.
+
+The area is the vertices at which any contrast passes a one-sided, uncorrected threshold. The activity is their
+largest t over the largest of all, and 0 below its own threshold. Every gathered dimension counts as contrasts,
+but for subject: gathering that gives a group prior, from a one-sample t-test across the subjects' maps, which
+must lie on a common surface.
+
+For a prior that leaves one subject out, give a group prior's port maps as input, and that subject's port maps
+as without.`
+
+const priorMethods = `The prior's area was the vertices with p < {{.alpha}} (one-sided, uncorrected)
+{{- with .alpha_activity}}, and its activity those with p < {{.}}{{end}}.`
 
 const activityQuantity = "activity"
 
@@ -78,7 +87,7 @@ func (p *prior) gather() (*data.Array, error) {
 				subjects, maps = append(subjects, subject), append(maps, nil)
 			}
 			at := slices.Index(subjects, subject)
-			maps[at] = append(maps[at], indexed.Take(row, kept)...)
+			maps[at] = append(maps[at], sliceops.Take(row, kept)...)
 		}
 	}
 	if at := slices.IndexFunc(maps, func(own []float32) bool { return len(own) != len(maps[0]) }); at >= 0 {

@@ -6,15 +6,20 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/indexed"
-	"github.com/gyrus/gyrus/nodes/internal/inverse"
+	"github.com/gyrus/gyrus/nodes/internal/head/inverse"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/sliceops"
 )
 
 func regionsKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "regions", Version: 1, Area: area, Doc: `Gives the mean current along the normals in each region, as a channel.
-
-The result is a signal, with its events, or epochs, like the input of inverse. The regions' means are taken of the kernel, so the series of single vertices are never formed.`}, (*regions).Run)
+	return engine.NewKind(engine.Spec{Name: "regions", Version: 1, Area: area, Methods: regionsMethods, Doc: regionsHelp}, (*regions).Run)
 }
+
+const regionsHelp = `Gives the mean current along the normals in each region, as a channel.
+
+The result is a signal, with its events, or epochs, like the input of inverse. The regions' means are taken of
+the kernel, so the series of single vertices are never formed.`
+
+const regionsMethods = `Currents were averaged within regions{{if eq .flip "true"}}, with sign flips{{end}}.`
 
 type regions struct {
 	Input   *data.Sources `arg:"input"`
@@ -76,7 +81,7 @@ func (r *regions) Run(_ context.Context, env *engine.Env) (data.Series, error) {
 	for i, rows := range members {
 		signs := slices.Repeat([]float64{1}, len(rows))
 		if r.Flip {
-			signs = r.Input.Cortex.Flips(indexed.Take(r.Input.Vertices, rows))
+			signs = r.Input.Cortex.Flips(sliceops.Take(r.Input.Vertices, rows))
 		}
 		for k, row := range rows {
 			mixes[i] = append(mixes[i], inverse.Share{Of: row, Weight: signs[k] / float64(len(rows))})

@@ -3,10 +3,10 @@ package cortical
 import (
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/indexed"
-	"github.com/gyrus/gyrus/nodes/internal/inverse"
+	"github.com/gyrus/gyrus/nodes/internal/head/inverse"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/simd"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/sliceops"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
-	"github.com/gyrus/gyrus/nodes/internal/simd"
 )
 
 // sampling is embedded by the kinds that turn kernels into samples.
@@ -98,12 +98,12 @@ func (s *sampling) sample(env *engine.Env, sources *data.Sources, names []string
 		epochs := out.(*data.Epochs)
 		epochs.Stored = recording.NewRows(trials, len(names)*length)
 		return out, env.Parallel(trials, func(_, i int) error {
-			apply(simd.Dense(epochs.Stored[i], len(names), length), kernels, indexed.Take(measured.Rows(i), sources.Channels), start, s.Size, nil)
+			apply(simd.Dense(epochs.Stored[i], len(names), length), kernels, sliceops.Take(measured.Rows(i), sources.Channels), start, s.Size, nil)
 			return nil
 		})
 	}
 	const chunk = 1024
-	samples, rows := make([]float32, len(names)*length), indexed.Take(sources.Measured.(*data.Signal).Data, sources.Channels)
+	samples, rows := make([]float32, len(names)*length), sliceops.Take(sources.Measured.(*data.Signal).Data, sources.Channels)
 	out.(*data.Signal).Data = recording.Rows(samples, len(names))
 	scratch := recording.NewRows(env.Workers(), chunk*len(rows))
 	return out, env.Parallel((length+chunk-1)/chunk, func(worker, i int) error {

@@ -3,7 +3,7 @@ package cortical
 import (
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/indexed"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/sliceops"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
 
@@ -63,7 +63,7 @@ func timeWindow(series data.Series, from, to *float64) (start, end int, err erro
 // trial or each segment of a signal.
 func stretches(series data.Series, channels []int, start, end int) (all [][][]float32) {
 	add := func(rows [][]float32, from, to int) {
-		if own := indexed.Take(rows, channels); from < to {
+		if own := sliceops.Take(rows, channels); from < to {
 			for i, row := range own {
 				own[i] = row[from:to]
 			}

@@ -11,7 +11,7 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/anatomy"
+	"github.com/gyrus/gyrus/nodes/internal/head/anatomy"
 	"github.com/gyrus/gyrus/nodes/internal/testkit"
 	"github.com/gyrus/gyrus/nodes/nodetest"
 )

@@ -7,14 +7,19 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/inverse"
+	"github.com/gyrus/gyrus/nodes/internal/head/inverse"
 )
 
 func verticesKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "vertices", Version: 1, Area: area, Doc: `Gives the current of each vertex, as a channel.
-
-The result is a signal or epochs, like the input of inverse. It can be large: keep it to some regions or times, or set size.`}, (*vertices).Run)
+	return engine.NewKind(engine.Spec{Name: "vertices", Version: 1, Area: area, Methods: verticesMethods, Doc: verticesHelp}, (*vertices).Run)
 }
+
+const verticesHelp = `Gives the current of each vertex, as a channel.
+
+The result is a signal or epochs, like the input of inverse. It can be large: keep it to some regions or times,
+or set size.`
+
+const verticesMethods = `{{if and .size (ne .size "1")}}Currents were averaged in bins of {{.size}} samples.{{end}}`
 
 type vertices struct {
 	Input     *data.Sources `arg:"input"`

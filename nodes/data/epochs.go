@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/gyrus/gyrus/engine"
-	"github.com/gyrus/gyrus/nodes/internal/indexed"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/sliceops"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
 
@@ -49,7 +49,7 @@ func (e *Epochs) At(i int, scratch []float32) []float32 {
 		return e.Stored[i]
 	}
 	starts, rows := e.Crops.Starts[e.Crops.Pattern[i]], len(e.Stored[i])/e.Crops.Length
-	values := slices.Grow(scratch[:0], e.Size())[:e.Size()]
+	values := sliceops.Resize(scratch, e.Size())
 	width, share := len(values)/rows, 1/float32(len(starts))
 	for row := range rows {
 		dst, src := values[row*width:][:width], e.Stored[i][row*e.Crops.Length:]
@@ -115,9 +115,9 @@ func (e *Epochs) GroupBy(arg, column string) (values []string, groups []*Epochs,
 // Take returns a view of the trials at some indices.
 func (e *Epochs) Take(indices []int) *Epochs {
 	out := *e
-	out.Trials, out.Roles, out.Stored = indexed.Take(e.Trials, indices), indexed.Take(e.Roles, indices), indexed.Take(e.Stored, indices)
+	out.Trials, out.Roles, out.Stored = sliceops.Take(e.Trials, indices), sliceops.Take(e.Roles, indices), sliceops.Take(e.Stored, indices)
 	if e.Crops != nil {
-		out.Crops = &Crops{e.Crops.Length, e.Crops.Starts, indexed.Take(e.Crops.Pattern, indices)}
+		out.Crops = &Crops{e.Crops.Length, e.Crops.Starts, sliceops.Take(e.Crops.Pattern, indices)}
 	}
 	return &out
 }
@@ -158,7 +158,7 @@ func (e *Epochs) TrainingClasses(env *engine.Env) (classes []string, labels []in
 		return nil, nil, engine.BadArg("input", "the train trials have only the class %s", engine.QuoteAll(classes)).
 			Fix("A fit needs two classes or more in every fold; check events and the split.")
 	}
-	if bad := indexed.Take(e.Names(), e.Where(func(c Channel) bool { return c.Bad })); len(bad) > 0 {
+	if bad := sliceops.Take(e.Names(), e.Where(func(c Channel) bool { return c.Bad })); len(bad) > 0 {
 		env.Warn("the fit uses channels that are marked bad (%s); `pick` with drop_bad = true leaves them out", engine.QuoteAll(bad))
 	}
 	return classes, labels, nil

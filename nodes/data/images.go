@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/gyrus/gyrus/engine"
-	"github.com/gyrus/gyrus/nodes/internal/indexed"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/sliceops"
 )
 
 // ImageColumn is the column of a trial table that names an image.
@@ -88,5 +88,5 @@ func (x *ImageIndex) Find(name, owner string) (int, error) {
 	case 0:
 		return 0, engine.Errorf("the image %q of %s is missing", name, owner).Fix("Add it, or leave out what names it. The images have names such as %s.", engine.QuoteAll(x.names[:min(2, len(x.names))]))
 	}
-	return 0, engine.Errorf("the image %q of %s could be any of %s", name, owner, engine.QuoteAll(indexed.Take(x.names, found))).Fix("Name its folder too, or remove the duplicates.")
+	return 0, engine.Errorf("the image %q of %s could be any of %s", name, owner, engine.QuoteAll(sliceops.Take(x.names, found))).Fix("Name its folder too, or remove the duplicates.")
 }

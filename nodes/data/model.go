@@ -2,6 +2,7 @@ package data
 
 import (
 	"github.com/gyrus/gyrus/engine"
+	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
 
 // Classifier is a fitted model that predicts classes. Its type must be
@@ -32,6 +33,9 @@ type Linear interface {
 
 // Transformer is a fitted step from one trial's values to others. Its type
 // must be registered with engine.RegisterPart.
+//
+// If it has the method Quantity() string, its result is that quantity, without
+// a unit. If it has Unit() string, its result is the input's in that unit.
 type Transformer interface {
 	// Axes gives the shape of the result from that of a trial.
 	Axes(input []Axis) []Axis
@@ -67,6 +71,12 @@ func (m *Model) Accepts(trials *Epochs) error {
 	if err := SameAxes(m.Axes, trials.Axes, "the model", "the input"); err != nil {
 		return engine.BadArg("input", "%v", err).Fix(remedy)
 	}
+	for i, channel := range m.Channels {
+		if m.Classifier != nil && i < len(trials.Channels) && channel.Unit != trials.Channels[i].Unit {
+			return engine.BadArg("input", "the model takes %s in the unit %q, and the input has %q", channel.Name, channel.Unit, trials.Channels[i].Unit).
+				Fix("Pass the trials through the same fitted steps, such as standardize, with apply.")
+		}
+	}
 	return nil
 }
 
@@ -76,6 +86,12 @@ func (m *Model) Apply(env *engine.Env, trials *Epochs) (*Epochs, error) {
 		return nil, err
 	}
 	out, err := trials.Map(env, m.Transformer.Axes(trials.Axes), m.Transformer.Transform)
+	switch step := m.Transformer.(type) {
+	case interface{ Quantity() string }:
+		out.Quantity, out.Unit = step.Quantity(), ""
+	case interface{ Unit() string }:
+		out.Info, out.Unit = recording.InUnit(out.Info, step.Unit()), step.Unit()
+	}
 	out.Lineage = out.Lineage.With(m.Lineage...)
 	return out, err
 }

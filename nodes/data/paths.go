@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"github.com/gyrus/gyrus/engine"
-	"github.com/gyrus/gyrus/nodes/internal/pattern"
+	"github.com/gyrus/gyrus/nodes/internal/files/pattern"
 )
 
 // ExpandPath gives an instance for each file that matches the argument path,

@@ -8,7 +8,7 @@ import (
 	"path/filepath"
 
 	"github.com/gyrus/gyrus/engine"
-	"github.com/gyrus/gyrus/nodes/internal/safetensors"
+	"github.com/gyrus/gyrus/nodes/internal/formats/safetensors"
 )
 
 type (

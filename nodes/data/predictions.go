@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/gyrus/gyrus/nodes/internal/indexed"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/sliceops"
 )
 
 // Predictions holds a classifier's probabilities for some trials.
@@ -26,7 +26,7 @@ func (p *Predictions) Only(role Role) *Predictions {
 			indices = append(indices, i)
 		}
 	}
-	return &Predictions{p.Classes, indexed.Take(p.Trials, indices), indexed.Take(p.Roles, indices), indexed.Take(p.Probabilities, indices), p.Lineage}
+	return &Predictions{p.Classes, sliceops.Take(p.Trials, indices), sliceops.Take(p.Roles, indices), sliceops.Take(p.Probabilities, indices), p.Lineage}
 }
 
 // PerTrial averages the probabilities of each trial's crops.

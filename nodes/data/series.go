@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/gyrus/gyrus/engine"
-	"github.com/gyrus/gyrus/nodes/internal/indexed"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/sliceops"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
 
@@ -93,7 +93,7 @@ func (s *Signal) Stretches() iter.Seq[[][]float32] {
 func (s *Signal) Rewrite(env *engine.Env, channels []int, edit func(dst, src [][]float32) error) (Series, error) {
 	out := *s
 	out.Data = slices.Clone(s.Data)
-	src, dst, segments := indexed.Take(s.Data, channels), recording.NewRows(len(channels), s.Length), s.Segments()
+	src, dst, segments := sliceops.Take(s.Data, channels), recording.NewRows(len(channels), s.Length), s.Segments()
 	for i, channel := range channels {
 		if out.Data[channel] = dst[i]; len(s.Missing) > 0 {
 			copy(dst[i], src[i])
@@ -105,7 +105,7 @@ func (s *Signal) Rewrite(env *engine.Env, channels []int, edit func(dst, src [][
 // Pick implements Series.
 func (s *Signal) Pick(_ *engine.Env, channels []int) (Series, error) {
 	out := *s
-	out.Channels, out.Data = indexed.Take(s.Channels, channels), indexed.Take(s.Data, channels)
+	out.Channels, out.Data = sliceops.Take(s.Channels, channels), sliceops.Take(s.Data, channels)
 	return &out, nil
 }
 
@@ -143,20 +143,20 @@ func (e *Epochs) Rewrite(env *engine.Env, channels []int, edit func(dst, src [][
 	rows := len(e.Channels)
 	return e.Map(env, e.Axes, func(dst, trial []float32) error {
 		copy(dst, trial)
-		return edit(indexed.Take(recording.Rows(dst, rows), channels), indexed.Take(recording.Rows(trial, rows), channels))
+		return edit(sliceops.Take(recording.Rows(dst, rows), channels), sliceops.Take(recording.Rows(trial, rows), channels))
 	})
 }
 
 // Pick implements Series.
 func (e *Epochs) Pick(env *engine.Env, channels []int) (Series, error) {
 	info := e.Info
-	info.Channels = indexed.Take(e.Channels, channels)
+	info.Channels = sliceops.Take(e.Channels, channels)
 	out := e.WithSensors(info).(*Epochs)
 	if e.Stored == nil {
 		return out, nil
 	}
 	picked, err := e.Map(env, out.Axes, func(dst, trial []float32) error {
-		for i, row := range indexed.Take(recording.Rows(trial, len(e.Channels)), channels) {
+		for i, row := range sliceops.Take(recording.Rows(trial, len(e.Channels)), channels) {
 			copy(dst[i*len(row):], row)
 		}
 		return nil

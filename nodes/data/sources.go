@@ -2,7 +2,7 @@ package data
 
 import (
 	"github.com/gyrus/gyrus/engine"
-	"github.com/gyrus/gyrus/nodes/internal/anatomy"
+	"github.com/gyrus/gyrus/nodes/internal/head/anatomy"
 )
 
 func init() {

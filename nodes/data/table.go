@@ -6,7 +6,7 @@ import (
 	"strconv"
 
 	"github.com/gyrus/gyrus/engine"
-	"github.com/gyrus/gyrus/nodes/internal/indexed"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/sliceops"
 )
 
 // Tabular is a value that can be read as a tidy table.
@@ -70,7 +70,7 @@ func (c *Column) Cells() []string {
 
 // Take returns the cells at some rows.
 func (c Column) Take(rows []int) Column {
-	c.Text, c.Numbers = indexed.Take(c.Text, rows), indexed.Take(c.Numbers, rows)
+	c.Text, c.Numbers = sliceops.Take(c.Text, rows), sliceops.Take(c.Numbers, rows)
 	return c
 }
 

@@ -12,14 +12,22 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/nn"
+	"github.com/gyrus/gyrus/nodes/internal/learning/nn"
 )
 
 func attentionKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "attention", Version: 2, Area: area, Doc: `Shows which electrodes and bands a network attends to.
-
-The network starts with a sinc_conv, a depthwise_conv over all channels and a channel_attention. Each spatial filter is weighed by its mean attention value over the held-out trials (Shimizu and Srinivasan 2022, Algorithms 1 and 2). Attention values lie between 0 and 1 and a filter passes even at 0, so the maps also carry the filters that the network ignores. Use difference to compare two models.`}, (*attention).Run)
+	return engine.NewKind(engine.Spec{Name: "attention", Version: 2, Area: area, Methods: attentionMethods, Doc: attentionHelp}, (*attention).Run)
 }
+
+const attentionHelp = `Shows which electrodes and bands a network attends to.
+
+The network starts with a sinc_conv, a depthwise_conv over all channels and a channel_attention. Each spatial
+filter is weighed by its mean attention value over the held-out trials (Shimizu and Srinivasan 2022, Algorithms
+1 and 2). Attention values lie between 0 and 1 and a filter passes even at 0, so the maps also carry the filters
+that the network ignores. Use difference to compare two models.`
+
+const attentionMethods = `Spatial and sinc filters were summed,
+weighted by their mean attention values on the {{.role}} trials.`
 
 type attention struct {
 	probe

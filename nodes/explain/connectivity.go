@@ -9,16 +9,23 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/linalg"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/linalg"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/simd"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
-	"github.com/gyrus/gyrus/nodes/internal/simd"
 )
 
 func connectivityKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "connectivity", Version: 2, Area: area, Doc: `Correlates the time series of all pairs of sensors, vertices or regions.
-
-Epochs give a matrix for each label, from their trials joined in time; a signal gives one, with the label "all". Neighbouring sensors, and neighbouring estimates on the cortex, share their sources, so they correlate without any connection between them.`}, (*connectivity).Run)
+	return engine.NewKind(engine.Spec{Name: "connectivity", Version: 2, Area: area, Methods: connectivityMethods, Doc: connectivityHelp}, (*connectivity).Run)
 }
+
+const connectivityHelp = `Correlates the time series of all pairs of sensors, vertices or regions.
+
+Epochs give a matrix for each label, from their trials joined in time; a signal gives one, with the label "all".
+Neighbouring sensors, and neighbouring estimates on the cortex, share their sources, so they correlate without
+any connection between them.`
+
+const connectivityMethods = `Time series were correlated pairwise,
+and pairs with |r| > {{.threshold}} counted as connected.`
 
 type connectivity struct {
 	Input     data.Series  `arg:"input"`

@@ -9,15 +9,23 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/metrics"
+	"github.com/gyrus/gyrus/nodes/internal/learning/metrics"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
 
 func occlusionKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "occlusion", Version: 2, Area: area, Doc: `Weighs each channel by scoring a classifier with it alone, or without it.
-
-Hidden channels are set to zero, so the input should be centred. The held-out trials are scored once for each channel, and the scores are scaled so that the channel that matters least is 0 and the one that matters most is 1. Scaling also stretches mere noise: check the port scores. If the trials' first axis is not channel, its positions are hidden instead.`}, (*occlusion).Run)
+	return engine.NewKind(engine.Spec{Name: "occlusion", Version: 2, Area: area, Methods: occlusionMethods, Doc: occlusionHelp}, (*occlusion).Run)
 }
+
+const occlusionHelp = `Weighs each channel by scoring a classifier with it alone, or without it.
+
+Hidden channels are set to zero, so the input should be centred. The held-out trials are scored once for each
+channel, and the scores are scaled so that the channel that matters least is 0 and the one that matters most is
+1. Scaling also stretches mere noise: check the port scores. If the trials' first axis is not channel, its
+positions are hidden instead.`
+
+const occlusionMethods = `Channels were weighed by the {{.metric}} on the {{.role}} trials
+with {{if eq .mode "keep"}}all other channels{{else}}that channel{{end}} set to zero, scaled from 0 to 1.`
 
 type occlusion struct {
 	probe

@@ -25,9 +25,6 @@ func (p *probe) heldOut(env *engine.Env) (trials *data.Epochs, labels []int, err
 	if err := p.Model.Accepts(p.Input); err != nil {
 		return nil, nil, err
 	}
-	if !slices.EqualFunc(p.Model.Channels, p.Input.Channels, func(a, b data.Channel) bool { return a.Unit == b.Unit }) {
-		return nil, nil, engine.BadArg("input", "the model was fitted to channels in other units").Fix("Give it the trials that train was given, after steps such as standardize.")
-	}
 	role := data.Validation
 	if p.Role == "test" {
 		role = data.Test

@@ -10,16 +10,23 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/nn"
-	"github.com/gyrus/gyrus/nodes/internal/seeded"
-	"github.com/gyrus/gyrus/nodes/internal/simd"
+	"github.com/gyrus/gyrus/nodes/internal/learning/nn"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/seeded"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/simd"
 )
 
 func saliencyKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "saliency", Version: 2, Area: area, Doc: `Shows which inputs raise the score of each class.
-
-For each held-out trial it takes the gradient of its own class's score (before the softmax) by the input, and divides it by its standard deviation. These are averaged for each class; a class without held-out trials is NaN. It works for networks and linear models.`}, (*saliency).Run)
+	return engine.NewKind(engine.Spec{Name: "saliency", Version: 2, Area: area, Methods: saliencyMethods, Doc: saliencyHelp}, (*saliency).Run)
 }
+
+const saliencyHelp = `Shows which inputs raise the score of each class.
+
+For each held-out trial it takes the gradient of its own class's score (before the softmax) by the input, and
+divides it by its standard deviation. These are averaged for each class; a class without held-out trials is NaN.
+It works for networks and linear models.`
+
+const saliencyMethods = `Saliency was the gradient of each {{.role}} trial's class score by the input,
+divided by its standard deviation{{if eq .absolute "true"}}, taken as its size{{end}} and averaged for each class.`
 
 type saliency struct {
 	probe

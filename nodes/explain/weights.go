@@ -12,10 +12,19 @@ import (
 )
 
 func weightsKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "weights", Version: 2, Area: area, Doc: `Sums up the weights of linear classifiers, for each sensor, vertex or region.
-
-In each model, the sizes of a class's weights are divided by the largest. Those of lda, and of logistic with two classes, are taken relative to the mean of all classes. The columns are label, channel (or region), weight (the mean over its features, and over the gathered models), share (of the class's summed weights), and selected (the share of models in which any of its weights is not zero). A region's weight is the mean over all its vertices, where those outside the model count as zero. A weight shows what a classifier uses, which may be a place where it measures noise to cancel it.`}, (*weights).Run)
+	return engine.NewKind(engine.Spec{Name: "weights", Version: 2, Area: area, Methods: weightsMethods, Doc: weightsHelp}, (*weights).Run)
 }
+
+const weightsHelp = `Sums up the weights of linear classifiers, for each sensor, vertex or region.
+
+In each model, the sizes of a class's weights are divided by the largest. Those of lda, and of logistic with two
+classes, are taken relative to the mean of all classes. The columns are label, channel (or region), weight (the
+mean over its features, and over the gathered models), share (of the class's summed weights), and selected (the
+share of models in which any of its weights is not zero). A region's weight is the mean over all its vertices,
+where those outside the model count as zero. A weight shows what a classifier uses, which may be a place where
+it measures noise to cancel it.`
+
+const weightsMethods = `The sizes of the classifiers' weights were divided by the largest of their class, and averaged.`
 
 type weights struct {
 	Input  engine.Gathered[*data.Model]     `arg:"input" doc:"Models of lda, logistic or sparse_logistic."`

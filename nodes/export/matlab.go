@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/matfile"
-	"github.com/gyrus/gyrus/nodes/internal/ndarray"
+	"github.com/gyrus/gyrus/nodes/internal/formats/matfile"
+	"github.com/gyrus/gyrus/nodes/internal/formats/ndarray"
 )
 
 var notInName = regexp.MustCompile(`[^A-Za-z0-9_]`)

@@ -6,7 +6,7 @@ import (
 	"io"
 
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/npy"
+	"github.com/gyrus/gyrus/nodes/internal/formats/npy"
 )
 
 func hasSamples(value any) bool { return is[data.Series](value) || is[*data.Array](value) }

@@ -5,7 +5,7 @@ import (
 	"io"
 
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/picture"
+	"github.com/gyrus/gyrus/nodes/internal/drawing/picture"
 )
 
 func areImages(value any) bool { return data.AreImages(value.(*data.Epochs).Axes) }

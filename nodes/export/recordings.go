@@ -6,9 +6,9 @@ import (
 	"io"
 
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/brainvision"
-	"github.com/gyrus/gyrus/nodes/internal/edf"
-	"github.com/gyrus/gyrus/nodes/internal/fif"
+	"github.com/gyrus/gyrus/nodes/internal/formats/brainvision"
+	"github.com/gyrus/gyrus/nodes/internal/formats/edf"
+	"github.com/gyrus/gyrus/nodes/internal/formats/fif"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
 

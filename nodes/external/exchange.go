@@ -18,8 +18,8 @@ import (
 	"github.com/gyrus/gyrus/engine/usertext"
 	"github.com/gyrus/gyrus/nodes/data"
 	"github.com/gyrus/gyrus/nodes/export"
-	"github.com/gyrus/gyrus/nodes/internal/binio"
-	"github.com/gyrus/gyrus/nodes/internal/npy"
+	"github.com/gyrus/gyrus/nodes/internal/formats/binio"
+	"github.com/gyrus/gyrus/nodes/internal/formats/npy"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 	"github.com/gyrus/gyrus/nodes/source"
 )

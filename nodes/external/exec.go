@@ -20,11 +20,16 @@ func Kinds() []*engine.Kind {
 	return []*engine.Kind{engine.NewKind(engine.Spec{
 		Name: "exec", Version: 3, Area: "custom", Traits: []string{engine.RunsPrograms},
 		ResultType: func(node *engine.Node) string { return node.Arguments().(*step).Returns },
-		Doc: `Runs a program in Python, MATLAB, R or anything else, as one step.
-
-It runs only with --allow-exec. The program finds a folder in the environment variable GYRUS_EXCHANGE, or wherever the command says {exchange}. That holds input.npy with input.json, or input.csv, as an output block would write them; the labels of test trials are blank, and so are their cells in a column that fixes the label. The program writes output.npy, with output.json if its axes are new, or output.csv.`,
+		Doc:        execHelp,
 	}, (*step).Run)}
 }
+
+const execHelp = `Runs a program in Python, MATLAB, R or anything else, as one step.
+
+It runs only with --allow-exec. The program finds a folder in the environment variable GYRUS_EXCHANGE, or
+wherever the command says {exchange}. That holds input.npy with input.json, or input.csv, as an output block
+would write them; the labels of test trials are blank, and so are their cells in a column that fixes the label.
+The program writes output.npy, with output.json if its axes are new, or output.csv.`
 
 type step struct {
 	Input      engine.Gathered[any] `arg:"input,optional" doc:"What the program reads. Only tables can be gathered with over."`

@@ -13,10 +13,16 @@ import (
 )
 
 func bandPowerKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "band_power", Version: 1, Area: area, Doc: `Gives the power in frequency bands.
-
-It integrates the spectrum of psd from each band's lower edge up to, not including, its upper one. A signal gives an array of channel x band; in epochs, band replaces time.`}, (*bandPower).Run)
+	return engine.NewKind(engine.Spec{Name: "band_power", Version: 1, Area: area, Methods: bandPowerMethods, Doc: bandPowerHelp}, (*bandPower).Run)
 }
+
+const bandPowerHelp = `Gives the power in frequency bands.
+
+It integrates the spectrum of psd from each band's lower edge up to, not including, its upper one. A signal
+gives an array of channel x band; in epochs, band replaces time.`
+
+const bandPowerMethods = `{{if eq .relative "true"}}Relative power{{else}}Power{{end}} in the bands {{.bands}} Hz
+was integrated from Welch spectra{{if eq .decibels "true"}} and expressed in decibels{{end}}.`
 
 type bandPower struct {
 	welch

@@ -10,17 +10,22 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/linalg"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/linalg"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
-	"github.com/gyrus/gyrus/nodes/internal/spatial"
+	"github.com/gyrus/gyrus/nodes/internal/signal/spatial"
 )
 
 func cspKind() *engine.Kind {
 	return engine.NewKind(engine.Spec{Name: "csp", Version: 1, Area: area, Traits: []string{data.FitsLabels},
-		Doc: `Computes the log power of common spatial patterns.
-
-The filters are fitted on train trials. For two classes this is MNE's CSP; with more, each class in turn gives its best filter against the rest. Data of reduced rank need no special care.`}, (*csp).Run)
+		Methods: cspMethods, Doc: cspHelp}, (*csp).Run)
 }
+
+const cspHelp = `Computes the log power of common spatial patterns.
+
+The filters are fitted on train trials. For two classes this is MNE's CSP; with more, each class in turn gives
+its best filter against the rest. Data of reduced rank need no special care.`
+
+const cspMethods = `The log power of {{.components}} common spatial patterns served as features.`
 
 func init() { data.RegisterPortable[logPower]("spatial log power") }
 
@@ -73,7 +78,7 @@ func (c *csp) Run(_ context.Context, env *engine.Env) (*cspResult, error) {
 	if err != nil {
 		return nil, err
 	}
-	features.Quantity, features.Unit, patterns.Axes = logPowerQuantity, "", []data.Axis{features.Axes[0], c.Input.Axes[0]}
+	patterns.Axes = []data.Axis{features.Axes[0], c.Input.Axes[0]}
 	return &cspResult{features, patterns, model}, nil
 }
 

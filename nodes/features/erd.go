@@ -11,16 +11,29 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/dsp"
-	"github.com/gyrus/gyrus/nodes/internal/seeded"
-	"github.com/gyrus/gyrus/nodes/internal/spectral"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/seeded"
+	"github.com/gyrus/gyrus/nodes/internal/signal/dsp"
+	"github.com/gyrus/gyrus/nodes/internal/signal/spectral"
 )
 
 func erdKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "erd", Version: 2, Area: area, Doc: `Maps event-related desynchronisation and synchronisation.
-
-The continuous signal passes a bank of zero-phase Butterworth filters and is then cut into the trials of epochs, so that no filter rings at a trial's edge. Power is the variance between trials, which leaves out the evoked response (Kalcher and Pfurtscheller 1995). The result is its change from the baseline in percent, as label x channel x frequency x time; ERD is negative. Significance is a t-percentile bootstrap over trials at each point (Graimann et al. 2002), not corrected for the number of points.`}, (*erd).Run)
+	return engine.NewKind(engine.Spec{Name: "erd", Version: 2, Area: area, Methods: erdMethods, Doc: erdHelp}, (*erd).Run)
 }
+
+const erdHelp = `Maps event-related desynchronisation and synchronisation.
+
+The continuous signal passes a bank of zero-phase Butterworth filters and is then cut into the trials of epochs,
+so that no filter rings at a trial's edge. Power is the variance between trials, which leaves out the evoked
+response (Kalcher and Pfurtscheller 1995). The result is its change from the baseline in percent, as label x
+channel x frequency x time; ERD is negative. Significance is a t-percentile bootstrap over trials at each point
+(Graimann et al. 2002), not corrected for the number of points.`
+
+const erdMethods = `ERD/ERS was computed by the inter-trial variance method in bands {{.width}} Hz wide,
+centred on {{.low}} to {{.high}} Hz in steps of {{.step}} Hz
+(zero-phase Butterworth filters of order {{.order}} on the continuous record),
+smoothed over the preceding {{.smoothing}} s and related to the baseline {{span .baseline}} s
+{{- if and .resamples (ne .resamples "0")}}; significance was assessed by a t-percentile bootstrap
+({{.resamples}} resamples, level {{.alpha}}){{end}}.`
 
 type erd struct {
 	Input     engine.Gathered[*data.Signal] `arg:"input"`

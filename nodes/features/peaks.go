@@ -13,10 +13,18 @@ import (
 )
 
 func peaksKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "peaks", Version: 2, Area: area, Doc: `Finds the extreme value over frequency and time.
-
-The table has a row for each position along the other axes (and each trial), with value, frequency and latency. Missing values, such as those that erd found not significant, are passed over. If no value has the wanted sign, the cells stay empty.`}, (*peaks).Run)
+	return engine.NewKind(engine.Spec{Name: "peaks", Version: 2, Area: area, Methods: peaksMethods, Doc: peaksHelp}, (*peaks).Run)
 }
+
+const peaksHelp = `Finds the extreme value over frequency and time.
+
+The table has a row for each position along the other axes (and each trial), with value, frequency and latency.
+Missing values, such as those that erd found not significant, are passed over. If no value has the wanted sign,
+the cells stay empty.`
+
+const peaksMethods = `The {{if eq .sign "negative" "positive"}}{{.sign}} {{end}}peak was sought
+{{- with .low}} from {{.}} Hz{{end}}{{with .high}} up to {{.}} Hz{{end}}
+{{- with .from}}, starting at {{.}} s{{end}}{{with .to}}, before {{.}} s{{end}}.`
 
 type peaks struct {
 	Input data.Shaped `arg:"input"`

@@ -8,10 +8,16 @@ import (
 )
 
 func psdKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "psd", Version: 1, Area: area, Doc: `Estimates the power spectral density by Welch's method.
-
-Segments lose their mean and pass a Hann window, as in SciPy's welch. A signal gives an array of channel x frequency; in epochs, frequency replaces time.`}, (*psd).Run)
+	return engine.NewKind(engine.Spec{Name: "psd", Version: 1, Area: area, Methods: psdMethods, Doc: psdHelp}, (*psd).Run)
 }
+
+const psdHelp = `Estimates the power spectral density by Welch's method.
+
+Segments lose their mean and pass a Hann window, as in SciPy's welch. A signal gives an array of channel x
+frequency; in epochs, frequency replaces time.`
+
+const psdMethods = `Power spectra were estimated by Welch's method
+(Hann window{{with .window}} of {{.}} s{{end}}, overlap {{.overlap}}).`
 
 type psd struct {
 	welch

@@ -10,16 +10,20 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/linalg"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/linalg"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
-	"github.com/gyrus/gyrus/nodes/internal/spatial"
+	"github.com/gyrus/gyrus/nodes/internal/signal/spatial"
 )
 
 func tangentSpaceKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "tangent_space", Version: 1, Area: area, Doc: `Turns each trial's covariance into a vector that a linear model can use (Barachant et al. 2012).
-
-The vector is the upper triangle of the logarithm of the covariance, whitened by the Riemannian mean of the train trials. The input is time series, or xdawn's covariances. Where xdawn had per, each group's matrices are whitened by the mean of that group's own trials.`}, (*tangentSpace).Run)
+	return engine.NewKind(engine.Spec{Name: "tangent_space", Version: 1, Area: area, Doc: tangentSpaceHelp}, (*tangentSpace).Run)
 }
+
+const tangentSpaceHelp = `Turns each trial's covariance into a vector that a linear model can use (Barachant et al. 2012).
+
+The vector is the upper triangle of the logarithm of the covariance, whitened by the Riemannian mean of the
+train trials. The input is time series, or xdawn's covariances. Where xdawn had per, each group's matrices are
+whitened by the mean of that group's own trials.`
 
 func init() { engine.RegisterPart[*tangentMap]("tangent map") }
 
@@ -62,7 +66,6 @@ func (t *tangentSpace) Run(_ context.Context, env *engine.Env) (*transformed, er
 	} else if err != nil {
 		return nil, err
 	}
-	features.Quantity, features.Unit = "", ""
 	return &transformed{features, model}, nil
 }
 

@@ -10,17 +10,21 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/linalg"
-	"github.com/gyrus/gyrus/nodes/internal/simd"
-	"github.com/gyrus/gyrus/nodes/internal/spatial"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/linalg"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/simd"
+	"github.com/gyrus/gyrus/nodes/internal/signal/spatial"
 )
 
 func xdawnKind() *engine.Kind {
 	return engine.NewKind(engine.Spec{Name: "xdawn", Version: 1, Area: area, Traits: []string{data.FitsLabels},
-		Doc: `Filters trials in space so that each class's evoked response stands out (Rivet et al. 2009).
-
-The filters are fitted on train trials. The result is component x time, or with covariances = true the covariance of the filtered class means stacked on the filtered trial, for tangent_space. With per, each value of a column gets filters of its own, and every trial passes through all of them.`}, (*xdawn).Run)
+		Doc: xdawnHelp}, (*xdawn).Run)
 }
+
+const xdawnHelp = `Filters trials in space so that each class's evoked response stands out (Rivet et al. 2009).
+
+The filters are fitted on train trials. The result is component x time, or with covariances = true the
+covariance of the filtered class means stacked on the filtered trial, for tangent_space. With per, each value of
+a column gets filters of its own, and every trial passes through all of them.`
 
 func init() { engine.RegisterPart[*xdawnFilters]("xdawn filters") }
 
@@ -75,7 +79,6 @@ func (x *xdawn) Run(_ context.Context, env *engine.Env) (*transformed, error) {
 	if err != nil {
 		return nil, err
 	}
-	features.Quantity, features.Unit = model.Transformer.(*xdawnFilters).Quantity(), ""
 	return &transformed{features, model}, nil
 }
 

@@ -15,7 +15,7 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/chart"
+	"github.com/gyrus/gyrus/nodes/internal/drawing/chart"
 )
 
 var usualLabels = map[string]string{"erd": "ERD/ERS", "psd": "Power density", "auc": "AUC", "p_value": "p", "sd": "SD", "sem": "SEM"}

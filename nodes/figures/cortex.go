@@ -7,8 +7,8 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/anatomy"
-	"github.com/gyrus/gyrus/nodes/internal/chart"
+	"github.com/gyrus/gyrus/nodes/internal/drawing/chart"
+	"github.com/gyrus/gyrus/nodes/internal/head/anatomy"
 )
 
 // mostEdges in a panel could still be told apart.

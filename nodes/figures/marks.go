@@ -8,7 +8,7 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/chart"
+	"github.com/gyrus/gyrus/nodes/internal/drawing/chart"
 )
 
 // markTests puts stars over the slots of the tests that are significant.

@@ -9,14 +9,19 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/chart"
+	"github.com/gyrus/gyrus/nodes/internal/drawing/chart"
 )
 
 // Kinds lists the package's kinds.
 func Kinds() []*engine.Kind {
-	return []*engine.Kind{engine.NewKind(engine.Spec{Name: "plot", Version: 3, Area: "figures", Doc: `Draws a tidy table or an array as an SVG figure.
+	return []*engine.Kind{engine.NewKind(engine.Spec{Name: "plot", Version: 3, Area: "figures", Methods: engine.NoMethods, Doc: plotHelp}, (*plot).Run)}
+}
 
-Name the columns that go on x and y, that get a color and that get a panel. Rows that fall on the same place are averaged, and the caption says so. Colours suit colour-blind readers; signed values diverge from zero, and missing ones are grey.
+const plotHelp = `Draws a tidy table or an array as an SVG figure.
+
+Name the columns that go on x and y, that get a color and that get a panel. Rows that fall on the same place are
+averaged, and the caption says so. Colours suit colour-blind readers; signed values diverge from zero, and
+missing ones are grey.
 
 | type | Draws | Columns, with their defaults |
 |---|---|---|
@@ -27,8 +32,7 @@ Name the columns that go on x and y, that get a color and that get a panel. Rows
 | heatmap | a grid of colours, such as a time-frequency map | x and y (an array's last two axes), value |
 | confusion | the port confusion of evaluate, summed, as shares of each label | none |
 | scalp | a map of EEG or MEG; without positions, 10-05 sites are found by name | channel, value, sensors |
-| cortex | lateral, medial and top views, with edges | vertex, channel or region; value, cortex, edges |`}, (*plot).Run)}
-}
+| cortex | lateral, medial and top views, with edges | vertex, channel or region; value, cortex, edges |`
 
 type plot struct {
 	Input   engine.Gathered[data.Tabular]    `arg:"input"`

@@ -9,9 +9,9 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/chart"
+	"github.com/gyrus/gyrus/nodes/internal/drawing/chart"
+	"github.com/gyrus/gyrus/nodes/internal/head/scalp"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
-	"github.com/gyrus/gyrus/nodes/internal/scalp"
 )
 
 // layout is the sensors of one type, flattened. Several may share a site, as

@@ -10,8 +10,8 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/chart"
-	"github.com/gyrus/gyrus/nodes/internal/stats"
+	"github.com/gyrus/gyrus/nodes/internal/drawing/chart"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/stats"
 )
 
 // layers is what lines, points and bars have in common: values along x, in

@@ -7,14 +7,21 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/metrics"
+	"github.com/gyrus/gyrus/nodes/internal/learning/metrics"
 )
 
 func evaluateKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "evaluate", Version: 2, Area: area, CheckGraph: checkSplitAbove, Doc: `Scores predictions, pooled over the dimensions in over.
-
-A trial's crops are averaged first. The columns are trials, correct, accuracy, balanced_accuracy, auc (one class against the rest, averaged), kappa, chance (the share of the commonest class), p_value (one-sided binomial against chance, counting each trial once) and leaky. Folds are not independent, so the p-value is a guide; shuffled labels give a stricter control.`}, (*evaluate).Run)
+	return engine.NewKind(engine.Spec{Name: "evaluate", Version: 2, Area: area, CheckGraph: checkSplitAbove, Methods: evaluateMethods, Doc: evaluateHelp}, (*evaluate).Run)
 }
+
+const evaluateHelp = `Scores predictions, pooled over the dimensions in over.
+
+A trial's crops are averaged first. The columns are trials, correct, accuracy, balanced_accuracy, auc (one class
+against the rest, averaged), kappa, chance (the share of the commonest class), p_value (one-sided binomial
+against chance, counting each trial once) and leaky. Folds are not independent, so the p-value is a guide;
+shuffled labels give a stricter control.`
+
+const evaluateMethods = `Predictions were scored on the {{.role}} trials{{with .over}}, pooled across {{.}}{{end}}.`
 
 type evaluate struct {
 	Input engine.Gathered[*data.Predictions] `arg:"input"`

@@ -9,8 +9,8 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/forest"
-	"github.com/gyrus/gyrus/nodes/internal/seeded"
+	"github.com/gyrus/gyrus/nodes/internal/learning/forest"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/seeded"
 )
 
 func init() { engine.RegisterPart[*forestClassifier]("forest classifier") }

@@ -8,14 +8,24 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/nn"
+	"github.com/gyrus/gyrus/nodes/internal/learning/nn"
 )
 
 func ganKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "gan", Version: 1, Area: area, Traits: []string{data.FitsLabels}, Variants: layerVariants(), Doc: `Trains a generator to draw each trial's image from its features.
-
-It learns from the train and validation trials. The discriminator sees images alone, and tells real from generated ones and the classes apart. Its loss is the binary cross-entropy of real images plus that of generated ones, plus the cross-entropy of the real images' classes. The generator's is the binary cross-entropy of its images being taken for real, plus the cross-entropy of their classes. Each batch updates the discriminator and then the generator. An interrupted training resumes.`}, (*gan).Run)
+	return engine.NewKind(engine.Spec{Name: "gan", Version: 1, Area: area, Traits: []string{data.FitsLabels}, Variants: layerVariants(), Methods: ganMethods, Doc: ganHelp}, (*gan).Run)
 }
+
+const ganHelp = `Trains a generator to draw each trial's image from its features.
+
+It learns from the train and validation trials. The discriminator sees images alone, and tells real from
+generated ones and the classes apart. Its loss is the binary cross-entropy of real images plus that of generated
+ones, plus the cross-entropy of the real images' classes. The generator's is the binary cross-entropy of its
+images being taken for real, plus the cross-entropy of their classes. Each batch updates the discriminator and
+then the generator. An interrupted training resumes.`
+
+const ganMethods = `A conditional GAN was trained for {{.epochs}} epochs with Adam
+(learning rate {{.learning_rate}}, batch {{.batch}}); its discriminator also classified the images.
+The generator had the layers {{layers "generator"}}. The discriminator had {{layers "discriminator"}}.`
 
 type gan struct {
 	Input  *data.Epochs `arg:"input" doc:"The condition of each trial, such as the activations of predict."`

@@ -8,11 +8,11 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/nn"
-	"github.com/gyrus/gyrus/nodes/internal/par"
-	"github.com/gyrus/gyrus/nodes/internal/picture"
+	"github.com/gyrus/gyrus/nodes/internal/drawing/picture"
+	"github.com/gyrus/gyrus/nodes/internal/learning/nn"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/par"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/seeded"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
-	"github.com/gyrus/gyrus/nodes/internal/seeded"
 )
 
 func init() { data.RegisterPortable[generator]("generator") }
@@ -54,10 +54,15 @@ func (g *generator) Import(model *data.Model, settings json.RawMessage, file *da
 }
 
 func generateKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "generate", Version: 1, Area: area, Doc: `Draws an image for each held-out trial, with a trained generator.
-
-The images keep their trials' labels and columns. To score them, give them to predict with a classifier of images, and evaluate that.`}, (*generate).Run)
+	return engine.NewKind(engine.Spec{Name: "generate", Version: 1, Area: area, Methods: generateMethods, Doc: generateHelp}, (*generate).Run)
 }
+
+const generateHelp = `Draws an image for each held-out trial, with a trained generator.
+
+The images keep their trials' labels and columns. To score them, give them to predict with a classifier of
+images, and evaluate that.`
+
+const generateMethods = `An image was generated for each of the {{.role}} trials.`
 
 type generate struct {
 	Input    *data.Epochs      `arg:"input" doc:"Conditions like those that the gan was given."`

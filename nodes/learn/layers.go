@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/gyrus/gyrus/engine"
-	"github.com/gyrus/gyrus/nodes/internal/nn"
+	"github.com/gyrus/gyrus/nodes/internal/learning/nn"
 )
 
 // layer is a block in a list of layers.

@@ -9,7 +9,7 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/linear"
+	"github.com/gyrus/gyrus/nodes/internal/learning/linear"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
 

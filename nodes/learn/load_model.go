@@ -8,10 +8,13 @@ import (
 )
 
 func loadModelKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "load_model", Version: 1, Area: area, Doc: `Reads a model that an output wrote as safetensors.
-
-The file names the channels, times and rate that the model takes, and the trials that it has seen, so scoring it on those is still refused.`}, (*loadModel).Run)
+	return engine.NewKind(engine.Spec{Name: "load_model", Version: 1, Area: area, Doc: loadModelHelp}, (*loadModel).Run)
 }
+
+const loadModelHelp = `Reads a model that an output wrote as safetensors.
+
+The file names the channels, times and rate that the model takes, and the trials that it has seen, so scoring it
+on those is still refused.`
 
 type loadModel struct {
 	Path engine.Path `arg:"path" doc:"The .safetensors file. Each {name} in it adds a dimension with the values found."`

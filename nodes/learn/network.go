@@ -11,8 +11,8 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/nn"
-	"github.com/gyrus/gyrus/nodes/internal/seeded"
+	"github.com/gyrus/gyrus/nodes/internal/learning/nn"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/seeded"
 )
 
 const networkDoc = `A neural network, trained with Adam on the cross-entropy. Its layers are blocks, in order. It ends in a dense layer with a unit for each class, which is added unless the last layer is a dense one without an activation. Standardize its input.`

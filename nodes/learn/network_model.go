@@ -6,7 +6,7 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/nn"
+	"github.com/gyrus/gyrus/nodes/internal/learning/nn"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
 

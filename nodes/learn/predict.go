@@ -9,10 +9,13 @@ import (
 )
 
 func predictKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "predict", Version: 2, Area: area, Doc: `Classifies new trials with a trained model.
-
-The trials need the channels, units, times and rate that the model was trained on. Pass them through the same fitted steps first, with apply. Of split trials, only those held out are predicted.`}, (*predict).Run)
+	return engine.NewKind(engine.Spec{Name: "predict", Version: 2, Area: area, Doc: predictHelp}, (*predict).Run)
 }
+
+const predictHelp = `Classifies new trials with a trained model.
+
+The trials need the channels, units, times and rate that the model was trained on. Pass them through the same
+fitted steps first, with apply. Of split trials, only those held out are predicted.`
 
 type predict struct {
 	Input *data.Epochs `arg:"input"`
@@ -31,12 +34,6 @@ func (p *predict) Run(_ context.Context, env *engine.Env) (*predicted, error) {
 	}
 	if err := p.Model.Accepts(p.Input); err != nil {
 		return nil, err
-	}
-	for i, channel := range p.Model.Channels {
-		if i < len(p.Input.Channels) && channel.Unit != p.Input.Channels[i].Unit {
-			return nil, engine.BadArg("input", "the model takes %s in the unit %q, and the input has %q", channel.Name, channel.Unit, p.Input.Channels[i].Unit).
-				Fix("Pass the trials through the same fitted steps, such as standardize, with apply.")
-		}
 	}
 	predictions, err := classify(env, p.Model, p.Input, data.Test)
 	if err != nil {

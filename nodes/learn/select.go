@@ -12,10 +12,14 @@ import (
 )
 
 func selectKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "select", Version: 1, Area: area, CheckGraph: checkTestScores, Doc: `Keeps the instance with the best validation score along the dimensions in over.
-
-Of equal scores the first wins. A score that has seen the test trials of what it chooses is refused.`}, (*selection).Run)
+	return engine.NewKind(engine.Spec{Name: "select", Version: 1, Area: area, CheckGraph: checkTestScores, Methods: selectMethods, Doc: selectHelp}, (*selection).Run)
 }
+
+const selectHelp = `Keeps the instance with the best validation score along the dimensions in over.
+
+Of equal scores the first wins. A score that has seen the test trials of what it chooses is refused.`
+
+const selectMethods = `The value of {{.over}} with the {{.goal}} {{.metric}} was chosen.`
 
 type selection struct {
 	Input  engine.Gathered[any]         `arg:"input" doc:"The candidates."`

@@ -10,11 +10,11 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/folds"
-	"github.com/gyrus/gyrus/nodes/internal/linear"
-	"github.com/gyrus/gyrus/nodes/internal/par"
+	"github.com/gyrus/gyrus/nodes/internal/learning/folds"
+	"github.com/gyrus/gyrus/nodes/internal/learning/linear"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/par"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/seeded"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
-	"github.com/gyrus/gyrus/nodes/internal/seeded"
 )
 
 func init() { engine.RegisterPart[*stackClassifier]("stack classifier") }

@@ -8,15 +8,13 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/nn"
+	"github.com/gyrus/gyrus/nodes/internal/learning/nn"
 )
 
 func trainKind() *engine.Kind {
 	return engine.NewKind(engine.Spec{
 		Name: "train", Version: 2, Area: area, Traits: []string{data.FitsLabels},
-		Doc: `Fits a classifier on the train trials and predicts the others.
-
-It holds one model block. The linear models take all values of a trial as one row of features.`,
+		Methods: trainMethods, Doc: trainHelp,
 		Variants: append([]engine.Variant{
 			{Name: "lda", Doc: "Linear discriminant analysis, as in scikit-learn.", Struct: (*lda)(nil)},
 			{Name: "logistic", Doc: "Penalised logistic regression, as in scikit-learn; multinomial for more than two classes. Standardize its input.", Struct: (*logistic)(nil)},
@@ -27,6 +25,16 @@ It holds one model block. The linear models take all values of a trial as one ro
 		}, layerVariants()...),
 	}, (*train).Run)
 }
+
+const trainHelp = `Fits a classifier on the train trials and predicts the others.
+
+It holds one model block. The linear models take all values of a trial as one row of features.`
+
+const trainMethods = `
+{{- if eq .model "network"}}A network was trained on the train trials with Adam
+(learning rate {{arg "network.learning_rate"}}, batch {{arg "network.batch"}})
+for at most {{arg "network.epochs"}} epochs.{{with layers "network"}} Its layers were {{.}}.{{end}}
+{{- else}}A classifier was trained on the train trials ({{settings}}).{{end}}`
 
 type train struct {
 	Input *data.Epochs `arg:"input"`

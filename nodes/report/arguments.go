@@ -133,26 +133,6 @@ func (d description) settings() (all []setting) {
 	return all
 }
 
-// lookUp also knows over, count (of instances), * for all arguments, BLOCK.layers,
-// and ARG.. for a pair that reads "1 to 2".
-func (d description) lookUp(name string) string {
-	switch name {
-	case "over":
-		return strings.Join(d.node.Over, " and ")
-	case "count":
-		return strconv.Itoa(len(d.node.Instances))
-	case "*":
-		return listSettings(d.settings())
-	}
-	if block, isLayers := strings.CutSuffix(name, ".layers"); isLayers {
-		return d.layers(block)
-	}
-	if pair, isPair := strings.CutSuffix(name, ".."); isPair {
-		return strings.ReplaceAll(d.words[pair], ", ", " to ")
-	}
-	return d.words[name]
-}
-
 func listSettings(settings []setting) string {
 	parts := make([]string, len(settings))
 	for i, s := range settings {

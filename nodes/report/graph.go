@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/gyrus/gyrus/engine/manifest"
-	"github.com/gyrus/gyrus/nodes/internal/chart"
+	"github.com/gyrus/gyrus/nodes/internal/drawing/chart"
 )
 
 // vertex is a node, or a point on an edge that passes through a layer.

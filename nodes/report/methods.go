@@ -1,52 +1,92 @@
 package report
 
 import (
+	"fmt"
+	"maps"
 	"regexp"
 	"slices"
 	"strings"
+	"text/template"
+	"text/template/parse"
 	"unicode"
 	"unicode/utf8"
 )
 
-var (
-	optionalPart = regexp.MustCompile(`\[([^][]*)\]`)
-	placeholder  = regexp.MustCompile(`\{(!?)([^{}=]+)(=[^{}]*)?\}`)
-)
+// lineBreak reads as one space, so that a template can be wrapped.
+var lineBreak = regexp.MustCompile(`[ \t]*\n\s*`)
 
 // sentence is empty for a node that has no result to describe.
-func (d description) sentence() string {
+func (d description) sentence() (string, error) {
 	if d.node.Ran+d.node.Cached == 0 {
-		return ""
+		return "", nil
 	}
-	phrasing, known := phrasings[d.node.Kind]
-	if !known || d.conditionVaries(phrasing) {
-		return d.plainSentence()
+	if d.kind == nil || d.kind.Methods == "" {
+		return d.plainSentence(), nil
 	}
-	// Values go in last, so that no bracket in them is taken for the phrasing's.
-	for optionalPart.MatchString(phrasing) {
-		phrasing = optionalPart.ReplaceAllStringFunc(phrasing, func(part string) string {
-			for _, p := range placeholder.FindAllStringSubmatch(part, -1) {
-				value := d.lookUp(p[2])
-				if holds := value != "" && (p[3] == "" || p[3] == "=*" || p[3] == "="+value); holds == (p[1] == "!") {
-					return ""
-				}
-			}
-			return part[1 : len(part)-1]
-		})
-	}
-	return strings.TrimSpace(placeholder.ReplaceAllStringFunc(phrasing, func(text string) string {
-		if p := placeholder.FindStringSubmatch(text); p[1]+p[3] == "" {
-			return d.lookUp(p[2])
+	var text strings.Builder
+	wording, err := d.wording()
+	if err == nil {
+		if slices.ContainsFunc(decidingArguments(wording.Root), d.varies) {
+			return d.plainSentence(), nil // no one wording would fit all instances
 		}
-		return ""
-	}))
+		fields := maps.Clone(d.words)
+		fields["over"] = strings.Join(d.node.Over, " and ")
+		err = wording.Execute(&text, fields)
+	}
+	if err != nil {
+		return "", fmt.Errorf("the Methods of the kind %s must be corrected: %w", d.kind.Name, err)
+	}
+	return strings.TrimSpace(text.String()), nil
 }
 
-// conditionVaries is true if no one wording would fit all instances.
-func (d description) conditionVaries(phrasing string) bool {
-	return slices.ContainsFunc(placeholder.FindAllStringSubmatch(phrasing, -1), func(p []string) bool {
-		return p[1]+p[3] != "" && d.words[p[2]] != "" && d.node.Arguments[p[2]] == nil
-	})
+func (d description) wording() (*template.Template, error) {
+	return template.New(d.kind.Name).Option("missingkey=zero").Funcs(template.FuncMap{
+		"arg":       func(path string) string { return d.words[path] },
+		"instances": func() int { return len(d.node.Instances) },
+		"layers":    d.layers,
+		"settings":  func() string { return listSettings(d.settings()) },
+		"span":      func(pair string) string { return strings.ReplaceAll(pair, ", ", " to ") },
+	}).Parse(lineBreak.ReplaceAllString(d.kind.Methods, " "))
+}
+
+func (d description) varies(argument string) bool {
+	return d.words[argument] != "" && d.node.Arguments[argument] == nil
+}
+
+// decidingArguments lists those that choose between wordings. One that only
+// adds a clause where it is set does not.
+func decidingArguments(list *parse.ListNode) (names []string) {
+	if list == nil {
+		return nil
+	}
+	for _, node := range list.Nodes {
+		var branch *parse.BranchNode
+		switch node := node.(type) {
+		case *parse.IfNode:
+			branch = &node.BranchNode
+		case *parse.WithNode:
+			branch = &node.BranchNode
+		default:
+			continue
+		}
+		if branch.ElseList != nil || len(branch.Pipe.Cmds[0].Args) > 1 {
+			names = append(names, fieldsIn(branch.Pipe.String())...)
+		}
+		names = slices.Concat(names, decidingArguments(branch.List), decidingArguments(branch.ElseList))
+	}
+	return names
+}
+
+var fieldOrText = regexp.MustCompile(`"[^"]*"|\.(\w+)`)
+
+// fieldsIn lists the fields that an action names.
+func fieldsIn(action string) (names []string) {
+	for _, match := range fieldOrText.FindAllStringSubmatch(action, -1) {
+		if match[1] != "" {
+			names = append(names, match[1])
+		}
+	}
+	return names
 }
 
 // plainSentence words any kind, from the summary in its reference.
@@ -59,7 +99,7 @@ func (d description) plainSentence() string {
 	} else {
 		sentence += " was applied"
 	}
-	if settings := d.lookUp("*"); settings != "" {
+	if settings := listSettings(d.settings()); settings != "" {
 		sentence += " (" + settings + ")"
 	}
 	return sentence + "."

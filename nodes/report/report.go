@@ -68,7 +68,7 @@ type step struct {
 const mostInputs = 200
 
 // Write writes the page for a run whose outputs are in dir. The kinds supply
-// the units of arguments, and words for those that the methods do not know.
+// the units of arguments, and the sentences of the methods.
 func Write(out io.Writer, run *export.Record, dir string, kinds []*engine.Kind) error {
 	root, err := os.OpenRoot(dir)
 	if err != nil {
@@ -85,7 +85,11 @@ func Write(out io.Writer, run *export.Record, dir string, kinds []*engine.Kind) 
 	for _, node := range run.Nodes {
 		p.Steps = append(p.Steps, step{node, describe(node, kinds).settings()})
 		for _, variant := range variants(node) {
-			if sentence := describe(variant, kinds).sentence(); sentence != "" && !slices.Contains(sentences, sentence) {
+			sentence, err := describe(variant, kinds).sentence()
+			if err != nil {
+				return err
+			}
+			if sentence != "" && !slices.Contains(sentences, sentence) {
 				sentences = append(sentences, sentence)
 			}
 		}

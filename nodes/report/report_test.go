@@ -4,11 +4,13 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"html"
 	"image"
 	"image/png"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -70,35 +72,33 @@ func TestMethodsFollowTheArguments(t *testing.T) {
 	}
 }
 
-// hasSetting also knows the choice of a block, and BLOCK.ARG and BLOCK.layers.
-func hasSetting(schema *engine.Schema, name string) bool {
-	if block, inner, nested := strings.Cut(name, "."); nested {
-		_, schema = schema.Block(block)
-		return schema != nil && hasSetting(schema, inner)
-	}
-	return schema.Arg(name) != nil || slices.ContainsFunc(schema.Blocks, func(b *engine.Block) bool { return b.Name == name || b.Name+"s" == name })
-}
-
-// A part without a condition would be printed beside its alternatives.
-func TestEveryOptionalPartHasACondition(t *testing.T) {
-	for kind, phrasing := range phrasings {
-		for optionalPart.MatchString(phrasing) {
-			phrasing = optionalPart.ReplaceAllStringFunc(phrasing, func(part string) string {
-				if !placeholder.MatchString(part) {
-					t.Errorf("%s: %s always holds", kind, part)
-				}
-				return ""
-			})
+func TestSentencesNameRealArguments(t *testing.T) {
+	action := regexp.MustCompile(`\{\{.*?\}\}`)
+	for _, kind := range nodes.Catalogue() {
+		if _, err := (description{kind: kind}).wording(); err != nil {
+			t.Error(err)
+		}
+		for _, name := range fieldsIn(strings.Join(action.FindAllString(kind.Methods, -1), " ")) {
+			isBlock := slices.ContainsFunc(kind.Blocks, func(b *engine.Block) bool { return b.Name == name })
+			if kind.Arg(name) == nil && !isBlock && name != "over" {
+				t.Errorf("%s has no argument %q", kind.Name, name)
+			}
 		}
 	}
 }
 
-func TestPhrasingsNameRealArguments(t *testing.T) {
-	for _, kind := range nodes.Catalogue() {
-		for _, p := range placeholder.FindAllStringSubmatch(phrasings[kind.Name], -1) {
-			if name := strings.TrimSuffix(p[2], ".."); !hasSetting(kind.Schema, name) && !slices.Contains([]string{"over", "count", "*"}, name) {
-				t.Errorf("%s has no argument %q", kind.Name, name)
-			}
+func TestALabsKindHasItsOwnSentence(t *testing.T) {
+	node := manifest.Node{Name: "ours.x", Kind: "ours", Arguments: arguments(t, `{"limit":3}`), Counts: manifest.Counts{Ran: 1}}
+	for methods, want := range map[string]string{
+		"Samples were clipped\n\tat {{.limit}} V{{with .unset}} or {{.}}{{end}}.": "<p>Samples were clipped at 3 V. The analysis",
+		engine.NoMethods: "<p>The analysis",
+		"{{if .limit}}":  "the Methods of the kind ours must be corrected",
+	} {
+		var page strings.Builder
+		kind := &engine.Kind{Spec: engine.Spec{Name: "ours", Methods: methods}, Schema: &engine.Schema{}}
+		err := Write(&page, &export.Record{Run: &manifest.Run{Nodes: []manifest.Node{node}}}, t.TempDir(), []*engine.Kind{kind})
+		if !strings.Contains(fmt.Sprint(page.String(), err), want) {
+			t.Errorf("%q does not give %q: %v", methods, want, err)
 		}
 	}
 }

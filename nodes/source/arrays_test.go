@@ -9,9 +9,9 @@ import (
 	"testing"
 
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/matfile"
-	"github.com/gyrus/gyrus/nodes/internal/ndarray"
-	"github.com/gyrus/gyrus/nodes/internal/specimen"
+	"github.com/gyrus/gyrus/nodes/internal/formats/formattest"
+	"github.com/gyrus/gyrus/nodes/internal/formats/matfile"
+	"github.com/gyrus/gyrus/nodes/internal/formats/ndarray"
 	"github.com/gyrus/gyrus/nodes/internal/testkit"
 	"github.com/gyrus/gyrus/nodes/nodetest"
 )
@@ -35,7 +35,7 @@ func TestEpochsFromOtherTools(t *testing.T) {
 		if !strings.Contains(name, "fif") {
 			args += "\nunit = \"uV\""
 		}
-		e, notes := load[*data.Epochs](t, specimen.Path(name), args)
+		e, notes := load[*data.Epochs](t, formattest.Path(name), args)
 		labels, _ := data.TrialTable(e.Trials).Find("", "label")
 		equal(t, name, fmt.Sprint(e.Rate, e.Axes[1].Values[0], labels.Text, strings.Replace(e.Names()[2], "O", "Ö", 1), notes), "10 -0.2 [1 0 0 1]Öz")
 		equal(t, name, microvolts(e.Rows(2)...), "200 201 202 203 204; 210 211 212 213 214; 220 221 222 223 224")
@@ -51,7 +51,7 @@ func TestArraysAskForWhatTheyLack(t *testing.T) {
 		`samples = "Z"`: "X: numbers (4 x 3 x 5)", `axes = ["channel", "trial", "time"]`: "give 3 trials", `rate = "y"`: "should be a number",
 		`names = ["a", "b"]`: "2 names for 3 channels", `axes = ["time", "time"]`: "once each",
 	} {
-		nodetest.Fails(t, loading(specimen.Path("trials5.mat"), args), want)
+		nodetest.Fails(t, loading(formattest.Path("trials5.mat"), args), want)
 	}
 }
 
@@ -118,7 +118,7 @@ func writeEEGLAB(t *testing.T, wrapped bool, samplesFile string) string {
 }
 
 func TestEEGLABIsFoundFromTheContent(t *testing.T) {
-	for _, path := range []string{writeEEGLAB(t, true, ""), writeEEGLAB(t, false, ""), specimen.Path("flat73.set")} {
+	for _, path := range []string{writeEEGLAB(t, true, ""), writeEEGLAB(t, false, ""), formattest.Path("flat73.set")} {
 		s, _ := load[*data.Signal](t, path, "")
 		equal(t, path, fmt.Sprint(microvolts(s.Data[1]), " ", eventsOf(s), s.Segments()), "10 11 12 13 14 go@0.1 boundary@0.25[[0 3] [3 5]]")
 	}

@@ -6,13 +6,13 @@ import (
 	"testing"
 
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/specimen"
+	"github.com/gyrus/gyrus/nodes/internal/formats/formattest"
 	"github.com/gyrus/gyrus/nodes/internal/testkit"
 	"github.com/gyrus/gyrus/nodes/nodetest"
 )
 
 func writeDataset(t *testing.T) string {
-	root, recording := t.TempDir(), string(specimen.EDF{Records: 1, Signals: signals{{Name: "Cz", Unit: " ", Samples: ramp}, {Name: "X1", Samples: ramp}}}.Bytes())
+	root, recording := t.TempDir(), string(formattest.EDF{Records: 1, Signals: signals{{Name: "Cz", Unit: " ", Samples: ramp}, {Name: "X1", Samples: ramp}}}.Bytes())
 	for name, content := range map[string]string{
 		"task-a_events.tsv": "onset\tduration\ttrial_type\n0\tn/a\tgeneral\n", "task-b_events.tsv": "onset\ttrial_type\n0\tother\n",
 		"channels.tsv": "name\ttype\tunits\tstatus\nCz\tEEG\tuV\tgood\nX1\tVEOG\tuV\tbad\n", "task-a_eeg.json": `{"SamplingFrequency": 4, "EEGReference": "average"}`,

@@ -7,7 +7,7 @@ import (
 	"sync"
 
 	"github.com/gyrus/gyrus/engine"
-	"github.com/gyrus/gyrus/nodes/internal/delimited"
+	"github.com/gyrus/gyrus/nodes/internal/formats/delimited"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
 

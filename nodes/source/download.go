@@ -18,14 +18,18 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/fetch"
+	"github.com/gyrus/gyrus/nodes/internal/files/fetch"
 )
 
 func downloadKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "download", Version: 1, Area: area, Doc: `Fetches a file into the cache, and checks it against its SHA-256.
-
-Give the result to load as its input; use sweep for many files. A broken connection is resumed, also after Ctrl-C. A download that fails for good leaves nothing behind. Once cached, a file is not fetched again, even from another URL.`}, (*download).Run)
+	return engine.NewKind(engine.Spec{Name: "download", Version: 1, Area: area, Doc: downloadHelp}, (*download).Run)
 }
+
+const downloadHelp = `Fetches a file into the cache, and checks it against its SHA-256.
+
+Give the result to load as its input; use sweep for many files. A broken connection is resumed, also after
+Ctrl-C. A download that fails for good leaves nothing behind. Once cached, a file is not fetched again, even
+from another URL.`
 
 type download struct {
 	URL       []string    `arg:"url" key:"-" doc:"The http or https address; or a list, with the file to load first and then its companions."`

@@ -11,7 +11,7 @@ import (
 	"strings"
 
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/binio"
+	"github.com/gyrus/gyrus/nodes/internal/formats/binio"
 )
 
 // folder opens a recording and its companions, and remembers which they were.

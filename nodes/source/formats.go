@@ -9,19 +9,19 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/gyrus/gyrus/nodes/internal/bare"
-	"github.com/gyrus/gyrus/nodes/internal/binio"
-	"github.com/gyrus/gyrus/nodes/internal/brainvision"
-	"github.com/gyrus/gyrus/nodes/internal/cnt"
-	"github.com/gyrus/gyrus/nodes/internal/delimited"
-	"github.com/gyrus/gyrus/nodes/internal/edf"
-	"github.com/gyrus/gyrus/nodes/internal/eeglab"
-	"github.com/gyrus/gyrus/nodes/internal/fif"
-	"github.com/gyrus/gyrus/nodes/internal/gdf"
-	"github.com/gyrus/gyrus/nodes/internal/kit"
-	"github.com/gyrus/gyrus/nodes/internal/matfile"
-	"github.com/gyrus/gyrus/nodes/internal/ndarray"
-	"github.com/gyrus/gyrus/nodes/internal/npy"
+	"github.com/gyrus/gyrus/nodes/internal/formats/binio"
+	"github.com/gyrus/gyrus/nodes/internal/formats/brainvision"
+	"github.com/gyrus/gyrus/nodes/internal/formats/cnt"
+	"github.com/gyrus/gyrus/nodes/internal/formats/delimited"
+	"github.com/gyrus/gyrus/nodes/internal/formats/edf"
+	"github.com/gyrus/gyrus/nodes/internal/formats/eeglab"
+	"github.com/gyrus/gyrus/nodes/internal/formats/fif"
+	"github.com/gyrus/gyrus/nodes/internal/formats/gdf"
+	"github.com/gyrus/gyrus/nodes/internal/formats/headerless"
+	"github.com/gyrus/gyrus/nodes/internal/formats/kit"
+	"github.com/gyrus/gyrus/nodes/internal/formats/matfile"
+	"github.com/gyrus/gyrus/nodes/internal/formats/ndarray"
+	"github.com/gyrus/gyrus/nodes/internal/formats/npy"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
 
@@ -37,7 +37,7 @@ const (
 // request is how to read one file.
 type request struct {
 	recording.Options
-	layout bare.Layout
+	layout headerless.Layout
 	head   kit.Head
 	points []recording.Point
 	// Reading sets the format's name, lists the variables of a file of arrays,
@@ -186,8 +186,8 @@ func (q *request) fromVariables(variables *ndarray.Array, err error) (*recording
 	if err != nil {
 		return nil, err
 	}
-	q.variables = bare.Contents(variables)
-	return bare.FromArrays(variables, &q.layout, q.Options)
+	q.variables = headerless.Contents(variables)
+	return headerless.FromArrays(variables, &q.layout, q.Options)
 }
 
 func (q *request) readTable(file *binio.File) (*recording.Recording, error) {
@@ -199,5 +199,5 @@ func (q *request) readTable(file *binio.File) (*recording.Recording, error) {
 	if err != nil {
 		return nil, err
 	}
-	return bare.FromTable(table, &q.layout, q.Options)
+	return headerless.FromTable(table, &q.layout, q.Options)
 }

@@ -14,10 +14,16 @@ import (
 )
 
 func loadKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "load", Version: 2, Area: area, CheckGraph: checkOneSource, Doc: `Reads recordings, epochs or a BIDS dataset.
-
-The format is found from the content: EDF, BDF, GDF, BrainVision, EEGLAB, FIF, KIT, Neuroscan, MATLAB, NumPy or CSV. Samples are scaled to SI units, and annotations and triggers become events. A file of trials or averages gives epochs. docs/formats.md has each format's limits.`}, (*load).Run)
+	return engine.NewKind(engine.Spec{Name: "load", Version: 2, Area: area, CheckGraph: checkOneSource, Methods: loadMethods, Doc: loadHelp}, (*load).Run)
 }
+
+const loadHelp = `Reads recordings, epochs or a BIDS dataset.
+
+The format is found from the content: EDF, BDF, GDF, BrainVision, EEGLAB, FIF, KIT, Neuroscan, MATLAB, NumPy or
+CSV. Samples are scaled to SI units, and annotations and triggers become events. A file of trials or averages
+gives epochs. docs/formats.md has each format's limits.`
+
+const loadMethods = `Recordings (n = {{instances}}) were read from files.`
 
 type load struct {
 	Path     engine.Path `arg:"path,optional" doc:"The file, or the folder of a BIDS dataset. Each {name} in it adds a dimension with the values found."`

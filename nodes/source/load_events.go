@@ -10,12 +10,12 @@ import (
 	"strings"
 
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/bids"
-	"github.com/gyrus/gyrus/nodes/internal/binio"
-	"github.com/gyrus/gyrus/nodes/internal/columns"
-	"github.com/gyrus/gyrus/nodes/internal/delimited"
-	"github.com/gyrus/gyrus/nodes/internal/edf"
-	"github.com/gyrus/gyrus/nodes/internal/fif"
+	"github.com/gyrus/gyrus/nodes/internal/formats/bids"
+	"github.com/gyrus/gyrus/nodes/internal/formats/binio"
+	"github.com/gyrus/gyrus/nodes/internal/formats/delimited"
+	"github.com/gyrus/gyrus/nodes/internal/formats/edf"
+	"github.com/gyrus/gyrus/nodes/internal/formats/fif"
+	"github.com/gyrus/gyrus/nodes/internal/formats/ingest"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
 
@@ -33,7 +33,7 @@ func (l *load) addEvents(rec *recording.Recording, path string, replace bool, q 
 			rec.Events = nil
 		}
 		rec.Events = append(rec.Events, events...)
-		columns.Tidy(rec, q.Warn)
+		ingest.Tidy(rec, q.Warn)
 	case len(events) == len(rec.Trials):
 		for i, event := range events {
 			rec.Trials[i].Label, rec.Trials[i].Columns = event.Label, append(rec.Trials[i].Columns, event.Columns...)

@@ -7,7 +7,7 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/bids"
+	"github.com/gyrus/gyrus/nodes/internal/formats/bids"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
 

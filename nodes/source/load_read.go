@@ -7,9 +7,9 @@ import (
 	"slices"
 
 	"github.com/gyrus/gyrus/engine"
-	"github.com/gyrus/gyrus/nodes/internal/bare"
-	"github.com/gyrus/gyrus/nodes/internal/kit"
-	"github.com/gyrus/gyrus/nodes/internal/positions"
+	"github.com/gyrus/gyrus/nodes/internal/formats/headerless"
+	"github.com/gyrus/gyrus/nodes/internal/formats/kit"
+	"github.com/gyrus/gyrus/nodes/internal/formats/positions"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
 
@@ -62,7 +62,7 @@ func (l *load) request(headerOnly bool, warn func(string, ...any)) (*request, er
 			Channels: l.Channels, Units: l.Unit, Types: map[string]string{}, Encoding: l.Encoding, Decimal: l.Decimal, Markers: l.Markers,
 			TriggerMask: l.TriggerMask, SampleBits: l.SampleBits, HeaderOnly: headerOnly, Warn: warn,
 		},
-		layout: bare.Layout{Samples: l.Samples, Time: l.Time, Rate: string(l.Rate), Start: string(l.Start), Axes: l.Axes, Names: l.Names, Columns: l.Columns},
+		layout: headerless.Layout{Samples: l.Samples, Time: l.Time, Rate: string(l.Rate), Start: string(l.Start), Axes: l.Axes, Names: l.Names, Columns: l.Columns},
 	}
 	for key, word := range l.Types {
 		q.Types[key] = recording.ParseType(word)

@@ -5,16 +5,16 @@ import (
 	"testing"
 
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/specimen"
+	"github.com/gyrus/gyrus/nodes/internal/formats/formattest"
 	"github.com/gyrus/gyrus/nodes/nodetest"
 )
 
 func TestEventFilesOfMNECountFromTheAcquisition(t *testing.T) {
 	with := func(path string) (*data.Signal, string) {
-		return load[*data.Signal](t, specimen.Path("late_raw.fif"), fmt.Sprintf("events_file = %q", path))
+		return load[*data.Signal](t, formattest.Path("late_raw.fif"), fmt.Sprintf("events_file = %q", path))
 	}
 	for _, name := range []string{"late-eve.fif", "late-annot.fif", "late-annot.txt"} {
-		s, _ := with(specimen.Path(name))
+		s, _ := with(formattest.Path(name))
 		equal(t, name, eventsOf(s), "7@1.5")
 	}
 	s, notes := with(writeIn(t, t.TempDir(), "a.txt", "# MNE-Annotations\n# onset, duration, description\n1.5,0.0,7\n"))

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/specimen"
+	"github.com/gyrus/gyrus/nodes/internal/formats/formattest"
 	"github.com/gyrus/gyrus/nodes/internal/testkit"
 )
 
@@ -24,7 +24,7 @@ func TestKITHeadPosition(t *testing.T) {
 }
 
 func TestKITTriggerLines(t *testing.T) {
-	path := write(t, "a.con", string(specimen.KIT([][3]int16{{1, 0, 5}, {2, 5, 5}, {3, 0, 5}, {4, 0, 5}, {5, 5, 0}, {6, 0, 5}, {7, 0, 5}})))
+	path := write(t, "a.con", string(formattest.KIT([][3]int16{{1, 0, 5}, {2, 5, 5}, {3, 0, 5}, {4, 0, 5}, {5, 5, 0}, {6, 0, 5}, {7, 0, 5}})))
 	s, _ := load[*data.Signal](t, path, "")
 	equal(t, "lines", eventsOf(s), "TRIGGER 001@0.1 TRIGGER 001@0.4 TRIGGER 002@0.4")
 	s, _ = load[*data.Signal](t, path, "markers = [\"TRIGGER 001\", \"TRIGGER 002\"]\nthreshold = 1")

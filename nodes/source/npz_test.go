@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/gyrus/gyrus/nodes/internal/ndarray"
-	"github.com/gyrus/gyrus/nodes/internal/npy"
+	"github.com/gyrus/gyrus/nodes/internal/formats/ndarray"
+	"github.com/gyrus/gyrus/nodes/internal/formats/npy"
 )
 
 // writeNPY writes an array of numbers or text.

@@ -10,19 +10,19 @@ import (
 	"testing"
 
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/fif"
+	"github.com/gyrus/gyrus/nodes/internal/formats/fif"
+	"github.com/gyrus/gyrus/nodes/internal/formats/formattest"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
-	"github.com/gyrus/gyrus/nodes/internal/specimen"
 	"github.com/gyrus/gyrus/nodes/internal/testkit"
 	"github.com/gyrus/gyrus/nodes/nodetest"
 	"github.com/gyrus/gyrus/nodes/source"
 )
 
-type signals = []specimen.Signal
+type signals = []formattest.Signal
 
 var ramp = []int{1, 2, 3, 4}
 
-func writeEDF(t *testing.T, e specimen.EDF) string {
+func writeEDF(t *testing.T, e formattest.EDF) string {
 	e.Records = max(e.Records, 1)
 	return write(t, "a.edf", string(e.Bytes()))
 }
@@ -56,16 +56,16 @@ func cutting(path, loadArgs, epochArgs string) nodetest.Setup {
 
 func TestEverySpellingOfMicrovolts(t *testing.T) {
 	for _, unit := range []string{"uV", "microV", "\xb5V", "\u00b5V", "\u03bcV", "\x83\xcaV", "UV"} {
-		s, notes := load[*data.Signal](t, writeEDF(t, specimen.EDF{Signals: signals{{Name: "Cz", Unit: unit, Samples: ramp}}}), "")
+		s, notes := load[*data.Signal](t, writeEDF(t, formattest.EDF{Signals: signals{{Name: "Cz", Unit: unit, Samples: ramp}}}), "")
 		equal(t, unit, microvolts(s.Data...)+notes, "1 2 3 4")
-		s, _ = load[*data.Signal](t, writeVision(t, strings.ReplaceAll(specimen.Header, "µV", unit), specimen.Markers), "")
+		s, _ = load[*data.Signal](t, writeVision(t, strings.ReplaceAll(formattest.Header, "µV", unit), formattest.Markers), "")
 		equal(t, unit, microvolts(s.Data...), "1 2 3; 4 5 6")
 	}
 }
 
 func TestDoubtfulUnitsWarnAndCanBeSet(t *testing.T) {
 	for unit, warning := range map[string]string{" ": "no unit", "bananas": "unknown unit", "V": "implausible"} {
-		path := writeEDF(t, specimen.EDF{Signals: signals{{Name: "Cz", Unit: unit, Samples: ramp}, {Name: "Temp", Unit: "degC", Samples: ramp}}})
+		path := writeEDF(t, formattest.EDF{Signals: signals{{Name: "Cz", Unit: unit, Samples: ramp}, {Name: "Temp", Unit: "degC", Samples: ramp}}})
 		_, notes := load[*data.Signal](t, path, "")
 		contains(t, notes, warning, `"Cz"`)
 		s, notes := load[*data.Signal](t, path, `unit = "uV"`)
@@ -75,7 +75,7 @@ func TestDoubtfulUnitsWarnAndCanBeSet(t *testing.T) {
 
 func TestWrongRecordCounts(t *testing.T) {
 	for _, stated := range []string{"-1", "9"} {
-		content := specimen.EDF{Records: 4, Stated: stated, Signals: signals{{Name: "Cz", Samples: ramp}}}.Bytes()
+		content := formattest.EDF{Records: 4, Stated: stated, Signals: signals{{Name: "Cz", Samples: ramp}}}.Bytes()
 		s, notes := load[*data.Signal](t, write(t, "a.edf", string(content[:len(content)-1])), "")
 		equal(t, stated, microvolts(s.Data...), "1 2 3")
 		contains(t, notes, "records")
@@ -83,7 +83,7 @@ func TestWrongRecordCounts(t *testing.T) {
 }
 
 func TestOddChannels(t *testing.T) {
-	s, notes := load[*data.Signal](t, writeEDF(t, specimen.EDF{Signals: signals{
+	s, notes := load[*data.Signal](t, writeEDF(t, formattest.EDF{Signals: signals{
 		{Name: "Cz", Samples: ramp, Low: "-500,0", High: "500,0"}, {Name: "Cz", Samples: ramp, Low: "1000", High: "-1000"},
 		{Name: "-", Samples: ramp, Low: "0", High: "0"}, {Name: "Pz", Samples: ramp},
 	}}), "")
@@ -99,7 +99,7 @@ func TestMixedRatesAreResampledWhole(t *testing.T) {
 		}
 		return samples
 	}
-	path := writeEDF(t, specimen.EDF{Records: 10, Signals: signals{{Name: "Cz", Samples: wave(400)}, {Name: "Pz", Samples: wave(200)}}})
+	path := writeEDF(t, formattest.EDF{Records: 10, Signals: signals{{Name: "Cz", Samples: wave(400)}, {Name: "Pz", Samples: wave(200)}}})
 	s, notes := load[*data.Signal](t, path, "")
 	testkit.Close(t, "across the records' edges", s.Data[1][20:380], s.Data[0][20:380], 5e-3)
 	contains(t, notes, "resampled to 40 Hz", "Pz")
@@ -108,7 +108,7 @@ func TestMixedRatesAreResampledWhole(t *testing.T) {
 }
 
 func TestNothingCrossesAGap(t *testing.T) {
-	path := writeEDF(t, specimen.EDF{Records: 2, Signals: signals{{Name: "Cz", Samples: []int{1, 2, 3, 4, 5, 6, 7, 8}}},
+	path := writeEDF(t, formattest.EDF{Records: 2, Signals: signals{{Name: "Cz", Samples: []int{1, 2, 3, 4, 5, 6, 7, 8}}},
 		Annotations: []string{"+0\x14\x14\x00+0.75\x14go\x14", "+10\x14\x14\x00+10.25\x14go\x14"}})
 	run := nodetest.Must(t, cutting(path, "", "events = [\"go\"]\nfrom = 0\nto = 0.5"))
 	equal(t, "epochs", microvolts(nodetest.Value[*data.Epochs](run, "epoch.it").All()...), "6 7")
@@ -116,7 +116,7 @@ func TestNothingCrossesAGap(t *testing.T) {
 }
 
 func TestTextThatIsNotUTF8(t *testing.T) {
-	path := writeEDF(t, specimen.EDF{Signals: signals{{Name: "\xd6z", Samples: ramp}}, Annotations: []string{"+0\x14\x14\xe4\xe0\x14"}})
+	path := writeEDF(t, formattest.EDF{Signals: signals{{Name: "\xd6z", Samples: ramp}}, Annotations: []string{"+0\x14\x14\xe4\xe0\x14"}})
 	s, notes := load[*data.Signal](t, path, "")
 	equal(t, "Latin-1", s.Names()[0]+" "+eventsOf(s), "Öz äà@0")
 	contains(t, notes, "Latin-1")
@@ -125,7 +125,7 @@ func TestTextThatIsNotUTF8(t *testing.T) {
 }
 
 func TestBioSemiStatus(t *testing.T) {
-	path := writeEDF(t, specimen.EDF{BDF: true, Signals: signals{{Name: "Cz", Samples: ramp}, {Name: "Status", Low: "-5", High: "5", Samples: []int{0x800000, 0x810000, 0x810103, 0x800001}}}})
+	path := writeEDF(t, formattest.EDF{BDF: true, Signals: signals{{Name: "Cz", Samples: ramp}, {Name: "Status", Low: "-5", High: "5", Samples: []int{0x800000, 0x810000, 0x810103, 0x800001}}}})
 	s, _ := load[*data.Signal](t, path, "")
 	equal(t, "codes", fmt.Sprintf("%x %s", int(s.Data[1][2]), eventsOf(s)), "810103 259@0.5")
 	s, _ = load[*data.Signal](t, path, "trigger_mask = 255\nchannels = [\"Cz\"]")
@@ -133,7 +133,7 @@ func TestBioSemiStatus(t *testing.T) {
 }
 
 func writeVision(t *testing.T, header, markers string) string {
-	dir := filepath.Dir(write(t, "a.eeg", string(specimen.Samples())))
+	dir := filepath.Dir(write(t, "a.eeg", string(formattest.Samples())))
 	writeIn(t, dir, "a.vmrk", markers)
 	return writeIn(t, dir, "a.vhdr", header)
 }
@@ -141,12 +141,12 @@ func writeVision(t *testing.T, header, markers string) string {
 const visionEvents = "Stimulus/S  1@0.1 Response/R  1@0.2"
 
 func TestHeadersReadTheSameHoweverTheyWereSaved(t *testing.T) {
-	forms := resaved(specimen.Header)
-	forms["decimal commas"] = strings.NewReplacer("0.5", "0,5", "0.0", "0,0").Replace(specimen.Header)
-	forms["semicolons"] = strings.NewReplacer(",", ";", "0.5", "0,5").Replace(specimen.Header)
-	forms["upper case"], forms["lower case"], forms["title"] = strings.ToUpper(specimen.Header), strings.ToLower(specimen.Header), "Study 4\n"+specimen.Header
+	forms := resaved(formattest.Header)
+	forms["decimal commas"] = strings.NewReplacer("0.5", "0,5", "0.0", "0,0").Replace(formattest.Header)
+	forms["semicolons"] = strings.NewReplacer(",", ";", "0.5", "0,5").Replace(formattest.Header)
+	forms["upper case"], forms["lower case"], forms["title"] = strings.ToUpper(formattest.Header), strings.ToLower(formattest.Header), "Study 4\n"+formattest.Header
 	for name, header := range forms {
-		_, headless, _ := strings.Cut(specimen.Markers, "\n")
+		_, headless, _ := strings.Cut(formattest.Markers, "\n")
 		s, notes := load[*data.Signal](t, writeVision(t, header, headless), "")
 		equal(t, name, fmt.Sprint(s.Rate, " ", microvolts(s.Data...), " ", eventsOf(s), notes), "10 1 2 3; 4 5 6 "+visionEvents)
 	}
@@ -154,11 +154,11 @@ func TestHeadersReadTheSameHoweverTheyWereSaved(t *testing.T) {
 
 func TestBrainVisionText(t *testing.T) {
 	for orientation, samples := range map[string]string{"MULTIPLEXED": "2 8\n4,0 10\n6 12\n", "VECTORIZED": "Cz 2 4 6\nEEG Pz 8 10 12\n"} {
-		header := strings.NewReplacer("BINARY", "ASCII", "MULTIPLEXED", orientation).Replace(specimen.Header)
+		header := strings.NewReplacer("BINARY", "ASCII", "MULTIPLEXED", orientation).Replace(formattest.Header)
 		if orientation == "VECTORIZED" {
 			header += "[ASCII Infos]\nSkipColumns=1\n"
 		}
-		path := writeVision(t, header, specimen.Markers)
+		path := writeVision(t, header, formattest.Markers)
 		writeIn(t, filepath.Dir(path), "a.eeg", samples)
 		s, _ := load[*data.Signal](t, path, "")
 		equal(t, orientation, microvolts(s.Data...), "1 2 3; 4 5 6")
@@ -166,7 +166,7 @@ func TestBrainVisionText(t *testing.T) {
 }
 
 func TestRenamedCompanions(t *testing.T) {
-	vision := writeVision(t, strings.ReplaceAll(specimen.Header, "=a.", `=C:\old\b.`), specimen.Markers)
+	vision := writeVision(t, strings.ReplaceAll(formattest.Header, "=a.", `=C:\old\b.`), formattest.Markers)
 	set := writeEEGLAB(t, true, "b.fdt")
 	writeIn(t, filepath.Dir(set), "a.fdt", strings.Repeat("\x00", 3*5*4))
 	for path, extension := range map[string]string{vision: ".eeg", set: ".fdt"} {
@@ -188,9 +188,9 @@ func TestRenamedCompanions(t *testing.T) {
 func TestNamesAreKeptAndMatchedLoosely(t *testing.T) {
 	var all signals
 	for _, name := range []string{"Fc5.", "EEG Fp1-Ref", "T3", "C3-A1", "C3-A2"} {
-		all = append(all, specimen.Signal{Name: name, Samples: ramp})
+		all = append(all, formattest.Signal{Name: name, Samples: ramp})
 	}
-	path := writeEDF(t, specimen.EDF{Signals: all})
+	path := writeEDF(t, formattest.EDF{Signals: all})
 	s, _ := load[*data.Signal](t, path, fmt.Sprintf("channels = [\"T7\", \"FC5\", \"fp1\"]\nsensors = %q", write(t, "cap.sfp", "T7 -0.08 0 0\nFP1 0 0.09 0\n")))
 	equal(t, "names", fmt.Sprint(s.Names(), s.Channels[0].Position, s.Channels[2].Position), "[T3 Fc5. EEG Fp1-Ref] [-0.08 0 0] [0 0.09 0]")
 	nodetest.Fails(t, loading(path, `channels = ["C3"]`), "C3-A1", "C3-A2")
@@ -211,12 +211,12 @@ func TestSplitFIF(t *testing.T) {
 
 func TestNeuroscanSampleSize(t *testing.T) {
 	for name, content := range map[string][]byte{
-		"16 by length": specimen.CNT([]int16{1, 2, 3, 4}, 4, 2), "32 by length": specimen.CNT([]int32{1, 2, 3, 4}, 4, 2), "16 by an event": specimen.CNT([]int16{1, 2, 3, 4}, 0, 2, 3),
+		"16 by length": formattest.CNT([]int16{1, 2, 3, 4}, 4, 2), "32 by length": formattest.CNT([]int32{1, 2, 3, 4}, 4, 2), "16 by an event": formattest.CNT([]int16{1, 2, 3, 4}, 0, 2, 3),
 	} {
 		s, _ := load[*data.Signal](t, write(t, "a.cnt", string(content)), "")
 		equal(t, name, microvolts(s.Data...)+" "+eventsOf(s)[:5], "1 2 3 4 7@0.1")
 	}
-	path := write(t, "a.cnt", string(specimen.CNT([]int32{1, 2, 3, 4}, 0, 2)))
+	path := write(t, "a.cnt", string(formattest.CNT([]int32{1, 2, 3, 4}, 0, 2)))
 	nodetest.Fails(t, loading(path, ""), "sample_bits = 16 or 32")
 	s, _ := load[*data.Signal](t, path, "sample_bits = 32")
 	equal(t, "as told", microvolts(s.Data...), "1 2 3 4")
@@ -224,8 +224,8 @@ func TestNeuroscanSampleSize(t *testing.T) {
 
 func TestInvalidSamplesEnterNoEpoch(t *testing.T) {
 	for path, args := range map[string]string{
-		write(t, "a.gdf", string(specimen.GDF([]int16{1, 2, math.MinInt16, 4, 5, 6}))): "",
-		write(t, "a.csv", "Cz (uV)\n1\n2\nNaN\n4\n5\n6\n"):                             "rate = 10",
+		write(t, "a.gdf", string(formattest.GDF([]int16{1, 2, math.MinInt16, 4, 5, 6}))): "",
+		write(t, "a.csv", "Cz (uV)\n1\n2\nNaN\n4\n5\n6\n"):                               "rate = 10",
 	} {
 		run := nodetest.Must(t, cutting(path, args, "every = 0.2\nfrom = 0\nto = 0.2"))
 		equal(t, path, microvolts(nodetest.Value[*data.Epochs](run, "epoch.it").All()...), "1 2; 5 6")
@@ -234,7 +234,7 @@ func TestInvalidSamplesEnterNoEpoch(t *testing.T) {
 }
 
 func TestChoosingEvents(t *testing.T) {
-	path := writeVision(t, specimen.Header, specimen.Markers+"Mk3=Comment,rest,2,1,0\nMk4=Stimulus,S 11,1,1,0\n")
+	path := writeVision(t, formattest.Header, formattest.Markers+"Mk3=Comment,rest,2,1,0\nMk4=Stimulus,S 11,1,1,0\n")
 	for events, want := range map[string]string{"[1]": "[1]", `["S1", "rest"]`: "[S1 rest]", `["R  1"]`: "[R  1]"} {
 		epochs := nodetest.Value[*data.Epochs](nodetest.Must(t, cutting(path, "", "from = 0\nto = 0.1\nevents = "+events)), "epoch.it")
 		equal(t, events, fmt.Sprint(data.TrialTable(epochs.Trials).Columns[1].Text), want)
@@ -244,13 +244,13 @@ func TestChoosingEvents(t *testing.T) {
 
 func TestOddPaths(t *testing.T) {
 	dir := t.TempDir()
-	writeIn(t, dir, "Étude [2] (a)/S 1.EDF", string(specimen.EDF{Records: 1, Signals: signals{{Name: "Cz", Samples: ramp}}}.Bytes()))
+	writeIn(t, dir, "Étude [2] (a)/S 1.EDF", string(formattest.EDF{Records: 1, Signals: signals{{Name: "Cz", Samples: ramp}}}.Bytes()))
 	s, _ := load[*data.Signal](t, filepath.Join(dir, "Étude [2] (a)", "S {subject}.edf"), "")
 	equal(t, "samples", microvolts(s.Data...), "1 2 3 4")
 }
 
 func TestBadFilesAreExplained(t *testing.T) {
-	gdf := string(specimen.GDF([]int16{1, 2}))
+	gdf := string(formattest.GDF([]int16{1, 2}))
 	for _, c := range [][4]string{
 		{"a.edf", "", "", "empty"}, {"a.edf", "\x01\x02\x03", "", "format is not known"}, {"a.gdf", gdf[:300], "", "from byte 256"},
 		{"a.eeg", "\x01\x00\x00\x02", "", "Load the .vhdr"}, {"a.gdf", gdf, "rate = 100", "rate does not apply"}, {"a.gdf", gdf, `types = { Pz = "eog" }`, `"Pz"`},
@@ -262,7 +262,7 @@ func TestBadFilesAreExplained(t *testing.T) {
 }
 
 func TestSemicolonsInAMarkerAreNoSeparators(t *testing.T) {
-	s, _ := load[*data.Signal](t, writeVision(t, specimen.Header, "[Marker Infos]\nMk1=Comment,7;8;1;9;9,3,1,0\n"), "")
+	s, _ := load[*data.Signal](t, writeVision(t, formattest.Header, "[Marker Infos]\nMk1=Comment,7;8;1;9;9,3,1,0\n"), "")
 	equal(t, "label", s.Events[0].Label, "Comment/7;8;1;9;9")
 	equal(t, "sample", data.Sample(s.Events[0].Onset, s.Rate), 2)
 }

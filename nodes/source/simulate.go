@@ -10,18 +10,15 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/seeded"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
-	"github.com/gyrus/gyrus/nodes/internal/seeded"
+	"github.com/gyrus/gyrus/nodes/internal/simulation"
 )
 
 func simulateKind() *engine.Kind {
 	return engine.NewKind(engine.Spec{
 		Name: "simulate", Version: 1, Area: area,
-		Doc: `Generates recordings with planted effects.
-
-It adds the dimensions subject and run. A recording is a 1/f background plus the sources that you list. Each subject has a spatial mixing of its own, which its runs share.
-
-With a head block the channels have positions: 10-05 sites, an even cap, or an MEG helmet (axial gradiometers for "mag", planar pairs for "grad"). The background then comes from dipoles on the synthetic cortex (see cortex), in a layered sphere, and sources can lie in its regions.`,
+		Methods: simulateMethods, Doc: simulateHelp,
 		Variants: []engine.Variant{
 			{Name: "rhythm", Doc: "Band-limited activity whose power or regularity can change after events.", Struct: (*rhythm)(nil)},
 			{Name: "evoked", Doc: "A wave that follows events.", Struct: (*evoked)(nil)},
@@ -33,6 +30,17 @@ With a head block the channels have positions: 10-05 sites, an even cap, or an M
 		},
 	}, (*simulate).Run)
 }
+
+const simulateHelp = `Generates recordings with planted effects.
+
+It adds the dimensions subject and run. A recording is a 1/f background plus the sources that you list. Each
+subject has a spatial mixing of its own, which its runs share.
+
+With a head block the channels have positions: 10-05 sites, an even cap, or an MEG helmet (axial gradiometers
+for "mag", planar pairs for "grad"). The background then comes from dipoles on the synthetic cortex (see
+cortex), in a layered sphere, and sources can lie in its regions.`
+
+const simulateMethods = `Recordings (n = {{instances}}) were simulated at {{.rate}} Hz.`
 
 // maxSimulatedValues is 16 GB of samples in one recording.
 const maxSimulatedValues = 4e9
@@ -75,7 +83,11 @@ type scene struct {
 	// brainChannels counts those before any EOG or ECG.
 	brainChannels int
 	// body is nil without a head block.
-	body *body
+	body *simulation.Head
+}
+
+func (s *scene) timeline() simulation.Timeline {
+	return simulation.Timeline{Length: s.Length, Rate: s.Rate}
 }
 
 // subjectRandom draws what stays the same over a subject's runs.

@@ -1,15 +1,9 @@
 package source
 
 import (
-	"math"
-	"math/bits"
-	"math/rand/v2"
-
-	"gonum.org/v1/gonum/floats"
-
-	"github.com/gyrus/gyrus/nodes/internal/dsp"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/simd"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
-	"github.com/gyrus/gyrus/nodes/internal/simd"
+	"github.com/gyrus/gyrus/nodes/internal/simulation"
 )
 
 type background struct {
@@ -26,9 +20,9 @@ func (b background) fill(s *scene) error {
 	if b.Amplitude == 0 {
 		return nil
 	}
-	spectrum := newSpectrum(s.Length, s.Rate, func(f float64) float64 { return math.Pow(max(f, 0.1), -b.Exponent/2) })
+	spectrum := s.timeline().PowerLaw(b.Exponent)
 	if err := s.env.Parallel(b.Sources, func(_, i int) error {
-		for t, value := range spectrum.noise(s.runRandom("background", i)) {
+		for t, value := range spectrum.Noise(s.runRandom("background", i)) {
 			waves[i*s.Length+t] = float32(value)
 		}
 		return nil
@@ -52,51 +46,7 @@ func (b background) fill(s *scene) error {
 // mixing is channels x sources.
 func (b background) mixing(s *scene) ([]float32, error) {
 	if s.body != nil {
-		return s.corticalMixing(b.Sources, b.Amplitude)
+		return s.body.CorticalMixing(s.env, b.Sources, b.Amplitude, s.subjectRandom("dipoles"))
 	}
-	channels := len(s.Channels)
-	mixing, random, weights := make([]float32, 0, channels*b.Sources), s.subjectRandom("mixing"), make([]float64, b.Sources)
-	for range channels {
-		for i := range weights {
-			weights[i] = random.NormFloat64()
-		}
-		scale := b.Amplitude / floats.Norm(weights, 2)
-		for _, weight := range weights {
-			mixing = append(mixing, float32(weight*scale))
-		}
-	}
-	return mixing, nil
-}
-
-// spectrum makes Gaussian noise of unit variance with a given shape.
-type spectrum struct {
-	length int
-	plan   *dsp.FFT
-	gains  []float64 // for a transform whose size is a power of two
-}
-
-func newSpectrum(length int, rate float64, amplitudeAt func(frequency float64) float64) spectrum {
-	size := 1 << bits.Len(uint(max(length, 4)-1))
-	gains := make([]float64, size/2+1)
-	for i := 1; i < size/2; i++ {
-		gains[i] = amplitudeAt(float64(i) * rate / float64(size))
-	}
-	if norm := floats.Norm(gains, 2); norm > 0 {
-		floats.Scale(1/(2*norm), gains)
-	}
-	return spectrum{length, dsp.NewFFT(size), gains}
-}
-
-func (s spectrum) noise(random *rand.Rand) []float64 {
-	coefficients, wave := make([]complex128, 2*(len(s.gains)-1)), make([]float64, s.length)
-	for i, gain := range s.gains {
-		if gain != 0 {
-			coefficients[i] = complex(gain*random.NormFloat64(), -gain*random.NormFloat64())
-		}
-	}
-	s.plan.Forward(coefficients)
-	for t := range wave {
-		wave[t] = 2 * real(coefficients[t]) // the negative frequencies add the conjugate
-	}
-	return wave
+	return simulation.RandomMixing(len(s.Channels), b.Sources, b.Amplitude, s.subjectRandom("mixing")), nil
 }

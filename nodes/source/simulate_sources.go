@@ -3,15 +3,12 @@ package source
 import (
 	"fmt"
 	"math"
-	"math/cmplx"
-	"math/rand/v2"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/dsp"
+	"github.com/gyrus/gyrus/nodes/internal/simulation"
 )
 
 // site is embedded by sources; it says where they show.
@@ -54,7 +51,7 @@ func (p site) radiate(s *scene, index int, wave func() []float64) error {
 	if err != nil || s.Data == nil {
 		return err
 	}
-	weights, err := s.patchPattern(centres)
+	weights, err := s.body.PatchPattern(s.env, centres, s.sim.Head.Extent)
 	if err != nil {
 		return err
 	}
@@ -90,62 +87,28 @@ type change struct {
 
 func (c *change) Check() error { return data.CheckInterval(c.From, c.To) }
 
-// bandNoise has unit variance, and a flat spectrum from low to high.
-func bandNoise(s *scene, low, high float64, random *rand.Rand) []float64 {
-	return newSpectrum(s.Length, s.Rate, func(f float64) float64 {
-		if f < low || f > high {
-			return 0
-		}
-		return 1
-	}).noise(random)
-}
-
 func (r *rhythm) emit(s *scene, index int) error {
 	if err := data.CheckBand(&r.Low, &r.High, s.Rate); err != nil {
 		return err
 	}
-	events := make([][]data.Event, len(r.Changes))
+	var changes []simulation.Change
 	for i, c := range r.Changes {
-		var err error
-		if events[i], err = s.eventsOf(c.Events); err != nil {
+		events, err := s.eventsOf(c.Events)
+		if err != nil {
 			return engine.Within(fmt.Sprintf("change[%d]", i), err)
+		}
+		for _, event := range events {
+			changes = append(changes, simulation.Change{From: event.Onset + c.From, To: event.Onset + c.To, Power: c.Power, Regularity: c.Regularity})
 		}
 	}
 	return r.project(s, index, func() []float64 {
-		wave := bandNoise(s, r.Low, r.High, s.runRandom("rhythm", index))
-		var analytic []complex128
-		if slices.ContainsFunc(r.Changes, func(c change) bool { return c.Regularity > 0 }) {
-			padded := make([]float32, dsp.FastLength(len(wave)))
-			for t, value := range wave {
-				padded[t] = float32(value)
-			}
-			analytic = dsp.NewHilbert(len(padded)).Analytic(padded)
-		}
-		for i, c := range r.Changes {
-			for _, event := range events[i] {
-				c.apply(wave, analytic, event.Onset, s.Rate)
-			}
-		}
+		wave := s.timeline().Band(r.Low, r.High).Noise(s.runRandom("rhythm", index))
+		s.timeline().Modulate(wave, changes)
 		for t := range wave {
 			wave[t] *= r.Amplitude
 		}
 		return wave
 	})
-}
-
-// apply eases in and out, so that the edges add no power to other bands.
-func (c change) apply(wave []float64, analytic []complex128, onset, rate float64) {
-	from, to := data.Sample(onset+c.From, rate), data.Sample(onset+c.To, rate)
-	ramp := min(0.2*rate, float64(to-from)/4)
-	for t := max(from, 0); t < min(to, len(wave)); t++ {
-		depth := (1 - math.Cos(math.Pi*min(1, float64(min(t-from, to-t))/ramp))) / 2
-		wave[t] *= 1 + depth*(math.Sqrt(c.Power)-1)
-		// Half the squared envelope of unit Gaussian noise is exponentially
-		// distributed, so the mean of its power 1-k is Γ(2-k).
-		if k := depth * c.Regularity; k > 0 && analytic[t] != 0 {
-			wave[t] *= math.Pow(cmplx.Abs(analytic[t])/math.Sqrt2, -k) / math.Sqrt(math.Gamma(2-k))
-		}
-	}
 }
 
 type evoked struct {
@@ -167,10 +130,7 @@ func (e *evoked) emit(s *scene, index int) error {
 		wave, random := make([]float64, s.Length), s.runRandom("evoked", index)
 		for _, event := range events {
 			peak := event.Onset + e.Latency + e.Jitter*random.Float64()
-			for t := max(0, data.Sample(peak-5*e.Width, s.Rate)); t < min(s.Length, data.Sample(peak+5*e.Width, s.Rate)); t++ {
-				lag := float64(t)/s.Rate - peak
-				wave[t] += e.Amplitude * math.Exp(-lag*lag/(2*e.Width*e.Width)) * math.Cos(2*math.Pi*e.Frequency*lag)
-			}
+			s.timeline().AddBurst(wave, e.Amplitude, peak, e.Width, e.Frequency)
 		}
 		return wave
 	})

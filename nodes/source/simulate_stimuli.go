@@ -2,10 +2,9 @@ package source
 
 import (
 	"fmt"
-	"math"
 
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/seeded"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/seeded"
 )
 
 // stimuli names the image of each event.
@@ -40,26 +39,6 @@ type signature struct {
 
 func (g *signature) Check() error { return data.CheckInterval(g.From, g.To) }
 
-// wave depends on the label and the band alone, so subjects, sessions and
-// nodes with one seed share it.
-func (g *signature) wave(s *scene, label string) []float64 {
-	const partials = 12
-	wave, random, power := make([]float64, data.Sample(g.To-g.From, s.Rate)), seeded.New(s.sim.Seed, "signature", label, g.Low, g.High), 0.0
-	for range partials {
-		frequency, phase := g.Low+(g.High-g.Low)*random.Float64(), 2*math.Pi*random.Float64()
-		for t := range wave {
-			wave[t] += math.Sin(math.Pi*(float64(t)+0.5)/float64(len(wave))) * math.Cos(2*math.Pi*frequency*float64(t)/s.Rate+phase)
-		}
-	}
-	for _, value := range wave {
-		power += value * value / float64(len(wave))
-	}
-	for t := range wave {
-		wave[t] *= g.Amplitude / math.Sqrt(power)
-	}
-	return wave
-}
-
 func (g *signature) emit(s *scene, index int) error {
 	events, err := s.eventsOf(nil)
 	if err == nil {
@@ -72,7 +51,9 @@ func (g *signature) emit(s *scene, index int) error {
 		sum, waves := make([]float64, s.Length), map[string][]float64{}
 		for _, event := range events {
 			if waves[event.Label] == nil {
-				waves[event.Label] = g.wave(s, event.Label)
+				// It depends on the label and the band alone, so subjects, sessions and nodes with one seed share it.
+				random := seeded.New(s.sim.Seed, "signature", event.Label, g.Low, g.High)
+				waves[event.Label] = s.timeline().Signature(g.To-g.From, g.Low, g.High, g.Amplitude, random)
 			}
 			for i, value := range waves[event.Label] {
 				if t := data.Sample(event.Onset+g.From, s.Rate) + i; t >= 0 && t < s.Length {
@@ -96,18 +77,9 @@ func (d *drift) emit(s *scene, index int) error {
 	if err := data.CheckBand(&d.Low, &d.High, s.Rate); err != nil || s.Data == nil {
 		return err
 	}
-	wave := bandNoise(s, d.Low, d.High, s.runRandom("drift", index))
+	wave := s.timeline().Band(d.Low, d.High).Noise(s.runRandom("drift", index))
 	return s.env.Parallel(s.brainChannels, func(_, channel int) error {
-		random := s.runRandom("drift pattern", index, channel)
-		before, after, passed := random.NormFloat64(), random.NormFloat64(), 0.0
-		for t, value := range wave {
-			for ; float64(t)/s.Rate/d.Period >= passed+1; passed++ {
-				before, after = after, random.NormFloat64()
-			}
-			// Blending by sine and cosine keeps the variance.
-			sin, cos := math.Sincos((float64(t)/s.Rate/d.Period - passed) * math.Pi / 2)
-			s.Data[channel][t] += float32(d.Amplitude * value * (cos*before + sin*after))
-		}
+		s.timeline().AddDrifting(s.Data[channel], wave, d.Amplitude, d.Period, s.runRandom("drift pattern", index, channel))
 		return nil
 	})
 }

@@ -11,15 +11,19 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/delimited"
+	"github.com/gyrus/gyrus/nodes/internal/formats/delimited"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
 
 func tableKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "table", Version: 1, Area: area, Doc: `Reads a table from CSV, TSV or XLSX.
-
-The encoding, separator and decimal mark are found from the content, and blank and title rows are skipped. A column of numbers becomes numeric, unless one has a leading zero, as "001" has. Empty cells are missing, and among numbers so are NA, n/a and NaN.`}, (*table).Run)
+	return engine.NewKind(engine.Spec{Name: "table", Version: 1, Area: area, Methods: engine.NoMethods, Doc: tableHelp}, (*table).Run)
 }
+
+const tableHelp = `Reads a table from CSV, TSV or XLSX.
+
+The encoding, separator and decimal mark are found from the content, and blank and title rows are skipped. A
+column of numbers becomes numeric, unless one has a leading zero, as "001" has. Empty cells are missing, and
+among numbers so are NA, n/a and NaN.`
 
 type table struct {
 	Path  engine.Path `arg:"path" doc:"The file. Each {name} in it adds a dimension with the values found."`

@@ -11,10 +11,20 @@ import (
 )
 
 func anovaKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "anova", Version: 2, Area: area, Doc: `Analyses variance: repeated measures, factorial or mixed, up to three ways.
-
-Each subject needs one value for each cell, and with several factors the groups must be of one size. Each effect has F as its statistic, df and df_error, p_value, p_corrected (by the Greenhouse-Geisser epsilon), partial eta squared as its effect size, and power. That is the observed power, with the noncentrality df x F; other conventions give other figures, and none adds evidence to the p-value.`}, (*anova).Run)
+	return engine.NewKind(engine.Spec{Name: "anova", Version: 2, Area: area, Methods: anovaMethods, Doc: anovaHelp}, (*anova).Run)
 }
+
+const anovaHelp = `Analyses variance: repeated measures, factorial or mixed, up to three ways.
+
+Each subject needs one value for each cell, and with several factors the groups must be of one size. Each effect
+has F as its statistic, df and df_error, p_value, p_corrected (by the Greenhouse-Geisser epsilon), partial eta
+squared as its effect size, and power. That is the observed power, with the noncentrality df x F; other
+conventions give other figures, and none adds evidence to the p-value.`
+
+const anovaMethods = `An ANOVA{{with .within}} with repeated measures on {{.}}{{end}}
+{{- with .between}} with the between-subject factors {{.}}{{end}} was computed{{with .by}} for each {{.}}{{end}},
+followed by pairwise t-tests (correction: {{.correction}});
+observed power was computed at a level of {{.alpha}} with the noncentrality df × F.`
 
 type anova struct {
 	grouped

@@ -13,7 +13,7 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/stats"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/stats"
 )
 
 // family is embedded by the kinds whose rows form one family of tests.

@@ -10,14 +10,19 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/stats"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/stats"
 )
 
 func correlateKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "correlate", Version: 2, Area: area, Doc: `Tests the correlation of two columns.
-
-The statistic and the effect size are both r, and the p-value comes from Student's t. Pearson's r has a 95 % interval, by Fisher's z. Rows that lack either value are left out.`}, (*correlate).Run)
+	return engine.NewKind(engine.Spec{Name: "correlate", Version: 2, Area: area, Methods: correlateMethods, Doc: correlateHelp}, (*correlate).Run)
 }
+
+const correlateHelp = `Tests the correlation of two columns.
+
+The statistic and the effect size are both r, and the p-value comes from Student's t. Pearson's r has a 95 %
+interval, by Fisher's z. Rows that lack either value are left out.`
+
+const correlateMethods = `The correlation of {{.x}} with {{.y}} was tested ({{.method}}, {{.alternative}}).`
 
 type correlate struct {
 	grouped

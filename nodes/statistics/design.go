@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/gyrus/gyrus/engine"
-	"github.com/gyrus/gyrus/nodes/internal/stats"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/stats"
 )
 
 // tabulator sorts the rows of a sheet into the cells of an ANOVA.

@@ -10,10 +10,13 @@ import (
 )
 
 func joinKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "join", Version: 2, Area: area, Doc: `Puts the measurements of several tables side by side, as correlate needs them.
-
-Rows are matched by the columns in on; every table must have each combination exactly once, and leading zeros do not count. The result has those columns, one for each input, under its name, and leaky if any input has it.`}, (*join).Run)
+	return engine.NewKind(engine.Spec{Name: "join", Version: 2, Area: area, Doc: joinHelp}, (*join).Run)
 }
+
+const joinHelp = `Puts the measurements of several tables side by side, as correlate needs them.
+
+Rows are matched by the columns in on; every table must have each combination exactly once, and leading zeros do
+not count. The result has those columns, one for each input, under its name, and leaky if any input has it.`
 
 type join struct {
 	Inputs engine.Named[data.Tabular] `arg:"inputs" doc:"The tables by name, such as { power = a, entropy = b }."`

@@ -6,7 +6,7 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/stats"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/stats"
 )
 
 // results collects rows that each rest on a group of the sheet.

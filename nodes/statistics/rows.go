@@ -15,10 +15,17 @@ import (
 )
 
 func rowsKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "rows", Version: 2, Area: area, Doc: `Keeps some rows of a table, by the values in its columns.
-
-A row must pass every condition; largest or smallest then ranks what is left. Ranking by scores of test trials makes the winner look better than it is, so it needs allow_leakage.`}, (*keepRows).Run)
+	return engine.NewKind(engine.Spec{Name: "rows", Version: 2, Area: area, Methods: rowsMethods, Doc: rowsHelp}, (*keepRows).Run)
 }
+
+const rowsHelp = `Keeps some rows of a table, by the values in its columns.
+
+A row must pass every condition; largest or smallest then ranks what is left. Ranking by scores of test trials
+makes the winner look better than it is, so it needs allow_leakage.`
+
+const rowsMethods = `
+{{- with .largest}}The rows with the largest {{.}} were kept.{{end}}
+{{- with .smallest}}The rows with the smallest {{.}} were kept.{{end}}`
 
 type keepRows struct {
 	grouped

@@ -9,14 +9,18 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/stats"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/stats"
 )
 
 func summarizeKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "summarize", Version: 2, Area: area, Doc: `Describes a column of a table, for each group of rows.
-
-The columns are n, mean, sd, sem, ci_low and ci_high (the mean's 95 % interval, by Student's t), median, min and max. Missing values are left out. Arrays, epochs and predictions count as tables here and in all tests, with a column for each axis. Names of columns match in any letter case.`}, (*summarize).Run)
+	return engine.NewKind(engine.Spec{Name: "summarize", Version: 2, Area: area, Methods: engine.NoMethods, Doc: summarizeHelp}, (*summarize).Run)
 }
+
+const summarizeHelp = `Describes a column of a table, for each group of rows.
+
+The columns are n, mean, sd, sem, ci_low and ci_high (the mean's 95 % interval, by Student's t), median, min and
+max. Missing values are left out. Arrays, epochs and predictions count as tables here and in all tests, with a
+column for each axis. Names of columns match in any letter case.`
 
 type summarize struct {
 	grouped

@@ -6,15 +6,30 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/seeded"
-	"github.com/gyrus/gyrus/nodes/internal/stats"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/seeded"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/stats"
+)
+
+// These are the parts that the tests' sentences share.
+const (
+	sidesMethods  = `{{if eq .alternative "two-sided"}}two-sided{{else}}one-sided ({{.alternative}}){{end}}`
+	designMethods = `{{with .subject}}, paired by {{.}}{{end}}{{with .by}} for each {{.}}{{end}} (correction: {{.correction}}).`
 )
 
 func tTestKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "t_test", Version: 2, Area: area, Doc: `Tests means with Student's t: one sample, paired or independent.
-
-Each row compares first with second: difference is first less second less expected, with its two-sided 95 % interval. The effect size is Cohen's d, of the differences if they are paired. Every subject needs exactly one value on each side.`}, (*tTest).Run)
+	return engine.NewKind(engine.Spec{Name: "t_test", Version: 2, Area: area, Methods: tTestMethods, Doc: tTestHelp}, (*tTest).Run)
 }
+
+const tTestHelp = `Tests means with Student's t: one sample, paired or independent.
+
+Each row compares first with second: difference is first less second less expected, with its two-sided 95 %
+interval. The effect size is Cohen's d, of the differences if they are paired. Every subject needs exactly one
+value on each side.`
+
+const tTestMethods = `
+{{- if .compare}}The values of {{.compare}} were compared{{with .value}} in {{.}}{{end}}
+{{- else}}The mean{{with .value}} of {{.}}{{end}} was tested against {{.expected}}{{end}}
+with ` + sidesMethods + ` t-tests` + designMethods
 
 type tTest struct {
 	comparison
@@ -33,10 +48,19 @@ func (p samples) student(equalVariances bool) (stats.Result, int) {
 }
 
 func wilcoxonKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "wilcoxon", Version: 2, Area: area, Doc: fmt.Sprintf(`Tests by ranks: signed ranks for one sample or pairs, rank sums otherwise.
-
-The p-value is exact, also with ties, up to %d pairs or %d independent values, and a normal approximation beyond. Zero differences are dropped, and n counts the rest. The statistic is the smaller sum of signed ranks, or Mann and Whitney's U of first. The effect size is the rank-biserial correlation, and difference is that of the means.`, stats.ExactSignedRanks, stats.ExactRankSums)}, (*wilcoxon).Run)
+	return engine.NewKind(engine.Spec{Name: "wilcoxon", Version: 2, Area: area, Methods: wilcoxonMethods, Doc: fmt.Sprintf(wilcoxonHelp, stats.ExactSignedRanks, stats.ExactRankSums)}, (*wilcoxon).Run)
 }
+
+const wilcoxonHelp = `Tests by ranks: signed ranks for one sample or pairs, rank sums otherwise.
+
+The p-value is exact, also with ties, up to %d pairs or %d independent values, and a normal approximation
+beyond. Zero differences are dropped, and n counts the rest. The statistic is the smaller sum of signed ranks,
+or Mann and Whitney's U of first. The effect size is the rank-biserial correlation, and difference is that of
+the means.`
+
+const wilcoxonMethods = `
+{{- with .compare}}The values of {{.}} were compared{{else}}The values were tested against {{.expected}}{{end}}
+with ` + sidesMethods + ` Wilcoxon tests` + designMethods
 
 type wilcoxon struct{ comparison }
 
@@ -51,10 +75,18 @@ func (w *wilcoxon) Run(ctx context.Context, env *engine.Env) (*data.Table, error
 }
 
 func permutationKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "permutation_test", Version: 2, Area: area, Doc: `Tests means by flipping signs, or by moving values between groups.
-
-If there are no more rearrangements than permutations, it tries them all and is exact. Otherwise it draws that many, and counts the observed one too. A two-sided p-value is twice the smaller tail. The statistic is the difference, and the effect size Cohen's d.`}, (*permutation).Run)
+	return engine.NewKind(engine.Spec{Name: "permutation_test", Version: 2, Area: area, Methods: permutationTestMethods, Doc: permutationTestHelp}, (*permutation).Run)
 }
+
+const permutationTestHelp = `Tests means by flipping signs, or by moving values between groups.
+
+If there are no more rearrangements than permutations, it tries them all and is exact. Otherwise it draws that
+many, and counts the observed one too. A two-sided p-value is twice the smaller tail. The statistic is the
+difference, and the effect size Cohen's d.`
+
+const permutationTestMethods = `
+{{- with .compare}}The values of {{.}} were compared{{else}}The mean was tested against {{.expected}}{{end}}
+with ` + sidesMethods + ` permutation tests of up to {{.permutations}} permutations` + designMethods
 
 type permutation struct {
 	comparison

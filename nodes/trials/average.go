@@ -10,10 +10,16 @@ import (
 )
 
 func averageKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "average", Version: 1, Area: area, Doc: `Averages trials for each label, or arrays over dimensions.
-
-Epochs give an array with an axis for each column in by, before their own axes; gathered epochs are pooled. Gathered arrays count equally, as in a grand average. A value that is missing in any of them is missing in the result.`}, (*average).Run)
+	return engine.NewKind(engine.Spec{Name: "average", Version: 1, Area: area, Methods: averageMethods, Doc: averageHelp}, (*average).Run)
 }
+
+const averageHelp = `Averages trials for each label, or arrays over dimensions.
+
+Epochs give an array with an axis for each column in by, before their own axes; gathered epochs are pooled.
+Gathered arrays count equally, as in a grand average. A value that is missing in any of them is missing in the
+result.`
+
+const averageMethods = `Averages were computed{{with .over}} across {{.}}{{else with .by}} for each {{.}}{{end}}.`
 
 type average struct {
 	Input engine.Gathered[data.Shaped] `arg:"input"`

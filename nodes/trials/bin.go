@@ -8,14 +8,20 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/dsp"
+	"github.com/gyrus/gyrus/nodes/internal/signal/dsp"
 )
 
 func binKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "bin", Version: 2, Area: area, Doc: `Averages neighbouring values along the last axis of each trial.
-
-Each bin is placed at its start, and what does not fill a last bin is left out. A width that is no whole number of samples gives bins whose edges are rounded to the nearest sample.`}, (*bin).Run)
+	return engine.NewKind(engine.Spec{Name: "bin", Version: 2, Area: area, Methods: binMethods, Doc: binHelp}, (*bin).Run)
 }
+
+const binHelp = `Averages neighbouring values along the last axis of each trial.
+
+Each bin is placed at its start, and what does not fill a last bin is left out. A width that is no whole number
+of samples gives bins whose edges are rounded to the nearest sample.`
+
+const binMethods = `Samples{{with .from}} from {{.}} s{{end}}{{with .to}} up to {{.}} s{{end}}
+were averaged in bins of {{with .size}}{{.}} samples{{end}}{{with .width}}{{.}} s{{end}}.`
 
 type bin struct {
 	Input *data.Epochs `arg:"input"`

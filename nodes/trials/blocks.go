@@ -7,7 +7,7 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/metrics"
+	"github.com/gyrus/gyrus/nodes/internal/learning/metrics"
 )
 
 // A random order has runs of equal labels too, so runs count as blocks only

@@ -11,10 +11,13 @@ import (
 )
 
 func combineKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "combine", Version: 1, Area: area, Doc: `Puts several sets of features of the same trials side by side.
-
-The dimensions in over, and all axes but channel and time, become one axis called feature: three bands of channel x scale x time give channel x feature x time. In a table they are columns again.`}, (*combine).Run)
+	return engine.NewKind(engine.Spec{Name: "combine", Version: 1, Area: area, Doc: combineHelp}, (*combine).Run)
 }
+
+const combineHelp = `Puts several sets of features of the same trials side by side.
+
+The dimensions in over, and all axes but channel and time, become one axis called feature: three bands of
+channel x scale x time give channel x feature x time. In a table they are columns again.`
 
 type combine struct {
 	Input engine.Gathered[*data.Epochs] `arg:"input"`

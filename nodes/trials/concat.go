@@ -10,10 +10,15 @@ import (
 )
 
 func concatKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "concat", Version: 1, Area: area, Doc: `Puts the trials of several instances together.
-
-The dimensions in over become columns of the trial table; one called label gives the trials their labels. All instances need the same channels and times. It copies no samples.`}, (*concat).Run)
+	return engine.NewKind(engine.Spec{Name: "concat", Version: 1, Area: area, Methods: concatMethods, Doc: concatHelp}, (*concat).Run)
 }
+
+const concatHelp = `Puts the trials of several instances together.
+
+The dimensions in over become columns of the trial table; one called label gives the trials their labels. All
+instances need the same channels and times. It copies no samples.`
+
+const concatMethods = `{{with .over}}Trials were pooled across {{.}}.{{end}}`
 
 type concat struct {
 	Input engine.Gathered[*data.Epochs] `arg:"input"`

@@ -11,10 +11,22 @@ import (
 )
 
 func cropKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "crop", Version: 2, Area: area, Doc: `Shortens trials, or turns each into many crops.
-
-With from and to alone, it keeps that stretch. With window it slides one along the stretch, and with bins it takes the mean of every choice of that many time points, which removes the time axis. Crops copy no samples and remember their trial: a split keeps them together, and their predictions are averaged.`}, (*crop).Run)
+	return engine.NewKind(engine.Spec{Name: "crop", Version: 2, Area: area, Methods: cropMethods, Doc: cropHelp}, (*crop).Run)
 }
+
+const cropHelp = `Shortens trials, or turns each into many crops.
+
+With from and to alone, it keeps that stretch. With window it slides one along the stretch, and with bins it
+takes the mean of every choice of that many time points, which removes the time axis. Crops copy no samples and
+remember their trial: a split keeps them together, and their predictions are averaged.`
+
+const cropMethods = `
+{{- if or .window .bins}}Trials were cut into
+{{with .window}}windows of {{.}} s{{with $.step}}, {{.}} s apart{{end}}
+{{- else}}crops, each the mean of {{.bins}} time points{{end}}
+{{- with .from}}, from {{.}} s{{end}}{{with .to}}, up to {{.}} s{{end}}.
+{{- else}}Trials were cut to the stretch from {{with .from}}{{.}} s{{else}}their start{{end}}
+to {{with .to}}{{.}} s{{else}}their end{{end}}.{{end}}`
 
 // maxCrops of one trial keeps a slip from filling the memory.
 const maxCrops = 10_000

@@ -9,10 +9,14 @@ import (
 )
 
 func differenceKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "difference", Version: 1, Area: area, Doc: `Subtracts one array from another.
-
-The dimension in over must have two values; ` + "`where`" + ` can choose them.`}, (*difference).Run)
+	return engine.NewKind(engine.Spec{Name: "difference", Version: 1, Area: area, Methods: differenceMethods, Doc: differenceHelp}, (*difference).Run)
 }
+
+const differenceHelp = `Subtracts one array from another.
+
+The dimension in over must have two values; ` + "`where`" + ` can choose them.`
+
+const differenceMethods = `Differences were computed across {{.over}}, from {{.first}}.`
 
 type difference struct {
 	Input engine.Gathered[*data.Array] `arg:"input"`

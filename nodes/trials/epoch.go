@@ -15,10 +15,19 @@ import (
 )
 
 func epochKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "epoch", Version: 1, Area: area, Doc: `Cuts a trial around each event.
-
-The sample at to is not included. An epoch that reaches past the recording, or into a pause or missing samples, is dropped with a warning. Stretches that are annotated as bad count as missing only below reject. As in MNE, the label "left" also finds "auditory/left". Trigger channels are left out, since they would give the label away.`}, (*epoch).Run)
+	return engine.NewKind(engine.Spec{Name: "epoch", Version: 1, Area: area, Methods: epochMethods, Doc: epochHelp}, (*epoch).Run)
 }
+
+const epochHelp = `Cuts a trial around each event.
+
+The sample at to is not included. An epoch that reaches past the recording, or into a pause or missing samples,
+is dropped with a warning. Stretches that are annotated as bad count as missing only below reject. As in MNE,
+the label "left" also finds "auditory/left". Trigger channels are left out, since they would give the label
+away.`
+
+const epochMethods = `Epochs from {{.from}} to {{.to}} s were cut
+{{with .events}}around the events {{.}}{{end}}{{with .every}}every {{.}} s{{end}}
+{{- with .baseline}}, and the mean of {{span .}} s was subtracted{{end}}.`
 
 type epoch struct {
 	Input    *data.Signal `arg:"input"`

@@ -8,14 +8,21 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/seeded"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/seeded"
 )
 
 func relabelKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "relabel", Version: 1, Area: area, Doc: `Renames, joins, drops or shuffles the labels of trials.
-
-It copies no samples.`}, (*relabel).Run)
+	return engine.NewKind(engine.Spec{Name: "relabel", Version: 1, Area: area, Methods: relabelMethods, Doc: relabelHelp}, (*relabel).Run)
 }
+
+const relabelHelp = `Renames, joins, drops or shuffles the labels of trials.
+
+It copies no samples.`
+
+const relabelMethods = `
+{{- if .labels}}Labels were{{if ne .column "label"}} taken from the column {{.column}} and{{end}} set to {{.labels}}.
+{{- else if ne .column "label"}}Labels were taken from the column {{.column}}.{{end}}
+{{- if eq .shuffle "true"}} Labels were shuffled as a control.{{end}}`
 
 type relabel struct {
 	Input      *data.Epochs `arg:"input"`

@@ -8,18 +8,29 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/folds"
-	"github.com/gyrus/gyrus/nodes/internal/seeded"
+	"github.com/gyrus/gyrus/nodes/internal/learning/folds"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/seeded"
 )
 
 func splitKind() *engine.Kind {
 	return engine.NewKind(engine.Spec{
 		Name: "split", Version: 1, Area: area, Traits: []string{data.Splits}, CheckGraph: checkFitsAbove,
-		Doc: `Gives each trial a role (train, validation or test) in each fold.
-
-Set one of leave_out, folds and test. A fold copies no samples. Splitting a fold again holds validation trials out of its train trials and leaves its test trials alone: that is nested cross-validation.`,
+		Methods: splitMethods, Doc: splitHelp,
 	}, (*split).Run)
 }
+
+const splitHelp = `Gives each trial a role (train, validation or test) in each fold.
+
+Set one of leave_out, folds and test. A fold copies no samples. Splitting a fold again holds validation trials
+out of its train trials and leaves its test trials alone: that is nested cross-validation.`
+
+const splitMethods = `Trials were divided
+{{with .leave_out}}by leaving out each {{.}} in turn{{end}}
+{{- with .folds}}into {{.}} folds{{end}}
+{{- with .test}}by holding out a share of {{.}}{{end}}
+{{- with .group}}, keeping each {{.}} together{{end}}
+{{- with .validation}}, with a share of {{.}} of the rest for validation{{end}}
+{{- if and .repeats (ne .repeats "1")}}, {{.repeats}} times over{{end}}.`
 
 type split struct {
 	Input      *data.Epochs `arg:"input"`

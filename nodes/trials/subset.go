@@ -9,10 +9,12 @@ import (
 )
 
 func subsetKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "subset", Version: 1, Area: area, Doc: `Keeps the trials whose columns have some values, or that have a role.
-
-Trials keep their roles, so several subsets of one split share its test trials. It copies no samples.`}, (*subset).Run)
+	return engine.NewKind(engine.Spec{Name: "subset", Version: 1, Area: area, Methods: engine.NoMethods, Doc: subsetHelp}, (*subset).Run)
 }
+
+const subsetHelp = `Keeps the trials whose columns have some values, or that have a role.
+
+Trials keep their roles, so several subsets of one split share its test trials. It copies no samples.`
 
 type subset struct {
 	Input *data.Epochs        `arg:"input"`

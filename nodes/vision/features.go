@@ -9,17 +9,25 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/nn"
-	"github.com/gyrus/gyrus/nodes/internal/picture"
+	"github.com/gyrus/gyrus/nodes/internal/drawing/picture"
+	"github.com/gyrus/gyrus/nodes/internal/formats/safetensors"
+	"github.com/gyrus/gyrus/nodes/internal/learning/nn"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
-	"github.com/gyrus/gyrus/nodes/internal/safetensors"
 )
 
 func imageFeaturesKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "image_features", Version: 2, Area: area, Doc: `Describes each image by a list of features.
-
-Set one of weights, table and model. A ResNet gives the outputs of its last pooling, for images normalised by ImageNet's means and deviations as in torchvision. Gyrus comes with no weights; docs/networks.md shows how to export them.`}, (*imageFeatures).Run)
+	return engine.NewKind(engine.Spec{Name: "image_features", Version: 2, Area: area, Methods: imageFeaturesMethods, Doc: imageFeaturesHelp}, (*imageFeatures).Run)
 }
+
+const imageFeaturesHelp = `Describes each image by a list of features.
+
+Set one of weights, table and model. A ResNet gives the outputs of its last pooling, for images normalised by
+ImageNet's means and deviations as in torchvision. Gyrus comes with no weights; docs/networks.md shows how to
+export them.`
+
+const imageFeaturesMethods = `Image features were
+{{with .weights}}the pooled outputs of ResNet-{{$.resnet_depth}} with the weights {{.}}, at {{$.size}} pixels
+{{- else}}those of a table, or of a network trained in this study{{end}}.`
 
 type imageFeatures struct {
 	Input   *data.Epochs `arg:"input" doc:"Images."`

@@ -12,15 +12,25 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/picture"
+	"github.com/gyrus/gyrus/nodes/internal/drawing/picture"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
 
 func imagesKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "images", Version: 1, Area: area, Doc: `Reads a folder of JPEG and PNG files, or draws shapes.
-
-Each image is turned upright by its EXIF tag, cut to its central square, scaled (Lanczos) and laid on white; grey and CMYK become red, green and blue from 0 to 1, without colour profiles. The result is epochs of row x column x color, so split and train work on it. Its label is the first sub-folder, and its column image the path within the folder. Trials name an image by that path; letter case, the suffix and folders in front may differ as long as one image is meant.`}, (*images).Run)
+	return engine.NewKind(engine.Spec{Name: "images", Version: 1, Area: area, Methods: imagesMethods, Doc: imagesHelp}, (*images).Run)
 }
+
+const imagesHelp = `Reads a folder of JPEG and PNG files, or draws shapes.
+
+Each image is turned upright by its EXIF tag, cut to its central square, scaled (Lanczos) and laid on white;
+grey and CMYK become red, green and blue from 0 to 1, without colour profiles. The result is epochs of row x
+column x color, so split and train work on it. Its label is the first sub-folder, and its column image the path
+within the folder. Trials name an image by that path; letter case, the suffix and folders in front may differ as
+long as one image is meant.`
+
+const imagesMethods = `Images were
+{{with .path}}read from {{.}}, cut to their central square and scaled{{else}}drawn as simple shapes{{end}}
+at a width of {{.size}} pixels.`
 
 type images struct {
 	Path      engine.Path `arg:"path,optional" doc:"The folder. Each {name} in it adds a dimension with the values found, and may be repeated in list."`

@@ -13,7 +13,7 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/delimited"
+	"github.com/gyrus/gyrus/nodes/internal/formats/delimited"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
 

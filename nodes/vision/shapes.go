@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/gyrus/gyrus/engine"
-	"github.com/gyrus/gyrus/nodes/internal/picture"
-	"github.com/gyrus/gyrus/nodes/internal/seeded"
+	"github.com/gyrus/gyrus/nodes/internal/drawing/picture"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/seeded"
 )
 
 type shapes struct {

@@ -10,8 +10,8 @@ import (
 	"testing"
 
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/picture"
-	"github.com/gyrus/gyrus/nodes/internal/safetensors"
+	"github.com/gyrus/gyrus/nodes/internal/drawing/picture"
+	"github.com/gyrus/gyrus/nodes/internal/formats/safetensors"
 	"github.com/gyrus/gyrus/nodes/internal/testkit"
 	"github.com/gyrus/gyrus/nodes/nodetest"
 )

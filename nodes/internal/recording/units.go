@@ -1,6 +1,9 @@
 package recording
 
-import "strings"
+import (
+	"slices"
+	"strings"
+)
 
 var (
 	// After the proper micro signs come Latin-1 and Shift-JIS bytes, and
@@ -20,4 +23,13 @@ var (
 func ParseUnit(text string) (unit string, scale float64, known bool) {
 	si, known := siUnits[strings.TrimSuffix(strings.ToLower(microSigns.Replace(strings.TrimSpace(text))), "s")]
 	return si.unit, si.scale, known
+}
+
+// InUnit describes the same channels, with all but triggers in another unit.
+func InUnit(info Info, unit string) Info {
+	info.Channels = slices.Clone(info.Channels)
+	for _, i := range info.Where(Measured) {
+		info.Channels[i].Unit = unit
+	}
+	return info
 }

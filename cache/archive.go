@@ -54,9 +54,17 @@ func (c *Cache) Export(out io.Writer, keys []Key) (found int, err error) {
 	return found, archive.Close()
 }
 
-// Import takes in an archive, checking all of it against its hashes. Results
-// that the cache has already stay as they are. No name in it becomes a path.
+// Import takes in an archive, checking all of it against its hashes. No name
+// in it becomes a path. Where the cache has another result for a key, as from
+// another kind of processor, the archive's takes its place: all the archive's
+// later results were computed from it, and would else never be found.
 func (c *Cache) Import(in io.Reader) (added, known int, err error) {
+	replaced := 0
+	defer func() {
+		if replaced > 0 {
+			c.opts.Warn(fmt.Sprintf("%d of the results had come out otherwise here, as on another kind of processor, and were replaced; steps below them that the archive lacks will run again", replaced))
+		}
+	}()
 	archive, version := tar.NewReader(in), 0
 	if header, err := archive.Next(); err == nil && header.Name == "FORMAT" {
 		_, _ = fmt.Fscanf(archive, "gyrus archive %d", &version) // else the version stays 0
@@ -93,12 +101,12 @@ func (c *Cache) Import(in io.Reader) (added, known int, err error) {
 		if err != nil || !ok || rec.id.kind != resultRecord || slices.ContainsFunc(result.Payloads, func(ref Ref) bool { return !c.has(ref) }) {
 			return added, known, damaged
 		}
-		if _, have := c.Get(Key(rec.id.hash)); have {
+		if own, have := c.Get(Key(rec.id.hash)); have && slices.Equal(own.Payloads, result.Payloads) {
 			known++
 		} else if err := c.Put(Key(rec.id.hash), result); err != nil {
 			return added, known, err
-		} else {
-			added++
+		} else if added++; have {
+			replaced++
 		}
 	}
 }

@@ -84,13 +84,16 @@ func prepare(dir string, opts Options) (*Cache, error) {
 	}
 	c := &Cache{
 		dir: dir, opts: opts,
-		inUse:    flock.New(filepath.Join(dir, useLockName), flock.SetPermissions(0o666)),
 		recent:   map[recordID]bookmark{},
 		consumed: map[string]int64{},
 		mappings: map[string]*mapping{},
 		journal:  journalWriter{dir: filepath.Join(dir, journalDir)},
 	}
-	return c, c.claim()
+	if err := c.claim(); err != nil {
+		return nil, err
+	}
+	c.inUse = newLock(dir, useLockName)
+	return c, nil
 }
 
 func (c *Cache) writeError(err error) error {

@@ -41,6 +41,20 @@ type seal struct {
 	Journals map[string]int64 `json:"journals"` // bytes indexed
 }
 
+// current is false after a Collect that could not remove the index, such as
+// another user's. Collect always replaces the journals.
+func (s seal) current(cacheDir string) bool {
+	entries, err := os.ReadDir(filepath.Join(cacheDir, journalDir))
+	if err != nil {
+		return true // the index is all that is left
+	}
+	gone := maps.Clone(s.Journals)
+	for _, entry := range entries {
+		delete(gone, entry.Name())
+	}
+	return len(gone) == 0
+}
+
 // Badger has no read-only mode on Windows.
 const canOpenReadOnly = runtime.GOOS != "windows"
 
@@ -49,12 +63,12 @@ const canOpenReadOnly = runtime.GOOS != "windows"
 func openIndex(cacheDir string) (*index, map[string]int64) {
 	ix := &index{
 		dir:  filepath.Join(cacheDir, indexDir),
-		lock: flock.New(filepath.Join(cacheDir, indexLockName), flock.SetPermissions(0o666)),
+		lock: newLock(cacheDir, indexLockName),
 	}
 	if locked, err := ix.lock.TryLock(); err != nil || !locked {
 		return nil, map[string]int64{}
 	}
-	if sealed, ok := ix.readSeal(); ok {
+	if sealed, ok := ix.readSeal(); ok && sealed.current(cacheDir) {
 		if db, err := badger.Open(ix.options().WithReadOnly(canOpenReadOnly)); err == nil {
 			ix.db = db
 			return ix, sealed.Journals
@@ -65,6 +79,7 @@ func openIndex(cacheDir string) (*index, map[string]int64) {
 
 func (ix *index) options() badger.Options {
 	return badger.DefaultOptions(ix.dir).
+		WithBypassLockGuard(true). // we hold index.lock; Badger's own lock is one that NFS may refuse
 		WithLogger(nil).WithMetricsEnabled(false).WithDetectConflicts(false).
 		WithMemTableSize(2 << 20).WithNumMemtables(1).WithNumCompactors(2).
 		WithValueThreshold(64 << 10).WithValueLogFileSize(1 << 20).WithNumLevelZeroTablesStall(1 << 20).
@@ -147,6 +162,7 @@ func (ix *index) close(c *Cache) {
 		return cmp.Or(cmp.Compare(a.kind, b.kind), bytes.Compare(a.hash[:], b.hash[:]))
 	})
 	_ = ix.update(c, newer)
+	Share(c.dir, ix.dir) // Badger keeps its files to their owner
 }
 
 func (ix *index) update(c *Cache, ids []recordID) error {

@@ -215,6 +215,7 @@ func (w *journalWriter) write(rec record) error {
 		if err != nil {
 			return err
 		}
+		Share(filepath.Dir(w.dir), file.Name())
 		w.file, w.name, w.size = file, name, 0
 	}
 	n, err := w.file.Write(rec.frame())

@@ -33,7 +33,9 @@ func readAll(dir string, opts Options, alone bool) (c *Cache, damaged int, err e
 	}
 	if !alone {
 		_ = c.inUse.RLock() // as in Open, a folder without locks still serves
-	} else if locked, err := c.inUse.TryLock(); err != nil {
+	} else if locked, err := c.inUse.TryLock(); lacksLocks(err) {
+		c.opts.Warn("this file system has no locks, so gc cannot wait for running workflows; any that use the cache now may have to be started again")
+	} else if err != nil {
 		return nil, 0, c.writeError(err)
 	} else if !locked {
 		c.opts.Warn("waiting for the runs that use this cache to finish")
@@ -178,8 +180,9 @@ func Collect(dir string, limits Limits, opts Options) (kept, removed Usage, err 
 	if full {
 		hintCutoff = c.opts.Now()
 	}
+	_ = removeIndex(filepath.Join(c.dir, indexDir)) // one that stays lacks its journals, and is not used
 	// Files go first, since on a full disk the new journal needs their room.
-	err = errors.Join(removeIndex(filepath.Join(c.dir, indexDir)), c.sweepFiles(keep.payloads, hintCutoff))
+	err = c.sweepFiles(keep.payloads, hintCutoff)
 	if err == nil {
 		err = c.replaceJournals(frames)
 	}

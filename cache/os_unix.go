@@ -4,6 +4,7 @@ package cache
 
 import (
 	"os"
+	"syscall"
 
 	"golang.org/x/sys/unix"
 )
@@ -38,3 +39,7 @@ func freeSpace(dir string) int64 {
 	}
 	return int64(stat.Bavail * uint64(stat.Bsize))
 }
+
+const hasGroups = true
+
+func groupOf(info os.FileInfo) int { return int(info.Sys().(*syscall.Stat_t).Gid) }

@@ -45,3 +45,8 @@ func freeSpace(dir string) int64 {
 	}
 	return int64(free)
 }
+
+// On Windows files inherit their folder's permissions.
+const hasGroups = false
+
+func groupOf(os.FileInfo) int { return 0 }

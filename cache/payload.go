@@ -82,6 +82,9 @@ func (c *Cache) writeFile(path string, parts ...[]byte) error {
 	if err != nil {
 		return err
 	}
+	access := accessOf(c.dir)
+	access.grant(temp)
+	access.grant(filepath.Dir(path))
 	out := bufio.NewWriterSize(file, 64<<10)
 	for _, part := range parts {
 		_, _ = out.Write(part) // Flush reports the error

@@ -119,5 +119,6 @@ func (e *Env) WorkDir() (string, error) {
 		return "", nil
 	}
 	dir := e.opts.Cache.WorkDir(e.inst.Key)
+	defer cache.Share(e.opts.Cache.Dir(), dir)
 	return dir, os.MkdirAll(dir, 0o777)
 }

@@ -48,9 +48,12 @@ func Main(extra ...*engine.Kind) int {
 	a.terminal = term.IsTerminal(int(os.Stderr.Fd())) && os.Getenv("TERM") != "dumb"
 	a.color = a.terminal && os.Getenv("NO_COLOR") == ""
 
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	ctx, stop := signal.NotifyContext(context.Background(), stopSignals()...)
 	defer stop()
-	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the process at once
+	context.AfterFunc(ctx, func() {
+		signal.Ignore(syscall.SIGHUP) // a closed terminal sends two
+		stop()                        // a second Ctrl-C ends the process at once
+	})
 
 	command, err := a.rootCommand().ExecuteContextC(ctx)
 	status, reported := errors.AsType[exitStatus](err)

@@ -6,8 +6,10 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"os/signal"
 	"slices"
 	"strconv"
+	"syscall"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -42,6 +44,7 @@ func (a *app) runOnSlurm(ctx context.Context, s *study, flags runFlags, opts eng
 	if err != nil {
 		return nil, err
 	}
+	signal.Reset(syscall.SIGHUP) // a dropped connection ends this process, and the jobs go on
 	dir, dirErr := os.Getwd()
 	binary, binaryErr := os.Executable()
 	order, err := json.Marshal(workOrder{dir, s.workflow.Path, opts.Cache.Dir(), flags.vars, flags.varFiles, flags.targets, flags.allowExec, hashSources(s.workflow), Version})

@@ -20,7 +20,9 @@ const formatVersion = 1
 type Run struct {
 	Format int `json:"format"`
 	// Version is that of Gyrus.
-	Version     string         `json:"version"`
+	Version string `json:"version"`
+	// Processor is the kind that ran the command, which can change rounding.
+	Processor   string         `json:"processor,omitempty"`
 	Workflow    Workflow       `json:"workflow"`
 	Started     time.Time      `json:"started"`
 	Seconds     float64        `json:"seconds"`

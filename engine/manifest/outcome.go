@@ -11,7 +11,7 @@ import (
 
 // New records the nodes and inputs of an outcome.
 func New(outcome *engine.Outcome) *Run {
-	run := &Run{Format: formatVersion, Inputs: []Input{}, Outputs: []Output{}, Variables: map[string]any{}}
+	run := &Run{Format: formatVersion, Processor: processor(), Inputs: []Input{}, Outputs: []Output{}, Variables: map[string]any{}}
 	inputs := map[string]Input{}
 	for _, node := range outcome.Nodes() {
 		instances := outcome.Instances(node)

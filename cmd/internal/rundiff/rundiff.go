@@ -44,6 +44,9 @@ func Compare(a, b Side) (sections []Section) {
 	}
 	inBoth := func(name string) bool { return a.node(name) != nil && b.node(name) != nil }
 	add("Versions", changes(a.versions(inBoth), b.versions(inBoth)))
+	if a.Processor != b.Processor && a.Processor != "" && b.Processor != "" { // release 0.1.0 recorded none
+		add("Processor", []string{a.Processor + " -> " + b.Processor + ", which can change rounding"})
+	}
 	add("Targets", changes(a.targets(), b.targets()))
 	add("Variables", changes(a.variables(), b.variables()))
 	add("Input files", inputChanges(a, b))

@@ -44,6 +44,7 @@ type Cache struct {
 	journal  journalWriter
 
 	verified sync.Map // of Hash: payload files known to be whole
+	rehashed sync.Map // of the paths that HashFileAnew has read
 
 	mappingsMu sync.Mutex
 	mappings   map[string]*mapping // by path

@@ -39,7 +39,20 @@ func (f File) Changed() bool {
 
 // HashFile hashes a file's content, or recalls the hash if the file is
 // provably untouched.
-func (c *Cache) HashFile(path string) (File, error) {
+func (c *Cache) HashFile(path string) (File, error) { return c.hashFile(path, true) }
+
+// HashFileAnew trusts only hashes that this process has taken, for file systems
+// whose times do not show every change.
+func (c *Cache) HashFileAnew(path string) (File, error) {
+	_, fresh := c.rehashed.Load(path)
+	file, err := c.hashFile(path, fresh)
+	if err == nil {
+		c.rehashed.Store(path, true)
+	}
+	return file, err
+}
+
+func (c *Cache) hashFile(path string, recall bool) (File, error) {
 	if info, err := os.Stat(path); err != nil {
 		return File{}, err
 	} else if !info.Mode().IsRegular() {
@@ -59,7 +72,7 @@ func (c *Cache) HashFile(path string) (File, error) {
 	if err != nil {
 		return File{}, err
 	}
-	if rec, ok := c.find(id); ok {
+	if rec, ok := c.find(id); ok && recall {
 		if hash, same := bytes.CutPrefix(rec.body, stampBytes); same && len(hash) == len(file.Hash) {
 			file.Hash = Hash(hash)
 			return file, nil

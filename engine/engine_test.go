@@ -17,6 +17,7 @@ import (
 	"time"
 
 	"github.com/gyrus/gyrus/cache"
+	"github.com/gyrus/gyrus/engine/memory"
 )
 
 // number is long enough to be stored in a mapped file.
@@ -305,4 +306,62 @@ func TestCompareNatural(t *testing.T) {
 	names := strings.Fields("run10 b run2 run02 10 a1b run2a 9 a")
 	slices.SortFunc(names, CompareNatural)
 	expect(t, strings.Join(names, " "), "9 10 a a1b b run02 run2 run2a run10")
+}
+
+func TestPlanGivesARaisedVersionAsItsReason(t *testing.T) {
+	adds, _, _ := kinds(nil)
+	dir, source := t.TempDir(), subjects(adds, 1)
+	last := node("last", adds, nil, source)
+	execute(t.Context(), t, dir, Options{}, last)
+	adds.Version++
+	plan := execute(t.Context(), t, dir, Options{Plan: true}, last)
+	expect(t, plan.Instances(source)[0].Reason, "add changed from version 0 to 1")
+	expect(t, plan.Instances(last)[0].Reason, "add changed from version 0 to 1, after source")
+}
+
+func TestAgainReplacesAResultOnceForEachToken(t *testing.T) {
+	drift := 0
+	adds, _, _ := kinds(func(a *add, _ *Env) error { a.Plus += drift; return nil })
+	dir, source := t.TempDir(), subjects(adds, 1)
+	last := node("last", adds, nil, source)
+	execute(t.Context(), t, dir, Options{}, last)
+	for _, c := range []struct {
+		drift       int
+		token, want string
+	}{{0, "a", "rc"}, {5, "a", "cc"}, {5, "b", "rr"}} {
+		drift = c.drift
+		o := execute(t.Context(), t, dir, Options{Again: []*Node{source}, Token: c.token}, last)
+		expect(t, statuses(o, source)+statuses(o, last), c.want)
+	}
+	expect(t, values(t, execute(t.Context(), t, dir, Options{}, last), source), "[subject=1] 6 ")
+}
+
+func TestOnlyFaultsOfTheDataThatWereLeftOutAreExcused(t *testing.T) {
+	var fault error
+	adds, totals, _ := kinds(func(a *add, _ *Env) error {
+		if a.Plus == 2 {
+			return fault
+		}
+		return nil
+	})
+	source := subjects(adds, 3)
+	strict, lenient := node("strict", totals, nil, source), node("lenient", totals, nil, source)
+	strict.Over, lenient.Over, lenient.AllowMissing = []string{"subject"}, []string{"subject"}, true
+	for i, c := range []struct {
+		fault   error
+		targets []*Node
+		want    bool
+	}{
+		{Errorf("nothing is left"), []*Node{lenient}, true},
+		{Errorf("nothing is left"), []*Node{lenient, source}, true},
+		{Errorf("nothing is left"), []*Node{lenient, strict}, false},
+		{Errorf("nothing is left"), []*Node{source}, false},
+		{Errorf(internalError), []*Node{lenient}, false},
+		{&memory.Shortage{}, []*Node{lenient}, false},
+		{nil, []*Node{lenient}, false},
+	} {
+		if fault = c.fault; execute(t.Context(), t, t.TempDir(), Options{}, c.targets...).Excused() != c.want {
+			t.Errorf("case %d: want %v", i, c.want)
+		}
+	}
 }

@@ -6,6 +6,8 @@ import (
 	"os"
 	"runtime/debug"
 	"strings"
+
+	"github.com/gyrus/gyrus/engine/memory"
 )
 
 // Error is a mistake that the user can mend.
@@ -48,6 +50,8 @@ func Errors(err error) (list []Error) {
 		described := Error{Message: each.Error()}
 		if known, ok := errors.AsType[*Error](each); ok {
 			described.Arg, described.Remedy = known.Arg, known.Remedy
+		} else if _, short := errors.AsType[*memory.Shortage](each); short {
+			described.Remedy = "Make the result smaller, with fewer channels, trials or samples, or run it where there is more memory."
 		}
 		list = append(list, described)
 	}
@@ -101,16 +105,21 @@ func (p *problemList) add(node *Node, coords Coords, err error) {
 	}
 }
 
+const internalError = "internal error: "
+
 // guard turns a panic, or a write to mapped input, into an error.
 func guard(work func() error) (err error) {
 	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
 	defer func() {
-		if cause := recover(); cause != nil {
+		cause := recover()
+		if shortage, ok := cause.(*memory.Shortage); ok {
+			err = shortage
+		} else if cause != nil {
 			remedy := "This is a fault in Gyrus, not in your workflow. Run again with GYRUS_DEBUG=1 and report what it prints."
 			if os.Getenv("GYRUS_DEBUG") != "" {
 				remedy = string(debug.Stack())
 			}
-			err = Errorf("internal error: %v", cause).Fix("%s", remedy)
+			err = Errorf(internalError+"%v", cause).Fix("%s", remedy)
 		}
 	}()
 	return work()

@@ -47,11 +47,13 @@ func (r *run) lookUpOrRun(ctx context.Context, inst *Instance) error {
 
 	var rec record
 	stored, hit := r.opts.Cache.Get(inst.Key)
-	if inst.Status = Cached; !hit || json.Unmarshal(stored.Meta, &rec) != nil {
+	if inst.Status = Cached; !hit || json.Unmarshal(stored.Meta, &rec) != nil || r.repeats(inst) && rec.Token != r.opts.Token {
 		if admitted, err := r.admit(inst); err != nil {
 			return err
 		} else if !admitted {
-			r.postpone(inst, args, in, "")
+			if r.postpone(inst, args, in, ""); hit && r.repeats(inst) {
+				inst.Reason = "asked for with --again"
+			}
 			return nil
 		}
 		if rec, err = r.runWithinBudget(ctx, inst, args, in); err == nil {
@@ -69,6 +71,8 @@ func (r *run) lookUpOrRun(ctx context.Context, inst *Instance) error {
 	}
 	return nil
 }
+
+func (r *run) repeats(inst *Instance) bool { return slices.Contains(r.opts.Again, inst.Node) }
 
 func (r *run) admit(inst *Instance) (bool, error) {
 	if r.opts.Admit == nil {
@@ -94,6 +98,9 @@ func (r *run) verify(ctx context.Context, inst *Instance, args any, in ingredien
 }
 
 func (r *run) store(inst *Instance, rec record) error {
+	if r.repeats(inst) {
+		rec.Token = r.opts.Token
+	}
 	return r.opts.Cache.Put(inst.Key, cache.Result{Meta: []byte(toJSON(rec)), Payloads: rec.payloads})
 }
 
@@ -109,6 +116,7 @@ func (i *Instance) takeStock() (after string, complete bool) {
 			case status.Done():
 			case i.Node.mayLose(at):
 				i.Excluded = append(slices.Clip(i.Excluded), result.Instance.Node.Name+result.Coords.String())
+				i.without = append(slices.Clip(i.without), result.Instance)
 				continue
 			default:
 				return "", false
@@ -146,7 +154,11 @@ func (r *run) describe(inst *Instance, inputsKnown bool) (args any, in ingredien
 	}
 	inst.Files = nil
 	for _, path := range listed.paths {
-		file, err := r.opts.Cache.HashFile(path)
+		hash := r.opts.Cache.HashFile
+		if r.opts.Verify || r.repeats(inst) {
+			hash = r.opts.Cache.HashFileAnew
+		}
+		file, err := hash(path)
 		if err != nil {
 			return nil, in, BadArg("path", "%v", err).Fix("Check that the file exists and can be read.")
 		}
@@ -166,6 +178,9 @@ func (r *run) describe(inst *Instance, inputsKnown bool) (args any, in ingredien
 
 func (r *run) runWithinBudget(ctx context.Context, inst *Instance, args any, in ingredients) (record, error) {
 	need := min(inst.estimateMemory(args), r.opts.Memory) // too big for the budget: it runs alone
+	if r.opts.Gate != nil && r.opts.Gate.Alone(inst) {
+		need = r.opts.Memory
+	}
 	if err := r.memory.Acquire(ctx, need); err != nil {
 		return record{}, err
 	}
@@ -174,6 +189,13 @@ func (r *run) runWithinBudget(ctx context.Context, inst *Instance, args any, in 
 	defer func() { <-r.cores }()
 	if err := ctx.Err(); err != nil {
 		return record{}, err
+	}
+	if r.opts.Gate != nil {
+		leave, err := r.opts.Gate.Enter(inst)
+		if err != nil {
+			return record{}, err
+		}
+		defer leave()
 	}
 	r.opts.Observer.Progress(inst, "")
 	return r.compute(ctx, inst, args, in)

@@ -61,10 +61,12 @@ type Instance struct {
 	group      *groupRun
 	arguments  *arguments
 	inputs     [][]*Result // parallel to Node.Inputs
+	without    []*Instance // the members that Excluded names
 	parts      []part
 	waiting    int
 	dependents []*Instance
 	settled    bool // under the scheduler's lock, unlike Status
+	used       bool // see Outcome.Used
 	repair     sync.Mutex
 }
 
@@ -135,6 +137,9 @@ type record struct {
 	Notes   []Note   `json:"notes,omitempty"`
 	Raised  []string `json:"raised,omitempty"`
 	Seconds float64  `json:"seconds"`
+
+	// Token is that of the run which was asked to make the result again.
+	Token string `json:"token,omitempty"`
 
 	payloads []cache.Ref
 }

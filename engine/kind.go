@@ -161,6 +161,10 @@ type Previewer interface {
 	Preview(ctx context.Context, env *Env) (any, error)
 }
 
+// Sketch is a value that knows the bytes of its samples without having them,
+// so that `check` can refuse a result that would not fit in memory.
+type Sketch interface{ Footprint() float64 }
+
 // Sizer replaces the estimate of an instance's peak memory, which is three
 // times the bytes of its inputs and files. The inputs are still nil.
 type Sizer interface{ Memory(inputBytes int64) int64 }

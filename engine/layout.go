@@ -8,10 +8,11 @@ import (
 
 // Layout is a graph with all that is known of its instances before it runs.
 type Layout struct {
-	id     string
-	steps  []*step // inputs first
-	byNode map[*Node]*step
-	size   int // groups so far
+	id      string
+	steps   []*step // inputs first
+	byNode  map[*Node]*step
+	targets []*Node
+	size    int // groups so far
 }
 
 // step is a node within a layout.
@@ -58,7 +59,7 @@ func (g *group) bind(each Coords) (args any, partial bool, err error) {
 // mistakes that show without opening a data file. A layout that comes with
 // problems can be previewed, but not run.
 func Expand(ctx context.Context, graph *Graph) (*Layout, []Problem) {
-	layout := &Layout{id: graph.ID, byNode: map[*Node]*step{}}
+	layout := &Layout{id: graph.ID, targets: graph.Targets, byNode: map[*Node]*step{}}
 	var problems problemList
 	for _, node := range graph.Needed() {
 		if node.Kind.CheckGraph != nil {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/gyrus/gyrus/cache"
+	"github.com/gyrus/gyrus/engine/memory"
 )
 
 // sketch is a result without samples, and the flags that it carries.
@@ -59,6 +60,7 @@ func (g *group) preview(ctx context.Context, sketches map[*group]sketch) (sketch
 	if node.AllowLeakage != "" {
 		env.flags = []string{Leaky}
 	}
+	var inputBytes float64
 	for i, sources := range g.sources {
 		// One sketch stands for all values of a late dimension, so it cannot
 		// show what gathering them gives.
@@ -73,11 +75,24 @@ func (g *group) preview(ctx context.Context, sketches map[*group]sketch) (sketch
 				return sketch{}, err
 			}
 			env.flags = union(env.flags, sketches[source].flags...)
+			inputBytes += footprint(sketches[source].value)
 		}
 	}
 	value, err := previewer.Preview(ctx, env)
 	if v := reflect.ValueOf(value); v.Kind() == reflect.Pointer && v.IsNil() {
 		value = nil
 	}
+	// A result that is no larger than its inputs may be a view of them, and one
+	// with stated needs may be meant for another machine.
+	if bytes := footprint(value); err == nil && bytes > inputBytes && bytes > float64(node.Resources.Memory) {
+		err = memory.Check(bytes)
+	}
 	return sketch{value, union(env.flags, env.raised...)}, err
+}
+
+func footprint(value any) float64 {
+	if sketch, ok := value.(Sketch); ok {
+		return sketch.Footprint()
+	}
+	return 0
 }

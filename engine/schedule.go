@@ -2,6 +2,7 @@ package engine
 
 import (
 	"context"
+	"crypto/rand"
 	"errors"
 	"runtime"
 	"slices"
@@ -23,8 +24,13 @@ type Options struct {
 	FailFast bool
 	// Plan looks results up and executes nothing.
 	Plan bool
-	// Verify computes cached results again, and sets Err where they differ.
+	// Verify hashes files anew, computes cached results again, and sets Err
+	// where they differ.
 	Verify bool
+	// Again lists nodes whose cached results are replaced, unless a run with
+	// the same Token has made them. Without a Token, one is drawn.
+	Again []*Node
+	Token string
 	// AllowExec lets kinds with the trait RunsPrograms run.
 	AllowExec bool
 	// Admit, if set, is asked about each instance that the cache lacks. One
@@ -32,6 +38,16 @@ type Options struct {
 	Admit func(*Instance) (bool, error)
 	// Observer, if set, is told of progress from several goroutines.
 	Observer Observer
+	// Gate, if set, is passed by every computation.
+	Gate Gate
+}
+
+// Gate lets a caller learn which instances exhaust the memory, and hold them back.
+type Gate interface {
+	// Alone reports whether nothing else may run beside the instance.
+	Alone(inst *Instance) bool
+	// Enter is called as a computation starts. Its error fails the instance.
+	Enter(inst *Instance) (leave func(), err error)
 }
 
 // Observer follows a run.
@@ -77,6 +93,9 @@ func (l *Layout) Run(ctx context.Context, opts Options) *Outcome {
 	}
 	if opts.Observer == nil {
 		opts.Observer = silence{}
+	}
+	if opts.Token == "" {
+		opts.Token = rand.Text()
 	}
 	r := &run{
 		layout: l, opts: opts, groups: make(map[*group]*groupRun, l.size),

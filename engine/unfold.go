@@ -57,8 +57,12 @@ func (r *run) unfold(g *groupRun) {
 		g.lost, g.instances, r.ready = standIn, []*Instance{standIn}, append(r.ready, standIn)
 		matches = nil
 	}
+	var names []string
+	for _, lost := range excluded {
+		names = append(names, lost.String())
+	}
 	for _, m := range matches {
-		inst := &Instance{Node: node, Coords: m.coords, Excluded: excluded, group: g, inputs: m.items}
+		inst := &Instance{Node: node, Coords: m.coords, Excluded: names, without: excluded, group: g, inputs: m.items}
 		for _, results := range m.items {
 			for _, result := range results {
 				if producer := result.Instance; !producer.settled {
@@ -83,7 +87,7 @@ func (r *run) unfold(g *groupRun) {
 
 // matchResults joins the results of a group's sources. If they cannot be
 // known, it returns one instance that stands in for all and says why.
-func (r *run) matchResults(g *groupRun) (matches []match[*Result], excluded []string, standIn *Instance) {
+func (r *run) matchResults(g *groupRun) (matches []match[*Result], excluded []*Instance, standIn *Instance) {
 	node := g.step.node
 	inputs := make([][]*Result, len(g.sources))
 	for i, sources := range g.sources {
@@ -98,7 +102,7 @@ func (r *run) matchResults(g *groupRun) (matches []match[*Result], excluded []st
 			case lost.Status == Pending:
 				return nil, nil, &Instance{Status: Pending, Reason: "after " + lost.Node.Name}
 			case node.mayLose(i):
-				excluded = append(excluded, lost.String())
+				excluded = append(excluded, lost)
 			default:
 				return nil, nil, &Instance{Status: Skipped}
 			}

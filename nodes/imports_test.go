@@ -33,6 +33,9 @@ func mayImport(importer, imported string) bool {
 	if importer == "nodes/nodetest" || importer == "nodes/internal/formats/formattest" && imported == "nodes/internal/testkit" { // helpers of tests
 		return imported != "C"
 	}
+	if imported == "engine/memory" { // it brings nothing with it
+		return !within(importer, "cache")
+	}
 	holdsIt := func(folder string) bool { return within(imported, folder) }
 	for layer, targets := range forbiddenImports {
 		if within(importer, layer) && slices.ContainsFunc(targets, holdsIt) {

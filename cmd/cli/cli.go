@@ -16,6 +16,7 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
+	"github.com/gyrus/gyrus/cmd/internal/supervisor"
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes"
 )
@@ -50,10 +51,14 @@ func Main(extra ...*engine.Kind) int {
 
 	ctx, stop := signal.NotifyContext(context.Background(), stopSignals()...)
 	defer stop()
-	context.AfterFunc(ctx, func() {
-		signal.Ignore(syscall.SIGHUP) // a closed terminal sends two
-		stop()                        // a second Ctrl-C ends the process at once
-	})
+	// A second Ctrl-C ends the process at once. A supervisor sees to that itself,
+	// since its child gets the first one twice: from it and from the terminal.
+	if supervisor.Current() == nil {
+		context.AfterFunc(ctx, func() {
+			signal.Ignore(syscall.SIGHUP) // a closed terminal sends two
+			stop()
+		})
+	}
 
 	command, err := a.rootCommand().ExecuteContextC(ctx)
 	status, reported := errors.AsType[exitStatus](err)

@@ -1,6 +1,8 @@
 package cli
 
 import (
+	"cmp"
+	"crypto/rand"
 	"errors"
 	"fmt"
 	"strconv"
@@ -9,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/gyrus/gyrus/cmd/internal/supervisor"
 	"github.com/gyrus/gyrus/dsl"
 	"github.com/gyrus/gyrus/engine"
 )
@@ -20,6 +23,9 @@ type runFlags struct {
 	memory                              sizeFlag
 	failFast, asJSON, verify, allowExec bool
 	executor, profile                   string
+	again                               []string
+	// token names this run, for again.
+	token string
 }
 
 // register gives plan the flags of run, so that one can replace the other in
@@ -31,7 +37,8 @@ func (f *runFlags) register(command *cobra.Command) {
 	flags.IntVarP(&f.jobs, "jobs", "j", 0, "use `N` cores (default: all)")
 	flags.Var(&f.memory, "memory", "hold instances back to stay within `SIZE`, such as 8GB (default: 80 % of the machine or container)")
 	flags.BoolVar(&f.failFast, "fail-fast", false, "stop at the first failure")
-	flags.BoolVar(&f.verify, "verify", false, "compute cached results again, and report any that differ")
+	flags.BoolVar(&f.verify, "verify", false, "hash the files anew, compute cached results again, and report any that differ")
+	flags.StringSliceVar(&f.again, "again", nil, "run this `NODE` again although it is in the cache, and keep the new result")
 	flags.BoolVar(&f.allowExec, "allow-exec", false, "let the workflow's exec nodes run their programs")
 	flags.StringVar(&f.executor, "executor", "local", "local or slurm")
 	flags.StringVar(&f.profile, "profile", "", "take the cluster's settings from `FILE` (default: $GYRUS_PROFILE, else gyrus/slurm.hcl in your configuration folder)")
@@ -52,9 +59,12 @@ func (f *runFlags) engineOptions() (engine.Options, error) {
 	if f.verify && f.executor != "local" {
 		return engine.Options{}, errors.New("--verify runs on this machine; leave out --executor")
 	}
-	opts := engine.Options{Jobs: f.jobs, Memory: defaultMemory(), FailFast: f.failFast, Verify: f.verify, AllowExec: f.allowExec}
+	opts := engine.Options{Jobs: f.jobs, Memory: defaultMemory(), FailFast: f.failFast, Verify: f.verify, AllowExec: f.allowExec, Token: cmp.Or(f.token, rand.Text())}
 	if f.memory.bytes != nil {
 		opts.Memory = max(1, *f.memory.bytes)
+	}
+	if child := supervisor.Current(); child != nil {
+		opts.Gate, opts.Token = blame{child}, child.Token
 	}
 	holdRuntime(f.jobs, opts.Memory)
 	return opts, nil

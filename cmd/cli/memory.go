@@ -6,17 +6,36 @@ import (
 	"runtime/debug"
 	"sync"
 
-	"github.com/KimMachineGun/automemlimit/memlimit"
+	"github.com/gyrus/gyrus/cmd/internal/supervisor"
+	"github.com/gyrus/gyrus/engine"
+	"github.com/gyrus/gyrus/engine/memory"
 )
 
-// defaultMemory leaves a fifth of the container or machine to everything
-// else. It is 0 if neither can be measured.
+// defaultMemory leaves a fifth of the limit to everything else. It is 0 if
+// none can be measured.
 func defaultMemory() int64 {
-	limit, _ := memlimit.FromSystem()
-	if container, err := memlimit.FromCgroup(); err == nil && (limit == 0 || container < limit) {
-		limit = container
+	limit := memory.Current()
+	if limit.Bytes == 0 {
+		return 0
 	}
-	return int64(limit / 5 * 4)
+	return max(1, (limit.Bytes-limit.Taken)/5*4)
+}
+
+// blame lets a supervisor see what is running, and applies what it has learnt
+// from running out of memory.
+type blame struct{ *supervisor.Child }
+
+func (b blame) Alone(inst *engine.Instance) bool {
+	return len(b.Suspects) > 0 && b.Suspects[inst.Key.String()]
+}
+
+func (b blame) Enter(inst *engine.Instance) (leave func(), err error) {
+	if len(b.Culprits) > 0 {
+		if bytes, guilty := b.Culprits[inst.Key.String()]; guilty {
+			return nil, &memory.Shortage{Bytes: bytes, Limit: memory.Current()}
+		}
+	}
+	return b.Computing(inst.Key), nil
 }
 
 // ballast is never touched, so it takes no memory. The collector paces itself

@@ -68,7 +68,11 @@ func (a *app) run(ctx context.Context, args []string, flags runFlags) error {
 	}
 
 	a.printWarnings(record.Run)
-	diags = append(diags, s.workflow.Diagnose(outcome.Failures())...)
+	for _, failure := range s.workflow.Diagnose(outcome.Failures()) {
+		if diags = append(diags, failure); record.Excused {
+			failure.Severity = hcl.DiagWarning
+		}
+	}
 	s.workflow.Print(a.stderr, diags, a.color)
 	if flags.asJSON {
 		err = errors.Join(err, writeJSON(a.stdout, countsOf(record.Run)))

@@ -17,6 +17,7 @@ import (
 	"github.com/gyrus/gyrus/cache"
 	"github.com/gyrus/gyrus/dsl"
 	"github.com/gyrus/gyrus/engine"
+	"github.com/gyrus/gyrus/engine/memory"
 	"github.com/gyrus/gyrus/engine/slurm"
 )
 
@@ -28,6 +29,8 @@ type workOrder struct {
 	// Sources is the hash of the workflow's text, and Version that of Gyrus.
 	Sources cache.Hash
 	Version string
+	Again   []string
+	Token   string
 }
 
 func hashSources(workflow *dsl.Workflow) cache.Hash {
@@ -47,7 +50,7 @@ func (a *app) runOnSlurm(ctx context.Context, s *study, flags runFlags, opts eng
 	signal.Reset(syscall.SIGHUP) // a dropped connection ends this process, and the jobs go on
 	dir, dirErr := os.Getwd()
 	binary, binaryErr := os.Executable()
-	order, err := json.Marshal(workOrder{dir, s.workflow.Path, opts.Cache.Dir(), flags.vars, flags.varFiles, flags.targets, flags.allowExec, hashSources(s.workflow), Version})
+	order, err := json.Marshal(workOrder{dir, s.workflow.Path, opts.Cache.Dir(), flags.vars, flags.varFiles, flags.targets, flags.allowExec, hashSources(s.workflow), Version, flags.again, opts.Token})
 	var outcome *engine.Outcome
 	if err = errors.Join(err, dirErr, binaryErr); err == nil {
 		id := fmt.Sprintf("%q", []any{dir, s.workflow.Path, flags.vars, flags.varFiles, flags.targets})
@@ -90,7 +93,9 @@ func (a *app) work(ctx context.Context, batchDir, task string) error {
 	flags := runFlags{
 		studyFlags: studyFlags{vars: order.Vars, varFiles: order.VarFiles, targets: order.Targets, cache: order.Cache},
 		executor:   "local", jobs: batch.Needs.CPUs, memory: sizeFlag{new(batch.Needs.Memory / 5 * 4)}, allowExec: order.AllowExec,
+		again: order.Again, token: order.Token,
 	}
+	memory.Set(memory.Limit{}) // a task that Slurm ends for its memory is given more
 	s, opts, err := a.openToRun(ctx, []string{order.Workflow}, flags)
 	if err != nil {
 		return err

@@ -3,6 +3,7 @@ package cli
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -102,7 +103,28 @@ func (a *app) openToRun(ctx context.Context, args []string, flags runFlags) (*st
 		return nil, opts, err
 	}
 	s, err := a.open(ctx, args, flags.studyFlags, withFiles)
+	if err != nil {
+		return nil, opts, err
+	}
+	opts.Again, err = s.findNodes("--again", flags.again)
 	return s, opts, err
+}
+
+// findNodes looks up the nodes of this run that a flag names.
+func (s *study) findNodes(flag string, names []string) (found []*engine.Node, err error) {
+	needed := s.graph.Needed()
+	var known []string
+	for _, node := range needed {
+		known = append(known, node.Name)
+	}
+	for _, name := range names {
+		at := slices.Index(known, name)
+		if at < 0 {
+			return nil, fmt.Errorf("%s %s: this run has no such node. %s", flag, name, engine.Suggest(name, known))
+		}
+		found = append(found, needed[at])
+	}
+	return found, nil
 }
 
 // unreadNeighbours explains the errors that come of naming the main file of a

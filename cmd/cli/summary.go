@@ -75,6 +75,9 @@ func (a *app) printTables(record *manifest.Run) {
 
 func (a *app) printSummary(record *export.Record, dir string) {
 	a.sayf("\n%d ran, %d cached, %d failed, %d skipped, in %.3g s.", record.Ran, record.Cached, record.Failed, record.Skipped, record.Seconds)
+	if record.Excused {
+		a.sayf("The study went on without what failed, as allow_missing permits.")
+	}
 	if record.Interrupted {
 		a.sayf("Interrupted. Finished work is kept: run the same command to go on.")
 	}

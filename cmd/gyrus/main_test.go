@@ -2,18 +2,36 @@ package main
 
 import (
 	"bytes"
+	"context"
 	"encoding/binary"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
 	"unicode/utf16"
 
 	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/gyrus/gyrus/cmd/cli"
+	"github.com/gyrus/gyrus/cmd/internal/supervisor"
+	"github.com/gyrus/gyrus/engine"
+	"github.com/gyrus/gyrus/nodes/data"
 )
 
-func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"gyrus": main}) }
+func TestMain(m *testing.M) {
+	testscript.Main(m, map[string]func(){"gyrus": main, "greedy-gyrus": func() {
+		os.Exit(supervisor.Run(func() int { return cli.Main(engine.NewKind(engine.Spec{Name: "greedy"}, (*greedy).Run)) }))
+	}})
+}
+
+// greedy is a kind that fills 6.4 GB.
+type greedy struct{}
+
+func (*greedy) Run(context.Context, *engine.Env) (*data.Array, error) {
+	return &data.Array{Data: slices.Repeat([]float32{1}, 1_600_000_000)}, nil
+}
 
 func TestScripts(t *testing.T) {
 	root, err := filepath.Abs(filepath.Join("..", ".."))

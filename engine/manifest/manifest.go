@@ -29,6 +29,8 @@ type Run struct {
 	Interrupted bool           `json:"interrupted,omitempty"`
 	Variables   map[string]any `json:"variables"`
 	Inputs      []Input        `json:"inputs"`
+	// Excused is true if some instances failed, and allow_missing covers them all.
+	Excused bool `json:"excused,omitempty"`
 	Counts
 	// Nodes come inputs first.
 	Nodes   []Node   `json:"nodes"`
@@ -103,6 +105,8 @@ type Instance struct {
 	// Excluded names the members that a gather went on without.
 	Excluded []string `json:"excluded,omitempty"`
 	Error    string   `json:"error,omitempty"`
+	// Unused is true of a result that the study's results do not rest on.
+	Unused bool `json:"unused,omitempty"`
 }
 
 // Output is a written output.

@@ -12,7 +12,8 @@ import (
 // New records the nodes and inputs of an outcome.
 func New(outcome *engine.Outcome) *Run {
 	run := &Run{Format: formatVersion, Processor: processor(), Inputs: []Input{}, Outputs: []Output{}, Variables: map[string]any{}}
-	inputs := map[string]Input{}
+	inputs, used := map[string]Input{}, outcome.Used()
+	run.Excused = outcome.Excused()
 	for _, node := range outcome.Nodes() {
 		instances := outcome.Instances(node)
 		record := Node{
@@ -23,7 +24,7 @@ func New(outcome *engine.Outcome) *Run {
 			record.Inputs = append(record.Inputs, Edge{input.Arg, input.Branch, input.From.Node.Name, input.From.Node.Kind.Ports[input.From.Port].Name})
 		}
 		for _, inst := range instances {
-			record.add(inst)
+			record.add(inst, used(inst))
 			run.count(inst.Status)
 			for _, file := range inst.Files {
 				inputs[file.Path] = Input{file.Path, file.Hash, file.Size}
@@ -54,8 +55,9 @@ func sharedArguments(instances []*engine.Instance) map[string]json.RawMessage {
 	return shared
 }
 
-func (n *Node) add(inst *engine.Instance) {
+func (n *Node) add(inst *engine.Instance, used bool) {
 	record := Instance{Place: inst.Coords.String(), Status: inst.Status, Key: inst.Key, Seconds: inst.Seconds, Notes: inst.Notes, Excluded: inst.Excluded}
+	record.Unused = inst.Status.Done() && !used
 	for name, value := range inst.Arguments() {
 		if n.Arguments[name] == nil {
 			if record.Arguments == nil {

@@ -178,7 +178,7 @@ func (c *controller) plan(ctx context.Context) (*engine.Outcome, error) {
 			return false, err
 		}
 		if s := c.setbacks[home(inst)]; s != nil && s.count > c.Profile.Retries {
-			return false, engine.Errorf("its task was tried %d times, and last %s", s.count, s.cause).Fix("Give the node a resources block if it needs more memory or time, and run again.")
+			return false, engine.BadArg("resources", "its task was tried %d times, and last %s", s.count, s.cause).Fix("Give the node a resources block if it needs more memory or time, and run again.")
 		}
 		return false, c.refusals[home(inst)].err
 	}

@@ -94,7 +94,9 @@ func Try(t testing.TB, setup Setup) (run *Run, messages string) {
 		}
 		t.Cleanup(func() { _ = store.Close() })
 		run = &Run{layout.Run(t.Context(), engine.Options{Cache: store, Jobs: setup.Jobs, AllowExec: true}), t}
-		diags = workflow.Diagnose(run.Failures())
+		if diags = nil; !run.Excused() {
+			diags = workflow.Diagnose(run.Failures())
+		}
 	}
 	return run, render(workflow, diags)
 }

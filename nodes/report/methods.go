@@ -10,10 +10,69 @@ import (
 	"text/template/parse"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/gyrus/gyrus/engine"
+	"github.com/gyrus/gyrus/engine/manifest"
 )
 
 // lineBreak reads as one space, so that a template can be wrapped.
 var lineBreak = regexp.MustCompile(`[ \t]*\n\s*`)
+
+// methods drafts the paragraph, from what the results rest on.
+func methods(run *manifest.Run, kinds []*engine.Kind) (string, error) {
+	var sentences []string
+	add := func(sentence string) {
+		if sentence != "" && !slices.Contains(sentences, sentence) {
+			sentences = append(sentences, sentence)
+		}
+	}
+	for _, node := range run.Nodes {
+		for _, variant := range variants(usedPart(node)) {
+			sentence, err := describe(variant, kinds).sentence()
+			if err != nil {
+				return "", err
+			}
+			add(sentence)
+		}
+		add(exclusions(node))
+	}
+	add("The analysis was run with Gyrus " + run.Version + ".")
+	return strings.Join(sentences, " "), nil
+}
+
+// usedPart leaves out the instances that no result rests on.
+func usedPart(node manifest.Node) manifest.Node {
+	listed := len(node.Instances)
+	node.Instances = slices.DeleteFunc(slices.Clone(node.Instances), func(i manifest.Instance) bool {
+		return i.Status == engine.Failed || i.Status == engine.Skipped || i.Unused
+	})
+	if len(node.Instances) == 0 && listed > 0 {
+		node.Counts = manifest.Counts{}
+	}
+	return node
+}
+
+// exclusions names the members that a gather went on without.
+func exclusions(node manifest.Node) string {
+	const most = 10
+	var places []string
+	seen := map[string]bool{}
+	for _, inst := range node.Instances {
+		for _, member := range inst.Excluded {
+			if _, place, _ := strings.Cut(member, "["); inst.Status.Done() && !seen[place] {
+				seen[place], places = true, append(places, strings.NewReplacer("=", " ", ",", ", ").Replace(strings.TrimSuffix(place, "]")))
+			}
+		}
+	}
+	if len(places) == 0 {
+		return ""
+	}
+	listed, more := shorten(places, most)
+	if more > 0 {
+		listed = append(listed, fmt.Sprintf("and %d more", more))
+	}
+	return fmt.Sprintf("Data that could not be analysed were left out (n = %d: %s).", len(places), strings.Join(listed, "; "))
+}
 
 // sentence is empty for a node that has no result to describe.
 func (d description) sentence() (string, error) {

@@ -15,7 +15,6 @@ import (
 	"maps"
 	"os"
 	"slices"
-	"strings"
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/engine/manifest"
@@ -81,20 +80,12 @@ func Write(out io.Writer, run *export.Record, dir string, kinds []*engine.Kind) 
 	for _, earlier := range run.Earlier {
 		p.Former = append(p.Former, formerRun{earlier, show(earlier, root, &budget)})
 	}
-	var sentences []string
 	for _, node := range run.Nodes {
 		p.Steps = append(p.Steps, step{node, describe(node, kinds).settings()})
-		for _, variant := range variants(node) {
-			sentence, err := describe(variant, kinds).sentence()
-			if err != nil {
-				return err
-			}
-			if sentence != "" && !slices.Contains(sentences, sentence) {
-				sentences = append(sentences, sentence)
-			}
-		}
 	}
-	p.Methods = strings.Join(append(sentences, "The analysis was run with Gyrus "+run.Version+"."), " ")
+	if p.Methods, err = methods(run.Run, kinds); err != nil {
+		return err
+	}
 	parsed, err := template.New(FileName).Parse(layout)
 	if err != nil {
 		return err

@@ -2,7 +2,11 @@
 // Its types are stored in caches, so their fields keep their names.
 package recording
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/gyrus/gyrus/engine/memory"
+)
 
 // Channel types. Readers may use others, in lower case.
 const (
@@ -141,7 +145,10 @@ type Recording struct {
 }
 
 // NewRows allocates rows of samples in one piece.
-func NewRows(rows, length int) [][]float32 { return Rows(make([]float32, rows*length), rows) }
+func NewRows(rows, length int) [][]float32 {
+	memory.Need(4 * float64(rows) * float64(length))
+	return Rows(make([]float32, rows*length), rows)
+}
 
 // Rows cuts samples into rows of equal length, without copying.
 func Rows(samples []float32, rows int) [][]float32 {

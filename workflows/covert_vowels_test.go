@@ -26,13 +26,14 @@ func pooledAccuracy(run *nodetest.Run) map[string]float64 {
 	return means
 }
 
+// Guessing reaches 50 of 108 trials with a probability of 0.003.
+const vowelsBeatChance = 50.0 / 108
+
 func TestCovertVowelsFindsOnlyAPlantedEffect(t *testing.T) {
-	// Guessing reaches 50 of 108 trials with a probability of 0.003.
-	const beatsChance = 50.0 / 108
 	for _, effect := range []string{"1", "0"} {
 		run := nodetest.Must(t, nodetest.Setup{Path: "covert-vowels", Vars: append([]string{"effect=" + effect}, smallVowels...), Targets: []string{"merge.accuracy", "weights.regions"}})
 		for condition, accuracy := range pooledAccuracy(run) {
-			if t.Logf("effect %s, %s: %.2f", effect, condition, accuracy); (accuracy >= beatsChance) != (effect == "1" && condition != "rand_loo_group") {
+			if t.Logf("effect %s, %s: %.2f", effect, condition, accuracy); (accuracy >= vowelsBeatChance) != (effect == "1" && condition != "rand_loo_group") {
 				t.Errorf("effect %s: %s scores %.2f", effect, condition, accuracy)
 			}
 		}

@@ -11,18 +11,23 @@ import (
 	"github.com/gyrus/gyrus/nodes/nodetest"
 )
 
+// faceSurprises counts the standard errors of guessing by which each method beats chance.
+func faceSurprises(run *nodetest.Run) map[string]float64 {
+	surprises, total := map[string]float64{}, run.Column("evaluate.hgrn", "trials").Numbers[0]
+	for i, method := range run.Column("evaluate.subjects", "method").Text {
+		surprises[method] += (run.Column("evaluate.subjects", "correct").Numbers[i] - run.Column("evaluate.subjects", "trials").Numbers[i]/2) / math.Sqrt(total/4)
+	}
+	return surprises
+}
+
 func TestFaceHGRNFindsOnlyAPlantedEffect(t *testing.T) {
 	// The effect is sought at the default size: with fewer trials or samples, HGRN barely learns.
 	for effect, size := range map[string][]string{"1": nil, "0": {"subjects=5", "rate=62.5", "epochs=50", "trees=30"}} {
 		run := nodetest.Must(t, nodetest.Setup{Path: "face-hgrn", Vars: append(size, "effect="+effect)})
-		correct, total := map[string]float64{}, run.Column("evaluate.hgrn", "trials").Numbers[0]
-		for i, method := range run.Column("evaluate.subjects", "method").Text {
-			correct[method] += run.Column("evaluate.subjects", "correct").Numbers[i]
-		}
-		for method, count := range correct {
-			// Three standard errors of guessing.
-			if z := (count - total/2) / math.Sqrt(total/4); len(correct) != 6 || effect == "1" && z < 3 || effect == "0" && math.Abs(z) > 3 {
-				t.Errorf("effect %s: %s has %g of %g right", effect, method, count, total)
+		surprises := faceSurprises(run)
+		for method, z := range surprises {
+			if len(surprises) != 6 || effect == "1" && z < 3 || effect == "0" && math.Abs(z) > 3 {
+				t.Errorf("effect %s: %s is %.1f standard errors from chance", effect, method, z)
 			}
 		}
 		if best := run.Column("rows.best_channel", "channel").Text; effect == "1" && slices.ContainsFunc(best, func(name string) bool { return name != "P8" && name != "PO8" }) {

@@ -1,6 +1,7 @@
 package workflows
 
 import (
+	"cmp"
 	"flag"
 	"fmt"
 	"maps"
@@ -18,14 +19,19 @@ var trainGANs = flag.Bool("gan", false, "train the GANs of image-reconstruction 
 
 const imageStudy = "image-reconstruction"
 
+var smallImages = []string{"image_size=16", "image_epochs=3"}
+
 func TestAttentionPeaksAtThePlantedBandAndElectrodes(t *testing.T) {
-	run := nodetest.Must(t, nodetest.Setup{Path: imageStudy, Vars: []string{"image_size=16", "image_epochs=3"}, Targets: []string{"attention.maps"}})
+	checkAttention(t, nodetest.Must(t, nodetest.Setup{Path: imageStudy, Vars: smallImages, Targets: []string{"attention.maps"}}))
+}
+
+func checkAttention(t *testing.T, run *nodetest.Run) {
 	spectra := nodetest.Values[*data.Array](run, "attention.maps.spectrum")
 	for i, member := range nodetest.Values[*data.Array](run, "attention.maps") {
 		if model, _ := member.Coords.Get("model"); model == "imagine" {
 			continue // it has too few trials to learn the response
 		}
-		peak := func(a *data.Array) int { return slices.Index(a.Data, slices.Max(a.Data)) }
+		peak := func(a *data.Array) int { return slices.Index(a.Data, slices.MaxFunc(a.Data, cmp.Compare)) }
 		channel, frequency := member.Value.Channels[peak(member.Value)].Name, spectra[i].Value.Axes[0].Values[peak(spectra[i].Value)]
 		if t.Logf("%s: %s, %g Hz", member.Coords, channel, frequency); channel != "O1" && channel != "O2" || frequency < 18 || frequency > 26 {
 			t.Fail()

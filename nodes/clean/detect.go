@@ -15,7 +15,7 @@ import (
 )
 
 func detectKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "detect", Version: 1, Area: area, Methods: detectMethods, Doc: detectHelp}, (*detect).Run)
+	return engine.NewKind(engine.Spec{Name: "detect", Version: 2, Area: area, Methods: detectMethods, Doc: detectHelp}, (*detect).Run)
 }
 
 const detectHelp = `Adds an event at each blink or heartbeat.
@@ -23,7 +23,7 @@ const detectHelp = `Adds an event at each blink or heartbeat.
 The mean of the channels is filtered (blinks 1-10 Hz, heartbeats 5-35 Hz) and turned so that its large peaks
 point up. Peaks above the threshold and at least 0.3 s apart become events. By default a blink must reach five
 robust standard deviations and a quarter of the 99.9th percentile, and a heartbeat half the typical maximum of
-two seconds.`
+two seconds. Stretches that are annotated as bad are passed over.`
 
 const detectMethods = `Each {{.artefact}} was detected as a peak{{with .channels}} at {{.}}{{end}}.`
 
@@ -79,7 +79,11 @@ func (d *detect) Run(_ context.Context, env *engine.Env) (*detected, error) {
 	if d.Artefact == "heartbeat" {
 		low, high = 5, min(35, 0.45*rate)
 	}
-	rows, err := joined(env, d.Input, channels, low, high)
+	if channels = withoutBad(env, &d.Input.Info, "channels", channels); len(channels) == 0 {
+		return nil, engine.BadArg("channels", "all of %s are marked bad", engine.QuoteAll(d.Channels)).Fix("Name others, or rebuild them with `interpolate` first.")
+	}
+	valid := d.Input.ValidAt(channels).WithoutBadStretches(env)
+	rows, err := joined(env, valid, channels, low, high)
 	if err != nil {
 		return nil, err
 	}
@@ -87,7 +91,7 @@ func (d *detect) Run(_ context.Context, env *engine.Env) (*detected, error) {
 	threshold := cmp.Or(orZero(d.Threshold), d.usualThreshold(trace))
 	out, table := *d.Input, data.NewTable(data.TextColumn("label"), data.NumberColumn("onset", "s"), data.NumberColumn("amplitude", d.Input.Channels[channels[0]].Unit))
 	out.Events = slices.Clone(out.Events)
-	for _, segment := range d.Input.Segments() {
+	for _, segment := range valid.Segments() {
 		piece := trace[:segment[1]-segment[0]]
 		for _, at := range peaksAbove(piece, threshold, data.Sample(refractorySeconds, rate)) {
 			onset := float64(segment[0]+at) / rate

@@ -11,7 +11,7 @@ import (
 )
 
 func filterKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "filter", Version: 1, Area: area, Methods: filterMethods, Doc: filterHelp}, (*filter).Run)
+	return engine.NewKind(engine.Spec{Name: "filter", Version: 2, Area: area, Methods: filterMethods, Doc: filterHelp}, (*filter).Run)
 }
 
 const filterHelp = `Keeps a frequency band.
@@ -61,27 +61,44 @@ func (f *filter) Run(_ context.Context, env *engine.Env) (data.Series, error) {
 		return nil, err
 	}
 	low, high, rate := orZero(f.Low), orZero(f.High), f.Input.SampleRate()
+	var filter design = dsp.Butterworth(f.Order, low, high, rate)
 	if f.Method == "fir" {
-		return applyFilter(env, f.Input, dsp.WindowedSinc(low, high, orZero(f.Transition), rate), f.Causal)
+		filter = dsp.WindowedSinc(low, high, orZero(f.Transition), rate)
 	}
-	return applyFilter(env, f.Input, dsp.Butterworth(f.Order, low, high, rate), f.Causal)
+	return applyFilter(env, f.Input, filter, f.Causal, f.Low == nil)
 }
 
 type design interface {
-	Padding() int
+	Settling() int
 	ZeroPhase(run par.Runner, dst, src [][]float32) error
 	Causal(run par.Runner, dst, src [][]float32) error
 }
 
-func applyFilter(env *engine.Env, input data.Series, filter design, causal bool) (data.Series, error) {
-	return input.Rewrite(env, input.Sensors().Where(recording.Measured), func(dst, src [][]float32) error {
-		if len(src) > 0 && len(src[0]) <= filter.Padding() {
-			env.Warn("some stretches are only %d samples long, too short for this filter to settle", len(src[0]))
+func applyFilter(env *engine.Env, input data.Series, filter design, causal, keepsOffset bool) (data.Series, error) {
+	apply, settling, rate := filter.ZeroPhase, filter.Settling(), input.SampleRate()
+	if causal {
+		apply = filter.Causal
+	}
+	data.WarnOfSpreading(env, input)
+	_, isEpochs := input.(*data.Epochs)
+	return data.RewriteEach(env, input, input.Sensors().Where(recording.Measured), func(_ []int, dst, src [][]float32) error {
+		if len(src) > 0 && len(src[0]) <= settling && isEpochs {
+			env.Warn("the epochs last %.3g s, too short for this filter to settle (%.3g s); filter above `epoch`", float64(len(src[0]))/rate, float64(settling)/rate)
+		} else if len(src) > 0 && len(src[0]) <= settling {
+			env.Warn("some stretches of the recording are too short for this filter to settle (%.3g s); widen its band or its slopes", float64(settling)/rate)
 		}
-		if causal {
-			return filter.Causal(env, dst, src)
+		err := apply(env, dst, src)
+		// Of a constant, rounding would leave a residue that later steps take for a signal.
+		for i, row := range src {
+			if !dsp.Constant(row) {
+				continue
+			}
+			clear(dst[i])
+			for t := 0; keepsOffset && t < len(row); t++ {
+				dst[i][t] = row[0]
+			}
 		}
-		return filter.ZeroPhase(env, dst, src)
+		return err
 	})
 }
 

@@ -20,16 +20,16 @@ import (
 )
 
 func icaKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "ica", Version: 1, Area: area, Methods: icaMethods, Doc: icaHelp}, (*unmix).Run)
+	return engine.NewKind(engine.Spec{Name: "ica", Version: 2, Area: area, Methods: icaMethods, Doc: icaHelp}, (*unmix).Run)
 }
 
 const icaHelp = `Removes independent components, such as those of blinks.
 
 FastICA (symmetric, log cosh) is fitted to a high-passed copy of the good EEG and MEG channels; after a split,
-to the train trials. Components are numbered from 0 by falling variance. Only the dropped ones are subtracted,
-so all else stays in the data. Data of reduced rank, as after an average reference, need no special care.
-Unmixing k components takes about 20 k² samples (Onton et al. 2006); with fewer an artefact splits among
-several, so the default stays within that.`
+to the train trials. Stretches that are annotated as bad stay out of the fit. Components are numbered from 0 by
+falling variance. Only the dropped ones are subtracted, so all else stays in the data. Data of reduced rank, as
+after an average reference, need no special care. Unmixing k components takes about 20 k² samples (Onton et al.
+2006); with fewer an artefact splits among several, so the default stays within that.`
 
 const icaMethods = `FastICA was fitted{{with .components}} with {{.}} components{{end}} (high-pass {{.low}} Hz)
 {{- with .drop_like}}, and components that correlated with {{.}} by at least {{$.threshold}} were removed{{end}}
@@ -100,7 +100,11 @@ func (u *unmix) Run(_ context.Context, env *engine.Env) (*unmixed, error) {
 	if err != nil {
 		return nil, err
 	}
-	rows, err := joined(env, fittable(env, u.Input), slices.Concat(channels, like), u.Low, 0)
+	like = withoutBad(env, u.Input.Sensors(), "drop_like", like)
+	used := slices.Concat(channels, like)
+	seen := fittable(env, u.Input, used)
+	data.WarnOfFlat(env, seen, used, "they take no part in any component")
+	rows, err := joined(env, seen, used, u.Low, 0)
 	if err != nil {
 		return nil, err
 	}

@@ -12,7 +12,7 @@ import (
 )
 
 func interpolateKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "interpolate", Version: 1, Area: area, Methods: interpolateMethods, Doc: interpolateHelp}, (*interpolate).Run)
+	return engine.NewKind(engine.Spec{Name: "interpolate", Version: 2, Area: area, Methods: interpolateMethods, Doc: interpolateHelp}, (*interpolate).Run)
 }
 
 const interpolateHelp = `Rebuilds bad EEG channels from the others.
@@ -54,7 +54,8 @@ func (p *interpolate) plan() (r repair, err error) {
 		case channel.Bad && position == nil:
 			return r, engine.BadArg("input", "the channel %q has no position", channel.Name).Fix("Give it one with `montage`, or leave it out with `pick`.")
 		case channel.Bad:
-			channel.Bad, r.bad, wanted = false, append(r.bad, electrodes[at]), append(wanted, position)
+			channel.Bad, channel.Missing = false, nil
+			r.bad, wanted = append(r.bad, electrodes[at]), append(wanted, position)
 		case position != nil:
 			r.good, known = append(r.good, electrodes[at]), append(known, position)
 		}
@@ -81,11 +82,19 @@ func (p *interpolate) Run(_ context.Context, env *engine.Env) (data.Series, erro
 		return p.Input, err
 	}
 	env.Note(data.TopicCaveat, "interpolated %s", engine.QuoteAll(sliceops.Take(r.info.Names(), r.bad)))
-	return p.Input.WithSensors(r.info).Rewrite(env, slices.Concat(r.good, r.bad), func(dst, src [][]float32) error {
+	data.WarnOfFlat(env, p.Input, r.good, "they pull the rebuilt ones toward their level")
+	out, err := p.Input.WithSensors(r.info).Rewrite(env, slices.Concat(r.good, r.bad), func(dst, src [][]float32) error {
 		for i := range r.good {
 			copy(dst[i], src[i])
 		}
 		linalg.Mix(dst[len(r.good):], r.weights, src[:len(r.good)])
 		return nil
 	})
+	// The good channels have not changed, so none lacks what another does.
+	if signal, ok := out.(*data.Signal); ok {
+		for _, i := range r.good {
+			signal.Channels[i], signal.Data[i] = r.info.Channels[i], p.Input.(*data.Signal).Data[i]
+		}
+	}
+	return out, err
 }

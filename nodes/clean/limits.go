@@ -10,6 +10,7 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
+	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
 
 // limits is one amplitude for each type of channel. The key "" stands for the
@@ -63,7 +64,7 @@ func (l limits) perChannel(arg string, info *data.Info, named []int) ([]float64,
 
 // amplitudeTest holds each channel's limits; 0 is none.
 type amplitudeTest struct {
-	names       []string
+	channels    []data.Channel
 	most, least []float64
 }
 
@@ -81,13 +82,19 @@ func (a amplitudeTest) examine(rows [][]float32, start, end int) fault {
 		if a.most[i] == 0 && a.least[i] == 0 {
 			continue
 		}
-		switch span := float64(slices.Max(row[start:end])) - float64(slices.Min(row[start:end])); {
+		samples := row[start:end]
+		if len(a.channels[i].Missing) > 0 { // what one channel lacks is no fault of the others
+			if samples = slices.DeleteFunc(slices.Clone(samples), func(x float32) bool { return !recording.Finite(x) }); len(samples) < 2 {
+				continue
+			}
+		}
+		switch span := float64(slices.Max(samples)) - float64(slices.Min(samples)); {
 		case math.IsNaN(span) || math.IsInf(span, 0):
-			return fault{"not finite", a.names[i], math.NaN()}
+			return fault{"not finite", a.channels[i].Name, math.NaN()}
 		case a.most[i] > 0 && span > a.most[i]:
-			return fault{"peak_to_peak", a.names[i], span}
+			return fault{"peak_to_peak", a.channels[i].Name, span}
 		case span < a.least[i]:
-			return fault{"flat", a.names[i], span}
+			return fault{"flat", a.channels[i].Name, span}
 		}
 	}
 	return fault{}

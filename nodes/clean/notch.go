@@ -9,7 +9,7 @@ import (
 )
 
 func notchKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "notch", Version: 1, Area: area, Methods: notchMethods, Doc: notchHelp}, (*notch).Run)
+	return engine.NewKind(engine.Spec{Name: "notch", Version: 2, Area: area, Methods: notchMethods, Doc: notchHelp}, (*notch).Run)
 }
 
 const notchHelp = `Removes mains hum and its harmonics.
@@ -53,5 +53,5 @@ func (n *notch) Run(_ context.Context, env *engine.Env) (data.Series, error) {
 	for i := 0; float64(i+1)*n.Frequency < rate/2 && (n.Harmonics == nil || i <= *n.Harmonics); i++ {
 		frequencies = append(frequencies, float64(i+1)*n.Frequency)
 	}
-	return applyFilter(env, n.Input, dsp.Notches(frequencies, n.Width, rate), false)
+	return applyFilter(env, n.Input, dsp.Notches(frequencies, n.Width, rate), false, true)
 }

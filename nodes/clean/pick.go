@@ -11,7 +11,7 @@ import (
 )
 
 func pickKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "pick", Version: 1, Area: area, Methods: pickMethods, Doc: pickHelp}, (*pick).Run)
+	return engine.NewKind(engine.Spec{Name: "pick", Version: 2, Area: area, Methods: pickMethods, Doc: pickHelp}, (*pick).Run)
 }
 
 const pickHelp = `Keeps some channels.

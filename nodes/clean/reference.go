@@ -10,7 +10,7 @@ import (
 )
 
 func referenceKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "reference", Version: 2, Area: area, Methods: referenceMethods, Doc: referenceHelp}, (*reference).Run)
+	return engine.NewKind(engine.Spec{Name: "reference", Version: 3, Area: area, Methods: referenceMethods, Doc: referenceHelp}, (*reference).Run)
 }
 
 const referenceHelp = `Re-references EEG to the common average or to named channels.
@@ -57,6 +57,7 @@ func (r *reference) Run(_ context.Context, env *engine.Env) (data.Series, error)
 		return nil, err
 	}
 	channels := slices.Compact(slices.Sorted(slices.Values(append(info.Where(isGoodEEG), sources...))))
+	data.WarnOfFlat(env, r.Input, info.Where(isGoodEEG), "unless one is the recording's reference, it becomes a copy of the new one")
 	filter, pattern := make([]float64, len(channels)), make([]float64, len(channels))
 	for i, index := range channels {
 		channel := info.Channels[index]

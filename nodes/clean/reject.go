@@ -13,7 +13,7 @@ import (
 )
 
 func rejectKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "reject", Version: 1, Area: area, Methods: rejectMethods, Doc: rejectHelp}, (*reject).Run)
+	return engine.NewKind(engine.Spec{Name: "reject", Version: 2, Area: area, Methods: rejectMethods, Doc: rejectHelp}, (*reject).Run)
 }
 
 const rejectHelp = `Drops bad trials, or marks bad stretches of a signal.
@@ -69,7 +69,7 @@ func (r *reject) test() (amplitudeTest, error) {
 	case isEpochs && len(r.Spans) > 0 && slices.ContainsFunc(epochs.Trials, func(t data.Trial) bool { return t.Recording != epochs.Trials[0].Recording }):
 		err = engine.BadArg("spans", "spans are times in one recording, and these trials come from several").Fix("Put this step above concat.")
 	}
-	return amplitudeTest{info.Names(), most, least}, errors.Join(err, mostErr, leastErr, r.Input.NeedTimeSeries("input"))
+	return amplitudeTest{info.Channels, most, least}, errors.Join(err, mostErr, leastErr, r.Input.NeedTimeSeries("input"))
 }
 
 func (r *reject) Preview(context.Context, *engine.Env) (any, error) {
@@ -87,6 +87,10 @@ func (r *reject) Run(_ context.Context, env *engine.Env) (*rejected, error) {
 		return nil, err
 	}
 	for i, channel := range r.Input.Sensors().Channels {
+		if channel.Bad && test.most[i]+test.least[i] > 0 {
+			env.Warn("channels names %q, which is marked bad and is not examined", channel.Name)
+			test.most[i], test.least[i] = 0, 0
+		}
 		if test.most[i] >= 1 && slices.Contains([]string{"V", "T", "T/m"}, channel.Unit) {
 			env.Warn("peak_to_peak is %g %s, which no sensor reaches; limits are in SI units, so 150 µV is 150e-6", test.most[i], channel.Unit)
 		}
@@ -166,7 +170,7 @@ func (r *reject) markStretches(env *engine.Env, signal *data.Signal, test amplit
 		}
 	}
 	window := max(2, data.Sample(r.Window, signal.Rate))
-	for _, segment := range out.Segments() {
+	for _, segment := range out.SegmentsOf() {
 		for start := segment[0]; start < segment[1]; start += window {
 			// The last window reaches back, since a short one would seem flat.
 			end := min(start+window, segment[1])
@@ -176,17 +180,10 @@ func (r *reject) markStretches(env *engine.Env, signal *data.Signal, test amplit
 		}
 	}
 	slices.SortStableFunc(out.Missing, func(a, b data.Interval) int { return cmp.Compare(a.From, b.From) })
-	if validSeconds(&out) == 0 {
+	if out.ValidSeconds() == 0 {
 		return nil, engine.Errorf("the whole recording would be rejected").Fix(unitsRemedy)
 	} else if table.Len() > 0 {
-		env.Note(data.TopicDropped, "%.4g s of %.4g s, in %d stretches", validSeconds(signal)-validSeconds(&out), validSeconds(signal), table.Len())
+		env.Note(data.TopicDropped, "%.4g s of %.4g s, in %d stretches", signal.ValidSeconds()-out.ValidSeconds(), signal.ValidSeconds(), table.Len())
 	}
 	return &rejected{&out, table}, nil
-}
-
-func validSeconds(signal *data.Signal) (seconds float64) {
-	for _, segment := range signal.Segments() {
-		seconds += float64(segment[1]-segment[0]) / signal.Rate
-	}
-	return seconds
 }

@@ -13,7 +13,7 @@ import (
 )
 
 func resampleKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "resample", Version: 1, Area: area, Methods: resampleMethods, Doc: resampleHelp}, (*resample).Run)
+	return engine.NewKind(engine.Spec{Name: "resample", Version: 2, Area: area, Methods: resampleMethods, Doc: resampleHelp}, (*resample).Run)
 }
 
 const resampleHelp = `Changes the sampling rate.
@@ -45,6 +45,9 @@ func (g grid) next(sample int) int {
 	return int(math.Ceil(float64(sample*g.up) / float64(g.down)))
 }
 
+// nearest gives the new sample that is closest to an old one, as epoch would find it.
+func (g grid) nearest(sample int) int { return data.Sample(float64(sample*g.up)/float64(g.down), 1) }
+
 // outline gives the result without samples.
 func (r *resample) outline(env *engine.Env) (data.Series, grid, error) {
 	if err := r.Input.NeedTimeSeries("input"); err != nil {
@@ -61,15 +64,16 @@ func (r *resample) outline(env *engine.Env) (data.Series, grid, error) {
 	}
 	if epochs, ok := r.Input.(*data.Epochs); ok {
 		first := data.Sample(epochs.Axes[1].Values[0], old)
-		length := g.next(first+epochs.Axes[1].Len()) - g.next(first)
+		length := g.nearest(first+epochs.Axes[1].Len()) - g.nearest(first)
 		if length == 0 {
 			return nil, g, unfit
 		}
-		out := epochs.Reshaped([]data.Axis{epochs.Axes[0], data.TimeAxis(g.next(first), length, g.rate)})
+		out := epochs.Reshaped([]data.Axis{epochs.Axes[0], data.TimeAxis(g.nearest(first), length, g.rate)})
 		out.Rate = g.rate
 		return out, g, nil
 	}
 	out := *r.Input.(*data.Signal)
+	out.RecordedRate = cmp.Or(out.RecordedRate, out.Rate)
 	out.Rate, out.Length, out.Data = g.rate, g.next(out.Length), nil
 	return &out, g, nil
 }
@@ -92,20 +96,24 @@ func (r *resample) Run(_ context.Context, env *engine.Env) (data.Series, error) 
 		return out, env.Parallel(len(out.Trials), func(_, i int) error {
 			dst := out.Rows(i)
 			for channel, row := range in.Rows(i) {
-				resampler.ResamplePiece(dst[channel], g.next(first), row, first)
+				resampler.ResamplePiece(dst[channel], g.nearest(first), row, first)
 			}
 			return nil
 		})
 	}
 	in, out := r.Input.(*data.Signal), outline.(*data.Signal)
 	out.Data = recording.NewRows(len(out.Channels), out.Length)
-	before, after := in.Segments(), out.Segments()
+	data.WarnOfSpreading(env, in)
 	return out, env.Parallel(len(out.Channels), func(_, channel int) error {
 		if !recording.Measured(in.Channels[channel]) {
 			g.keepPulses(out.Data[channel], in.Data[channel])
 			return nil
 		}
-		for _, to := range after {
+		before := in.SegmentsOf(channel)
+		if len(in.Channels[channel].Missing) > 0 {
+			recording.Blank(out.Data[channel])
+		}
+		for _, to := range out.SegmentsOf(channel) {
 			middle := (to[0] + to[1] - 1) * g.down / (2 * g.up)
 			if at := sort.Search(len(before), func(i int) bool { return before[i][0] > middle }); len(before) > 0 {
 				from := before[max(0, at-1)]

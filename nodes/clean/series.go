@@ -39,13 +39,29 @@ func removeComponents(env *engine.Env, input data.Series, channels []int, filter
 	})
 }
 
-// fittable leaves out the trials that a fit must not see.
-func fittable(env *engine.Env, input data.Series) data.Series {
+// withoutBad leaves the bad ones out of the channels that an argument names.
+func withoutBad(env *engine.Env, info *data.Info, arg string, named []int) (good []int) {
+	var bad []string
+	for _, i := range named {
+		if info.Channels[i].Bad {
+			bad = append(bad, info.Channels[i].Name)
+		} else {
+			good = append(good, i)
+		}
+	}
+	if len(bad) > 0 {
+		env.Warn("%s names channels that are marked bad, which are left out: %s", arg, engine.QuoteAll(bad))
+	}
+	return good
+}
+
+// fittable leaves out the trials and stretches that a fit of some channels must not see.
+func fittable(env *engine.Env, input data.Series, channels []int) data.Series {
 	if epochs, ok := input.(*data.Epochs); ok && epochs.Roles != nil {
 		return epochs.Only(data.Train)
 	}
 	env.Note(data.TopicLabelFree, "fitted on all its samples before any split, without labels")
-	return input
+	return data.Fittable(env, input, channels)
 }
 
 // joined copies some channels' stretches end to end, each filtered by itself.
@@ -57,7 +73,7 @@ func joined(env *engine.Env, input data.Series, channels []int, low, high float6
 		starts[i], length = length, length+len(stretch[0])
 	}
 	if length == 0 {
-		return nil, engine.BadArg("input", "there are no valid samples").Fix("Reject less.")
+		return nil, engine.BadArg("input", "there are no valid samples").Fix("Reject less, and leave out channels that lack samples with `pick`.")
 	}
 	rows := recording.NewRows(len(channels), length)
 	return rows, env.Parallel(len(stretches), func(_, i int) error {
@@ -69,7 +85,13 @@ func joined(env *engine.Env, input data.Series, channels []int, low, high float6
 		if low == 0 && high == 0 {
 			return nil
 		}
-		return dsp.Butterworth(4, low, high, input.SampleRate()).ZeroPhase(env, dst, src)
+		err := dsp.Butterworth(4, low, high, input.SampleRate()).ZeroPhase(env, dst, src)
+		for j, row := range src {
+			if low > 0 && dsp.Constant(row) {
+				clear(dst[j])
+			}
+		}
+		return err
 	})
 }
 

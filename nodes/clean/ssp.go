@@ -16,7 +16,7 @@ import (
 )
 
 func sspKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "ssp", Version: 1, Area: area, Methods: sspMethods, Doc: sspHelp}, (*ssp).Run)
+	return engine.NewKind(engine.Spec{Name: "ssp", Version: 2, Area: area, Methods: sspMethods, Doc: sspHelp}, (*ssp).Run)
 }
 
 const sspHelp = `Projects an artefact's spatial patterns out of the data.
@@ -97,16 +97,16 @@ func (s *ssp) examples(env *engine.Env, channels []int) (pieces [][][]float32, e
 			return nil, err
 		}
 		if _, isSignal := s.Artefact.(*data.Signal); isSignal {
-			rows, err := joined(env, s.Artefact, own, 0, 0)
+			rows, err := joined(env, data.Fittable(env, s.Artefact, own), own, 0, 0)
 			return [][][]float32{rows}, err
 		}
-		for stretch := range fittable(env, s.Artefact).Stretches() {
+		for stretch := range fittable(env, s.Artefact, own).Stretches() {
 			pieces = append(pieces, sliceops.Take(stretch, own))
 		}
 		return pieces, nil
 	}
-	signal := s.Input.(*data.Signal)
-	rows, err := joined(env, fittable(env, signal), channels, s.Low, 0)
+	signal := fittable(env, s.Input, channels).(*data.Signal)
+	rows, err := joined(env, signal, channels, s.Low, 0)
 	if err != nil {
 		return nil, err
 	}
@@ -126,7 +126,26 @@ func (s *ssp) examples(env *engine.Env, channels []int) (pieces [][][]float32, e
 	return pieces, nil
 }
 
+// goodInArtefact keeps the input's channels that the artefact does not mark bad.
+func (s *ssp) goodInArtefact(env *engine.Env, channels []int) ([]int, error) {
+	own, err := data.FindChannels(s.Artefact.Sensors(), "artefact", sliceops.Take(s.Input.Sensors().Names(), channels))
+	if err != nil {
+		return nil, err
+	}
+	good := withoutBad(env, s.Artefact.Sensors(), "artefact", own)
+	kept := make([]int, len(good))
+	for i, channel := range good {
+		kept[i] = channels[slices.Index(own, channel)]
+	}
+	return kept, nil
+}
+
 func (s *ssp) fit(env *engine.Env, channels []int) (projectors []recording.Projector, err error) {
+	if s.Artefact != nil {
+		if channels, err = s.goodInArtefact(env, channels); err != nil {
+			return nil, err
+		}
+	}
 	pieces, err := s.examples(env, channels)
 	if err != nil {
 		return nil, err

@@ -3,21 +3,21 @@ package clean
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
+	"github.com/gyrus/gyrus/nodes/internal/signal/dsp"
 )
 
 func standardizeKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "standardize", Version: 1, Area: area, Methods: standardizeMethods, Doc: standardizeHelp}, (*standardize).Run)
+	return engine.NewKind(engine.Spec{Name: "standardize", Version: 2, Area: area, Methods: standardizeMethods, Doc: standardizeHelp}, (*standardize).Run)
 }
 
 const standardizeHelp = `Scales to zero mean and unit standard deviation.
 
 After a split, means and deviations across trials come from the train trials alone. A signal is scaled channel
-by channel. What is constant becomes zero.`
+by channel, without its stretches that are annotated as bad. What is constant becomes zero.`
 
 const standardizeMethods = `Values were standardised per {{.per}}.`
 
@@ -63,14 +63,19 @@ func (s *standardize) Run(_ context.Context, env *engine.Env) (*standardized, er
 const unitless = "SD"
 
 func (s *standardize) scaleSignal(env *engine.Env) (data.Series, error) {
-	channels, stretches := s.Input.Sensors().Where(recording.Measured), slices.Collect(s.Input.Stretches())
-	scales := make([]scaler, len(channels))
-	for at, channel := range channels {
-		scales[at] = scaler{Groups: 1, DDOF: s.DDOF}
-		scales[at].Means, scales[at].Factors = scales[at].moments(len(stretches), func(i int) []float32 { return stretches[i][channel] })
+	signal := s.Input.(*data.Signal).WithoutBadStretches(env)
+	channels, scales := signal.Where(recording.Measured), make([]scaler, len(signal.Channels))
+	for _, channel := range channels {
+		segments := signal.SegmentsOf(channel)
+		if len(segments) == 0 && !signal.Channels[channel].Bad {
+			return nil, engine.BadArg("input", "the channel %q has no samples that are valid and not annotated as bad", signal.Channels[channel].Name).Fix("Leave it out with `pick`.")
+		}
+		own := &scales[channel]
+		own.Groups, own.DDOF = 1, s.DDOF
+		own.Means, own.Factors = own.moments(len(segments), func(i int) []float32 { return signal.Data[channel][segments[i][0]:segments[i][1]] })
 	}
-	out, err := s.Input.Rewrite(env, channels, func(dst, src [][]float32) error {
-		return env.Parallel(len(dst), func(_, i int) error { return scales[i].Transform(dst[i], src[i]) })
+	out, err := data.RewriteEach(env, s.Input, channels, func(channels []int, dst, src [][]float32) error {
+		return env.Parallel(len(dst), func(_, i int) error { return scales[channels[i]].Transform(dst[i], src[i]) })
 	})
 	return out.WithSensors(recording.InUnit(*out.Sensors(), unitless)), err
 }
@@ -109,7 +114,8 @@ func (s *scaler) moments(trials int, trial func(i int) []float32) (means, factor
 		}
 	}
 	for group, squares := range factors {
-		if factors[group] = 0; squares > 1e-24*float64(count)*means[group]*means[group] {
+		// A spread within the rounding of the mean is no signal.
+		if factors[group] = 0; squares > float64(count)*math.Pow(dsp.Rounding/4*means[group], 2) {
 			factors[group] = math.Sqrt(float64(count-s.DDOF) / squares)
 		}
 	}

@@ -12,11 +12,12 @@ import (
 	"github.com/gyrus/gyrus/nodes/data"
 	"github.com/gyrus/gyrus/nodes/internal/numeric/seeded"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
+	"github.com/gyrus/gyrus/nodes/internal/signal/dsp"
 	"github.com/gyrus/gyrus/nodes/internal/signal/emd"
 )
 
 func eemdKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "eemd", Version: 1, Area: area, Doc: eemdHelp}, (*eemd).Run)
+	return engine.NewKind(engine.Spec{Name: "eemd", Version: 2, Area: area, Doc: eemdHelp}, (*eemd).Run)
 }
 
 const eemdHelp = `Splits each channel into intrinsic mode functions by ensemble empirical mode decomposition.
@@ -41,10 +42,11 @@ func (e *eemd) Preview(context.Context, *engine.Env) (any, error) { return e.Inp
 
 func (e *eemd) Run(_ context.Context, env *engine.Env) (parts engine.Parts[data.Series], err error) {
 	info := e.Input.Sensors()
-	channels, inputs := info.Where(recording.Measured), slices.Collect(e.Input.Stretches())
-	outputs := make([][][][]float32, e.IMFs+1) // by mode, stretch and channel
+	data.WarnOfBad(env, info)
+	data.WarnOfSpreading(env, e.Input)
+	channels, outputs := info.Where(recording.Measured), make([][]piece, e.IMFs+1)
 	for mode := range outputs {
-		blank, err := e.Input.Rewrite(env, channels, func(_, _ [][]float32) error { return nil })
+		blank, err := data.RewriteEach(env, e.Input, channels, func(_ []int, _, _ [][]float32) error { return nil })
 		if err != nil {
 			return nil, err
 		}
@@ -52,28 +54,63 @@ func (e *eemd) Run(_ context.Context, env *engine.Env) (parts engine.Parts[data.
 		if mode == e.IMFs {
 			name = "residue"
 		}
-		parts, outputs[mode] = append(parts, engine.Part[data.Series]{Name: name, Value: blank}), slices.Collect(blank.Stretches())
+		parts, outputs[mode] = append(parts, engine.Part[data.Series]{Name: name, Value: blank}), pieces(blank, channels)
 	}
 	members := e.Ensembles
 	if e.Noise == 0 {
 		members = 1 // they would all be alike
 	}
 	var done atomic.Int64
-	return parts, env.Parallel(len(inputs)*len(channels), func(_, i int) error {
-		stretch, channel := i/len(channels), channels[i%len(channels)]
-		dst, name := make([][]float32, len(outputs)), info.Channels[channel].Name
+	inputs := pieces(e.Input, channels)
+	return parts, env.Parallel(len(inputs), func(_, i int) error {
+		stretch, channel := inputs[i].stretch, info.Channels[inputs[i].channel]
+		dst, name := make([][]float32, len(outputs)), channel.Name
 		for mode := range dst {
-			dst[mode] = outputs[mode][stretch][channel]
+			if dst[mode] = outputs[mode][i].samples; channel.Bad {
+				recording.Blank(dst[mode])
+			}
+		}
+		if channel.Bad {
+			return nil
+		} else if dsp.Constant(inputs[i].samples) {
+			for _, mode := range dst {
+				clear(mode)
+			}
+			copy(dst[e.IMFs], inputs[i].samples)
+			return nil
 		}
 		err := emd.Ensemble{Members: members, Sifts: e.Sifts, Noise: e.Noise, Random: func(member int) *rand.Rand {
 			return seeded.New(e.Seed, "eemd", identity(e.Input, stretch), name, member)
-		}}.Decompose(env, dst, inputs[stretch][channel])
+		}}.Decompose(env, dst, inputs[i].samples)
 		if errors.Is(err, emd.ErrNotFinite) {
 			return badChannel(name, err.Error())
 		}
-		env.Progress("%d of %d series", done.Add(1), len(inputs)*len(channels))
+		env.Progress("%d of %d series", done.Add(1), len(inputs))
 		return err
 	})
+}
+
+// piece is one channel of a trial, or one of a channel's own segments.
+type piece struct {
+	channel, stretch int
+	samples          []float32
+}
+
+func pieces(series data.Series, channels []int) (all []piece) {
+	if signal, ok := series.(*data.Signal); ok {
+		for _, channel := range channels {
+			for i, segment := range signal.SegmentsOf(channel) {
+				all = append(all, piece{channel, i, signal.Data[channel][segment[0]:segment[1]]})
+			}
+		}
+		return all
+	}
+	for i, rows := range slices.Collect(series.Stretches()) {
+		for _, channel := range channels {
+			all = append(all, piece{channel, i, rows[channel]})
+		}
+	}
+	return all
 }
 
 // identity tells a stretch apart from all others, whatever its place.

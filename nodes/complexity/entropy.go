@@ -9,11 +9,12 @@ import (
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
+	"github.com/gyrus/gyrus/nodes/internal/signal/dsp"
 	"github.com/gyrus/gyrus/nodes/internal/signal/entropy"
 )
 
 func entropyKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "entropy", Version: 1, Area: area, Doc: entropyHelp}, (*seriesEntropy).Run)
+	return engine.NewKind(engine.Spec{Name: "entropy", Version: 2, Area: area, Doc: entropyHelp}, (*seriesEntropy).Run)
 }
 
 const entropyHelp = `Computes sample, approximate or local sample entropy of each channel of each trial, at several scales.
@@ -75,10 +76,17 @@ func (e *seriesEntropy) Run(_ context.Context, env *engine.Env) (*data.Epochs, e
 		return nil, err
 	}
 	var undefined atomic.Int64
+	data.WarnOfBad(env, &e.Input.Info)
 	out, err := e.Input.Map(env, outline.Axes, func(dst, trial []float32) error {
 		rows := recording.Rows(trial, len(e.Input.Channels))
 		return env.Parallel(len(dst), func(_, i int) error {
 			row := rows[i/len(e.Scales)]
+			if e.Input.Channels[i/len(e.Scales)].Bad {
+				recording.Blank(dst[i : i+1])
+				return nil
+			} else if dsp.Constant(row) {
+				return nil
+			}
 			mean, deviation := entropy.Moments(row)
 			if math.IsNaN(deviation) {
 				return badChannel(e.Input.Channels[i/len(e.Scales)].Name, "it holds NaN or infinite samples")

@@ -8,12 +8,14 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/sliceops"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
+	"github.com/gyrus/gyrus/nodes/internal/signal/dsp"
 	"github.com/gyrus/gyrus/nodes/internal/signal/entropy"
 )
 
 func expmseKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "expmse", Version: 2, Area: area, Doc: expmseHelp}, (*expmse).Run)
+	return engine.NewKind(engine.Spec{Name: "expmse", Version: 3, Area: area, Doc: expmseHelp}, (*expmse).Run)
 }
 
 const expmseHelp = `Computes expanded multiscale entropy: how unpredictable each moment is (Furutani et al. 2020).
@@ -54,7 +56,13 @@ const warnFilled = 0.1
 func (e *expmse) Memory(inputBytes int64) int64 { return 2*inputBytes + min(400<<20, 40*inputBytes) }
 
 // outline gives the result without values, and the samples in a bin.
-func (e *expmse) outline() (out *data.Epochs, binSize int, err error) {
+func (e *expmse) outline(env *engine.Env) (out *data.Epochs, binSize int, err error) {
+	if e.Input, err = data.AlignAll(env, e.Input); err != nil {
+		return nil, 0, err
+	}
+	if e.Trials = e.Trials.OutsideBadStretches(env, e.Input); len(e.Trials.Trials) == 0 {
+		return nil, 0, engine.BadArg("trials", "no trial is left").Fix("Annotate less as bad.")
+	}
 	first := e.Input[0].Value
 	for _, member := range e.Input {
 		if member.Value.Rate != first.Rate || !slices.Equal(member.Value.Names(), first.Names()) {
@@ -72,47 +80,60 @@ func (e *expmse) outline() (out *data.Epochs, binSize int, err error) {
 	if binSize < 1 || binSize > length {
 		return nil, 0, engine.BadArg("width", "a bin would have %d samples, of a trial's %d", binSize, length).Fix("Give a width in seconds that fits a trial.")
 	}
-	time := data.Axis{Name: "time", Unit: "s"}
+	time := data.Axis{Name: "time", Unit: "s", Width: float64(binSize) / first.Rate}
 	for bin := range length / binSize {
 		time.Values = append(time.Values, float64(data.Sample(trial.From-trial.Onset, first.Rate)+bin*binSize)/first.Rate)
 	}
 	info := first.Info
-	info.Channels = slices.DeleteFunc(slices.Clone(info.Channels), func(c data.Channel) bool { return !recording.Measured(c) })
+	info.Channels = data.PoolMarks(e.Input)
+	info.Channels = info.Sampled()
 	out = e.Trials.Reshaped([]data.Axis{data.ChannelAxis(info.Channels), e.axis(), time})
 	out.Info, out.Rate, out.Quantity, out.Unit = info, first.Rate/float64(binSize), "entropy", "nats"
 	return out, binSize, nil
 }
 
-func (e *expmse) Preview(context.Context, *engine.Env) (any, error) {
-	out, _, err := e.outline()
+func (e *expmse) Preview(_ context.Context, env *engine.Env) (any, error) {
+	out, _, err := e.outline(env)
 	return out, err
 }
 
 func (e *expmse) Run(_ context.Context, env *engine.Env) (*expmseResult, error) {
-	out, binSize, err := e.outline()
+	out, binSize, err := e.outline(env)
 	if err != nil {
 		return nil, err
 	}
+	data.WarnOfBad(env, &out.Info)
+	// The channels share one index, which must not depend on their order.
+	rows := out.Where(data.IsGood)
+	slices.SortFunc(rows, func(a, b int) int { return engine.CompareNatural(out.Channels[a].Name, out.Channels[b].Name) })
+	if len(rows) == 0 {
+		return nil, engine.BadArg("input", "all channels are marked bad").Fix("Rebuild some with `interpolate`.")
+	}
+	used := sliceops.Take(e.Input[0].Value.Where(recording.Measured), rows)
 	var stretches []stretch
 	for i, member := range e.Input {
 		// A trial would take its values from the first of them alone.
 		if slices.ContainsFunc(e.Input[:i], func(m engine.Member[*data.Signal]) bool { return m.Value.Recording == member.Value.Recording }) {
 			return nil, engine.BadArg("input", "the recording of %s is gathered twice", member.Coords).Fix("Gather only dimensions that hold different recordings, such as run.")
 		}
-		for _, segment := range member.Value.Segments() {
+		e.Input[i].Value = member.Value.ValidAt(used).WithoutBadStretches(env)
+		for _, segment := range e.Input[i].Value.Segments() {
 			stretches = append(stretches, stretch{member.Value, segment[0], segment[1]})
 		}
 	}
-	channels, bins := len(out.Channels), out.Axes[2].Len()
+	channels, bins := len(rows), out.Axes[2].Len()
 	homes, starts, err := locate(out.Trials, stretches, bins*binSize)
 	if err != nil {
 		return nil, err
 	}
 	out.Stored = recording.NewRows(len(out.Trials), out.Size())
+	for _, values := range out.Stored {
+		out.Outline().BlankBad(values)
+	}
 	filled := data.NewTable(data.NumberColumn("scale", "samples"), data.NumberColumn("index", ""), data.NumberColumn("points", ""), data.NumberColumn("filled", ""))
 	for s, scale := range e.Scales {
 		env.Progress("scale %d", scale)
-		series, err := e.coarsen(env, scale)
+		series, err := e.coarsen(env, used, scale)
 		if err != nil {
 			return nil, err
 		}
@@ -136,7 +157,7 @@ func (e *expmse) Run(_ context.Context, env *engine.Env) (*expmseResult, error) 
 				from, to := blocksOf(starts[i/channels]+bin*binSize, binSize, scale, period.To)
 				from = max(from, period.From)
 				mean, _ := entropy.Moments(values[i][from-period.From : max(to, from+1)-period.From])
-				out.Stored[i/channels][(i%channels*len(e.Scales)+s)*bins+bin] = float32(mean)
+				out.Stored[i/channels][(rows[i%channels]*len(e.Scales)+s)*bins+bin] = float32(mean)
 			}
 		}
 		share := float64(filling.Filled) / float64(filling.Points)
@@ -177,10 +198,10 @@ func blocksOf(start, length, scale, count int) (from, to int) {
 }
 
 // coarsen gives one series for each stretch and, within it, each channel.
-func (e *expmse) coarsen(env *engine.Env, scale int) (series [][]float32, err error) {
+func (e *expmse) coarsen(env *engine.Env, channels []int, scale int) (series [][]float32, err error) {
 	for _, member := range e.Input {
 		signal := member.Value
-		channels, segments := signal.Where(recording.Measured), signal.Segments()
+		segments := signal.Segments()
 		own := make([][]float32, len(segments)*len(channels))
 		if err := env.Parallel(len(channels), func(_, c int) error {
 			var parts [][]float32
@@ -198,7 +219,7 @@ func (e *expmse) coarsen(env *engine.Env, scale int) (series [][]float32, err er
 			if e.RelativeTo == "scale" {
 				_, deviation = entropy.Moments(coarsenAll(mean, 1)...)
 			}
-			if !(deviation > 0) || math.IsInf(deviation, 0) {
+			if !(deviation > dsp.Rounding*math.Abs(mean)) || math.IsInf(deviation, 0) {
 				return badChannel(signal.Channels[channels[c]].Name, "it is flat, or holds NaN or infinite samples")
 			}
 			coarsenAll(mean, deviation)

@@ -14,7 +14,7 @@ import (
 )
 
 func hilbertKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "hilbert", Version: 2, Area: area, Doc: hilbertHelp}, (*hilbert).Run)
+	return engine.NewKind(engine.Spec{Name: "hilbert", Version: 3, Area: area, Doc: hilbertHelp}, (*hilbert).Run)
 }
 
 const hilbertHelp = `Gives the amplitude, phase or frequency of a narrow-band signal at each sample.
@@ -33,8 +33,17 @@ func (h *hilbert) Run(_ context.Context, env *engine.Env) (data.Series, error) {
 	info := *h.Input.Sensors()
 	channels := info.Where(recording.Measured)
 	var plans sync.Map // by length
-	out, err := h.Input.Rewrite(env, channels, func(dst, src [][]float32) error {
+	data.WarnOfBad(env, &info)
+	data.WarnOfSpreading(env, h.Input)
+	if h.Measure != "amplitude" && h.Measure != "power" {
+		data.WarnOfFlat(env, h.Input, info.Where(data.IsGood), "they have no phase")
+	}
+	out, err := data.RewriteEach(env, h.Input, channels, func(channels []int, dst, src [][]float32) error {
 		return env.Parallel(len(src), func(_, i int) error {
+			if info.Channels[channels[i]].Bad {
+				recording.Blank(dst[i])
+				return nil
+			}
 			plan, _ := plans.LoadOrStore(len(src[i]), sync.OnceValue(func() *dsp.Hilbert { return dsp.NewHilbert(len(src[i])) }))
 			analytic := plan.(func() *dsp.Hilbert)().Analytic(src[i])
 			if cmplx.IsNaN(analytic[0]) || cmplx.IsInf(analytic[0]) {

@@ -135,7 +135,7 @@ func (b *bayes) fit(env *engine.Env, p *problem, prior *data.Array, energy *data
 	if err != nil {
 		return err
 	}
-	train := fitting(env, p.Measured)
+	train := fitting(env, p.Measured, p.Channels)
 	scatterOf := func(window [2]int) (*mat.Dense, float64) {
 		scatter, samples := mat.NewDense(len(p.Channels), len(p.Channels), nil), 0
 		for _, rows := range stretches(train, p.Channels, window[0], window[1]) {

@@ -19,14 +19,14 @@ import (
 )
 
 func covarianceKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "covariance", Version: 1, Area: area, Methods: covarianceMethods, Doc: covarianceHelp}, (*covariance).Run)
+	return engine.NewKind(engine.Spec{Name: "covariance", Version: 2, Area: area, Methods: covarianceMethods, Doc: covarianceHelp}, (*covariance).Run)
 }
 
 const covarianceHelp = `Estimates the covariance of the noise at the sensors, or reads one.
 
 The input is epochs with a baseline, of which only train trials count, or a signal such as an empty room. Each
-channel's mean is taken out. Regularising keeps the rank: it adds nothing in the directions that a reference, a
-projector or ICA has emptied.`
+channel's mean is taken out, and stretches that are annotated as bad are left out. Regularising keeps the rank:
+it adds nothing in the directions that a reference, a projector or ICA has emptied.`
 
 const covarianceMethods = `The noise covariance was {{with .path}}read from {{.}}{{else}}estimated from the data{{end}},
 and regularised by {{.regularize}} of the mean variance.`
@@ -60,7 +60,11 @@ func (c *covariance) Preview(context.Context, *engine.Env) (any, error) {
 }
 
 func (c *covariance) Run(_ context.Context, env *engine.Env) (out *data.Covariance, err error) {
-	good, err := goodChannels(c.Input.Sensors())
+	info := *c.Input.Sensors()
+	if c.Path == "" {
+		info = flatAsBad(env, c.Input)
+	}
+	good, err := goodChannels(&info)
 	if err != nil {
 		return nil, err
 	}
@@ -72,6 +76,12 @@ func (c *covariance) Run(_ context.Context, env *engine.Env) (out *data.Covarian
 	if err != nil {
 		return nil, err
 	}
+	for _, channel := range info.Channels {
+		if channel.Bad {
+			out.LeftOut = append(out.LeftOut, channel.Name)
+		}
+	}
+	out.Channels = out.Sampled()
 	matrix := mat.NewDense(len(out.Channels), len(out.Channels), out.Values)
 	for _, sensor := range brainTypes {
 		own := out.Where(func(c data.Channel) bool { return c.Type == sensor })
@@ -103,6 +113,8 @@ func (c *covariance) read(good []int) (*data.Covariance, error) {
 	for _, channel := range sliceops.Take(c.Input.Sensors().Channels, good) {
 		if at, err := recording.Find(stored.Names(), []string{channel.Name}); err == nil && !stored.Channels[at[0]].Bad {
 			rows, out.Channels = append(rows, at[0]), append(out.Channels, channel)
+		} else if err == nil {
+			out.LeftOut = append(out.LeftOut, channel.Name)
 		}
 	}
 	if len(rows) == 0 {
@@ -126,7 +138,7 @@ func (c *covariance) estimate(env *engine.Env, good []int) (*data.Covariance, er
 	}
 	info, n := c.Input.Sensors(), len(good)
 	scatter, sums, samples := mat.NewDense(n, n, nil), make([]float64, n), 0
-	for _, rows := range stretches(fitting(env, c.Input), good, start, end) {
+	for _, rows := range stretches(fitting(env, c.Input, good), good, start, end) {
 		linalg.AddScatter(scatter, rows)
 		ones := slices.Repeat([]float64{1}, len(rows[0]))
 		for i, row := range rows {

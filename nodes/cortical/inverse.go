@@ -1,6 +1,7 @@
 package cortical
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -17,14 +18,15 @@ import (
 )
 
 func inverseKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "inverse", Version: 1, Area: area, Methods: inverseMethods, Doc: inverseHelp}, (*estimate).Run)
+	return engine.NewKind(engine.Spec{Name: "inverse", Version: 2, Area: area, Methods: inverseMethods, Doc: inverseHelp}, (*estimate).Run)
 }
 
 const inverseHelp = `Estimates the currents on the cortex.
 
 The result is a kernel beside the sensor data; regions and vertices compute samples from it. It uses the good
-EEG and MEG channels, matched by name. The projectors of the data and of the covariance, and the EEG's common
-average, are taken out of data and lead field alike, so any reference will do.
+EEG and MEG channels, matched by name, but for those that are flat, or bad in the covariance. An average gives a
+trial for each of its labels. The projectors of the data and of the covariance, and the EEG's common average,
+are taken out of data and lead field alike, so any reference will do.
 
 The method "bayes" is hierarchical variational Bayes (Sato et al. 2004), fitted to the train trials without
 their labels. Its equations are rederived, and not checked against VBMEG.`
@@ -35,7 +37,7 @@ const inverseMethods = `Cortical currents were estimated by
 (SNR {{.snr}}, depth exponent {{.depth}}, loose {{.loose}}){{end}}.`
 
 type estimate struct {
-	Input      data.Series      `arg:"input"`
+	Input      data.Sensed      `arg:"input" doc:"A signal, epochs, or the result of average."`
 	Forward    *data.Forward    `arg:"forward" doc:"The lead field."`
 	Covariance *data.Covariance `arg:"covariance,optional" doc:"The noise. By default it is independent, with 0.2 µV, 20 fT or 5 fT/cm at each sensor."`
 	Prior      *data.Array      `arg:"prior,optional" doc:"For bayes: the area and activity from prior; by default the whole cortex, evenly."`
@@ -45,7 +47,7 @@ type estimate struct {
 	Depth      float64          `arg:"depth" default:"0.8" min:"0" max:"1" doc:"Exponent of the weights that make up for depth; 0 for none. MNE's is 0.8 and Brainstorm's 0.5."`
 	DepthLimit float64          `arg:"depth_limit" default:"10" min:"1" doc:"Vertices that are more than this many times weaker than the strongest get no more weight."`
 	DepthNorm  string           `arg:"depth_norm" default:"spectral" choices:"spectral,frobenius" doc:"A vertex's strength: that of its best orientation, as in MNE, or of all three, as in Brainstorm."`
-	Averaged   int              `arg:"averaged" default:"1" min:"1" doc:"For dSPM and sLORETA: the number of trials in an average, which lowers its noise."`
+	Averaged   *int             `arg:"averaged" min:"1" doc:"For dSPM and sLORETA: the number of trials in an average; by default what average or the file says."`
 	Bayes      *bayes           `block:"bayes" doc:"Settings of the method \"bayes\"."`
 }
 
@@ -83,30 +85,71 @@ func matchChannels(arg, what string, known *data.Info, names []string) ([]int, e
 		Fix("Make it from the same sensors, or leave those channels out with `pick`.")
 }
 
-func (e *estimate) outline() (out *data.Sources, rows []int, err error) {
-	out = &data.Sources{Measured: e.Input, Cortex: e.Forward.Cortex, Unit: "A m", Loose: e.Loose > 0}
+func (e *estimate) measured() (data.Series, error) {
+	if average, ok := e.Input.(*data.Array); ok {
+		return average.AsEpochs("input")
+	} else if series, ok := e.Input.(data.Series); ok {
+		return series, series.NeedTimeSeries("input")
+	}
+	return nil, engine.BadArg("input", "the input holds no samples").Fix("Give a signal, epochs or an average.")
+}
+
+// channels lists those that are good in the data and in the noise.
+func (e *estimate) channels(env *engine.Env, measured data.Series) ([]int, error) {
+	info := flatAsBad(env, measured)
+	if e.Covariance != nil {
+		for _, name := range e.Covariance.LeftOut {
+			if at, err := recording.Find(info.Names(), []string{name}); err == nil && !info.Channels[at[0]].Bad && recording.IsBrain(info.Channels[at[0]]) {
+				info.Channels[at[0]].Bad = true
+				env.Warn("the channel %q is marked bad or flat in the noise, and is left out", name)
+			}
+		}
+	}
+	return goodChannels(&info)
+}
+
+// factors scale a noise-normalised estimate of each average to its own noise.
+func (e *estimate) factors(env *engine.Env, measured data.Series) (factors []float64) {
+	epochs, ok := measured.(*data.Epochs)
+	if !ok || e.Averaged != nil {
+		return nil
+	}
+	if !holdsAverages(epochs) {
+		env.Raise(data.TrialSources)
+		return nil
+	}
+	for _, trial := range epochs.Trials {
+		factors = append(factors, math.Sqrt(trial.Averaged()))
+	}
+	return factors
+}
+
+func (e *estimate) outline(env *engine.Env) (out *data.Sources, rows []int, err error) {
+	measured, err := e.measured()
+	if err != nil {
+		return nil, nil, err
+	}
+	out = &data.Sources{Measured: measured, Cortex: e.Forward.Cortex, Unit: "A m", Loose: e.Loose > 0}
 	if e.Method == inverse.DSPM || e.Method == inverse.SLORETA {
 		out.Unit = "a.u."
 	}
-	if err := e.Input.NeedTimeSeries("input"); err != nil {
-		return nil, nil, err
-	} else if e.Prior != nil && e.Bayes == nil {
+	if e.Prior != nil && e.Bayes == nil {
 		return nil, nil, engine.BadArg("prior", "the method %q takes no prior", e.Method).Fix(`Set method = "bayes", or remove prior.`)
 	} else if e.Loose > 0 && (e.Bayes != nil || len(e.Forward.Gains) == 1) {
 		return nil, nil, engine.BadArg("loose", "with bayes, or a lead field of one orientation, the dipoles are fixed").Fix("Remove loose.")
 	} else if e.Bayes != nil {
-		if _, _, err := e.Bayes.windows(e.Input); err != nil {
+		if _, _, err := e.Bayes.windows(measured); err != nil {
 			return nil, nil, engine.Within("bayes", err)
 		}
 	}
-	if out.Channels, err = goodChannels(e.Input.Sensors()); err == nil {
+	if out.Channels, err = e.channels(env, measured); err == nil {
 		rows, err = matchChannels("forward", "lead field", &e.Forward.Info, sliceops.Take(e.Input.Sensors().Names(), out.Channels))
 	}
 	return out, rows, err
 }
 
-func (e *estimate) Preview(context.Context, *engine.Env) (any, error) {
-	out, _, err := e.outline()
+func (e *estimate) Preview(_ context.Context, env *engine.Env) (any, error) {
+	out, _, err := e.outline(env)
 	if err != nil {
 		return nil, err
 	}
@@ -131,8 +174,8 @@ func (e *estimate) noise(info *data.Info) (*mat.Dense, error) {
 	return mat.NewDense(n, n, submatrix(e.Covariance.Values, len(e.Covariance.Channels), rows)), nil
 }
 
-func (e *estimate) prepare() (*problem, error) {
-	sources, rows, err := e.outline()
+func (e *estimate) prepare(env *engine.Env) (*problem, error) {
+	sources, rows, err := e.outline(env)
 	if err != nil {
 		return nil, err
 	}
@@ -173,7 +216,7 @@ func (e *estimate) prepare() (*problem, error) {
 }
 
 func (e *estimate) Run(_ context.Context, env *engine.Env) (*estimated, error) {
-	p, err := e.prepare()
+	p, err := e.prepare(env)
 	if err != nil {
 		return nil, err
 	}
@@ -190,9 +233,10 @@ func (e *estimate) Run(_ context.Context, env *engine.Env) (*estimated, error) {
 	if err != nil {
 		return nil, err
 	} else if e.Method != inverse.Currents {
-		kernel.Scale(math.Sqrt(float64(e.Averaged)), kernel)
+		kernel.Scale(math.Sqrt(float64(*cmp.Or(e.Averaged, new(1)))), kernel)
+		p.Factors = e.factors(env, p.Measured)
 	}
-	_, length, err := timeWindow(e.Input, nil, nil)
+	_, length, err := timeWindow(p.Measured, nil, nil)
 	p.Kernels = []data.Kernel{{To: length, Weights: narrow(linalg.Mul(kernel, p.whitener))}}
 	return out, err
 }

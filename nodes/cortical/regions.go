@@ -11,7 +11,7 @@ import (
 )
 
 func regionsKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "regions", Version: 1, Area: area, Methods: regionsMethods, Doc: regionsHelp}, (*regions).Run)
+	return engine.NewKind(engine.Spec{Name: "regions", Version: 2, Area: area, Methods: regionsMethods, Doc: regionsHelp}, (*regions).Run)
 }
 
 const regionsHelp = `Gives the mean current along the normals in each region, as a channel.

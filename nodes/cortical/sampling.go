@@ -37,7 +37,7 @@ func (s *sampling) outline(sources *data.Sources, names []string) (out data.Seri
 		if s.From != nil || s.To != nil || s.Size > 1 || first != start || last != end {
 			return nil, 0, 0, engine.Errorf("a signal's currents are computed whole").Fix("Remove from, to and size, here and in bayes, or cut epochs above inverse.")
 		}
-		signal := *sources.Measured.(*data.Signal)
+		signal := *sources.Measured.(*data.Signal).ValidAt(sources.Channels)
 		signal.Info, signal.Data = info, nil
 		return &signal, start, end, nil
 	}
@@ -52,6 +52,9 @@ func (s *sampling) outline(sources *data.Sources, names []string) (out data.Seri
 		return nil, 0, 0, engine.Errorf("the estimate runs from %g to %g s, and does not hold that stretch", times[first], times[last-1]+1/epochs.Rate).Fix("Change from, to or size.")
 	}
 	time := data.Axis{Name: "time", Unit: "s"}
+	if time.Width = epochs.Axes[1].Width; s.Size > 1 {
+		time.Width = float64(s.Size) / epochs.Rate
+	}
 	for at := start; at < end; at += s.Size {
 		time.Values = append(time.Values, times[at])
 	}
@@ -99,6 +102,9 @@ func (s *sampling) sample(env *engine.Env, sources *data.Sources, names []string
 		epochs.Stored = recording.NewRows(trials, len(names)*length)
 		return out, env.Parallel(trials, func(_, i int) error {
 			apply(simd.Dense(epochs.Stored[i], len(names), length), kernels, sliceops.Take(measured.Rows(i), sources.Channels), start, s.Size, nil)
+			for at := 0; sources.Factors != nil && at < len(epochs.Stored[i]); at++ {
+				epochs.Stored[i][at] *= float32(sources.Factors[i])
+			}
 			return nil
 		})
 	}

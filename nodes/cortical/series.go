@@ -1,6 +1,8 @@
 package cortical
 
 import (
+	"slices"
+
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
 	"github.com/gyrus/gyrus/nodes/internal/numeric/sliceops"
@@ -20,10 +22,10 @@ func goodChannels(info *data.Info) ([]int, error) {
 }
 
 // fitting gives what a fit may see: the train trials, without their labels.
-func fitting(env *engine.Env, series data.Series) data.Series {
+func fitting(env *engine.Env, series data.Series, channels []int) data.Series {
 	epochs, ok := series.(*data.Epochs)
 	if !ok {
-		return series
+		return data.Fittable(env, series, channels)
 	} else if epochs.Roles == nil {
 		env.Note(data.TopicLabelFree, "fitted on all its trials before any split, without their labels")
 	}
@@ -80,4 +82,24 @@ func stretches(series data.Series, channels []int, start, end int) (all [][][]fl
 		add(rows, start, end)
 	}
 	return all
+}
+
+// holdsAverages is true of epochs from a file of averages, or from average.
+func holdsAverages(epochs *data.Epochs) bool {
+	return slices.ContainsFunc(epochs.Trials, func(t data.Trial) bool { _, counted := t.Column("averaged"); return counted })
+}
+
+// flatAsBad copies a series' description, and marks its flat sensors. A dead one
+// would be taken for a measurement of no field, or of no noise.
+func flatAsBad(env *engine.Env, series data.Series) data.Info {
+	info := *series.Sensors()
+	info.Channels = slices.Clone(info.Channels)
+	sensors := info.Where(func(c data.Channel) bool { return recording.IsBrain(c) && !c.Bad })
+	if flat := data.FlatChannels(series, sensors); len(flat) > 0 && len(flat) < len(sensors) {
+		env.Warn("some channels are flat, and are left out: %s", recording.Some(sliceops.Take(info.Names(), flat)))
+		for _, i := range flat {
+			info.Channels[i].Bad = true
+		}
+	}
+	return info
 }

@@ -11,7 +11,7 @@ import (
 )
 
 func verticesKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "vertices", Version: 1, Area: area, Methods: verticesMethods, Doc: verticesHelp}, (*vertices).Run)
+	return engine.NewKind(engine.Spec{Name: "vertices", Version: 2, Area: area, Methods: verticesMethods, Doc: verticesHelp}, (*vertices).Run)
 }
 
 const verticesHelp = `Gives the current of each vertex, as a channel.
@@ -46,6 +46,9 @@ func (v *vertices) Run(_ context.Context, env *engine.Env) (data.Series, error) 
 	out, err := v.sample(env, v.Input, names, mixes)
 	if err != nil || !v.Magnitude {
 		return out, err
+	}
+	if epochs, ok := out.(*data.Epochs); ok && !holdsAverages(epochs) {
+		env.Raise(data.TrialSources)
 	}
 	parts := [][][]float32{samplesOf(out)}
 	for v.Input.Loose && len(parts) < 3 {

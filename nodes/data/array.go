@@ -1,6 +1,7 @@
 package data
 
 import (
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -17,6 +18,8 @@ type Axis struct {
 	// Columns describe the positions further, such as the band and scale of
 	// each feature. They become columns of the array's table.
 	Columns []Column
+	// Width is how far each position reaches from its value, if it is a bin.
+	Width float64
 }
 
 // Len is the number of positions along the axis.
@@ -70,9 +73,15 @@ type Array struct {
 	Quantity string
 	// Unit is empty if it is the channels' own.
 	Unit string
+	// Rate is that of the axis "time" of an average of epochs.
+	Rate float64
+	// Averaged holds, for such an average, the trials in each mean along the
+	// axes before "channel". For a mean or difference of means it is the number
+	// that would leave as much noise.
+	Averaged []float64
 }
 
-// Table gives one row per value.
+// Table gives one row per value. Those of bad channels are missing.
 func (a *Array) Table() *Table {
 	table, repeat := &Table{}, len(a.Data)
 	for _, axis := range a.Axes {
@@ -81,7 +90,7 @@ func (a *Array) Table() *Table {
 		for i := range positions {
 			positions[i] = i / repeat % axis.Len()
 		}
-		column := Column{Name: axis.Name, Unit: axis.Unit, Text: axis.Labels}
+		column := Column{Name: axis.Name, Unit: axis.Unit, Text: axis.Labels, Width: axis.Width}
 		if axis.Labels == nil {
 			column.Type, column.Numbers = Number, axis.Values
 		}
@@ -98,6 +107,11 @@ func (a *Array) Table() *Table {
 		// Through text, so that 0.1 does not become 0.10000000149.
 		digits = strconv.AppendFloat(digits[:0], float64(value), 'g', -1, 32)
 		values.Numbers[i], _ = strconv.ParseFloat(string(digits), 64)
+	}
+	for i, bad := range a.BadValues() {
+		if bad && i < len(values.Numbers) {
+			values.Numbers[i] = math.NaN()
+		}
 	}
 	table.Columns = append(table.Columns, values)
 	return table

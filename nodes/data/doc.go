@@ -33,6 +33,9 @@ const (
 	Simulated = "simulated"
 	// TestScore marks results that rest on a score of test trials.
 	TestScore = "test-score"
+	// TrialSources marks magnitudes and noise-normalised estimates of the sources
+	// of single trials, whose mean is not the estimate of the mean.
+	TrialSources = "trial-sources"
 )
 
 // Topics of the notes that the report collects, beside engine.Warning.

@@ -185,6 +185,27 @@ func (e *Epochs) Map(env *engine.Env, axes []Axis, compute func(dst, trial []flo
 	return out, env.Parallel(len(e.Trials), func(_, i int) error { return compute(out.Stored[i], e.At(i, nil)) })
 }
 
+// mapStored replaces what is stored. The crops of a trial share its values,
+// and go on doing so.
+func (e *Epochs) mapStored(env *engine.Env, size int, compute func(dst, trial []float32)) error {
+	var distinct [][]float32
+	place := make([]int, len(e.Stored))
+	for i, trial := range e.Stored {
+		if !e.repeats(i) {
+			distinct = append(distinct, trial)
+		}
+		place[i] = len(distinct) - 1
+	}
+	mapped := recording.NewRows(len(distinct), size)
+	e.Stored = sliceops.Take(mapped, place)
+	return env.Parallel(len(distinct), func(_, i int) error { compute(mapped[i], distinct[i]); return nil })
+}
+
+// repeats is true if trial i is another crop of the stored values before it.
+func (e *Epochs) repeats(i int) bool {
+	return i > 0 && len(e.Stored[i]) > 0 && &e.Stored[i][0] == &e.Stored[i-1][0]
+}
+
 // NeedTimeSeries is an error at arg unless the trials are channels x time.
 func (e *Epochs) NeedTimeSeries(arg string) error {
 	if len(e.Axes) == 2 && e.Axes[0].Name == "channel" && e.Axes[1].Name == "time" {

@@ -3,6 +3,7 @@ package data
 import (
 	"cmp"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/gyrus/gyrus/engine"
@@ -104,4 +105,28 @@ func ValueColumn(source Tabular, stacked *Table, arg, name string) (*Column, err
 		return nil, engine.BadArg(arg, "%s is not set, and the table has %d columns of numbers", arg, len(candidates)).Fix("Set it to one of %s.", engine.QuoteAll(stacked.Names()))
 	}
 	return stacked.Find(arg, candidates[0])
+}
+
+// Nearest finds a row whose time or frequency stands for a number: the bin that
+// holds it, or else the closest value. It fails for other columns, and beyond
+// half a step from their ends.
+func (c *Column) Nearest(number float64) (row int, ok bool) {
+	if c.Type != Number || c.Name != "time" && c.Name != "frequency" {
+		return 0, false
+	}
+	values := slices.Compact(slices.Sorted(slices.Values(slices.DeleteFunc(slices.Clone(c.Numbers), math.IsNaN))))
+	if len(values) == 0 {
+		return 0, false
+	}
+	const slack = 1e-9 // so that a bin holds its start, and not its end
+	number += slack - c.Width/2
+	distance := func(value float64) float64 { return math.Abs(value - number) }
+	best, step := slices.MinFunc(values, func(a, b float64) int { return cmp.Compare(distance(a), distance(b)) }), c.Width
+	if step == 0 && len(values) > 1 {
+		step = math.Inf(1)
+		for i, value := range values[1:] {
+			step = min(step, value-values[i])
+		}
+	}
+	return slices.Index(c.Numbers, best), distance(best) <= step/2+2*slack
 }

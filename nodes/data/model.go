@@ -55,6 +55,9 @@ type Model struct {
 	Axes    []Axis
 	Rate    float64
 	Lineage Lineage
+	// Scales holds a factor for each channel, by which Prepare brings types of
+	// sensor to one size. It is nil if there was no need.
+	Scales []float64
 }
 
 // NewModel describes the input of a model that is fitted to some trials.
@@ -62,9 +65,17 @@ func NewModel(method string, trials *Epochs) *Model {
 	return &Model{Method: method, Info: trials.Info, Axes: trials.Axes, Rate: trials.Rate, Lineage: trials.Lineage}
 }
 
-// Accepts is an error unless the trials are like those the model was fitted to.
+// Accepts is an error unless the trials are like those the model was fitted to,
+// and can be given to it as they are. Prepare takes more.
 func (m *Model) Accepts(trials *Epochs) error {
-	const remedy = "Prepare both with the same steps; `pick` sets the channels and their order."
+	if m.Scales != nil {
+		return engine.BadArg("model", "the model scales its types of sensor, which this kind does not do").Fix("Fit it to one type, or call Model.Prepare in the kind.")
+	}
+	return m.accepts(trials)
+}
+
+func (m *Model) accepts(trials *Epochs) error {
+	const remedy = "Prepare both with the same steps and channels; `interpolate` keeps those that are marked bad."
 	if m.Rate != trials.Rate {
 		return engine.BadArg("input", "the model was fitted at %g Hz, and the input is at %g Hz", m.Rate, trials.Rate).Fix(remedy)
 	}
@@ -82,7 +93,8 @@ func (m *Model) Accepts(trials *Epochs) error {
 
 // Apply passes trials through the model's Transformer.
 func (m *Model) Apply(env *engine.Env, trials *Epochs) (*Epochs, error) {
-	if err := m.Accepts(trials); err != nil {
+	trials, err := m.Prepare(env, trials)
+	if err != nil {
 		return nil, err
 	}
 	out, err := trials.Map(env, m.Transformer.Axes(trials.Axes), m.Transformer.Transform)
@@ -103,7 +115,8 @@ func (m *Model) Activations(env *engine.Env, trials *Epochs, layer string) (*Epo
 	if !ok {
 		return nil, engine.BadArg("layer", "the model of %s has no layers", m.Method).Fix("Train a network.")
 	}
-	if err := m.Accepts(trials); err != nil {
+	trials, err := m.Prepare(env, trials)
+	if err != nil {
 		return nil, err
 	}
 	out, err := network.Activations(env, trials, layer)
@@ -111,31 +124,4 @@ func (m *Model) Activations(env *engine.Env, trials *Epochs, layer string) (*Epo
 		out.Lineage = out.Lineage.With(m.Lineage...)
 	}
 	return out, err
-}
-
-// LabelUse says whether a fit needs labels.
-type LabelUse bool
-
-// The uses of labels.
-const (
-	WithLabels    LabelUse = true
-	WithoutLabels LabelUse = false
-)
-
-// FitTransform fits a step on the train trials and applies it to all. The fit
-// is shown no other trial, and the Transformer no label, which is what keeps
-// a kind from leaking. A kind that fits WithLabels has the trait FitsLabels.
-func FitTransform(env *engine.Env, kind string, input *Epochs, use LabelUse, fit func(train *Epochs) (Transformer, error)) (*Epochs, *Model, error) {
-	train, model := input.Only(Train), NewModel(kind, input)
-	if use == WithLabels {
-		model.Lineage = model.Lineage.With(NewFit(env, kind, train.Trials))
-	} else if train = train.Unlabelled(); input.Roles == nil {
-		env.Note(TopicLabelFree, "fitted on all its trials before any split, without their labels")
-	}
-	var err error
-	if model.Transformer, err = fit(train); err != nil {
-		return nil, nil, err
-	}
-	out, err := model.Apply(env, input)
-	return out, model, err
 }

@@ -39,7 +39,9 @@ func RegisterPortable[T any, P interface {
 }
 
 const (
-	modelFormat = 1
+	// modelFormat 2 adds scales. A model without them is written as format 1,
+	// which every release reads.
+	modelFormat = 2
 	modelKey    = "gyrus"
 )
 
@@ -54,6 +56,7 @@ type modelHeader struct {
 	Axes     []Axis          `json:"axes"`
 	Rate     float64         `json:"sfreq,omitempty"`
 	Lineage  Lineage         `json:"lineage,omitempty"`
+	Scales   []float64       `json:"scales,omitempty"`
 }
 
 // Save writes the model as safetensors.
@@ -66,8 +69,12 @@ func (m *Model) Save(out io.Writer) error {
 	}
 	settings, weights := portable.Export()
 	text, err := json.Marshal(settings)
+	format := 1
+	if m.Scales != nil {
+		format = modelFormat
+	}
 	if err == nil {
-		text, err = json.Marshal(modelHeader{modelFormat, m.Method, engine.TypeName(portable), text, m.Classes, m.Channels, m.Axes, m.Rate, m.Lineage})
+		text, err = json.Marshal(modelHeader{format, m.Method, engine.TypeName(portable), text, m.Classes, m.Channels, m.Axes, m.Rate, m.Lineage, m.Scales})
 	}
 	if err != nil {
 		return err
@@ -97,7 +104,10 @@ func openModel(path string) (*Model, error) {
 	if header.Format > modelFormat || portables[header.Type] == nil {
 		return nil, fmt.Errorf("it holds a %s in format %d, which needs a later release of Gyrus", header.Type, header.Format)
 	}
-	model := &Model{Method: header.Method, Classes: header.Classes, Info: Info{Channels: header.Channels}, Axes: header.Axes, Rate: header.Rate, Lineage: header.Lineage}
+	model := &Model{Method: header.Method, Classes: header.Classes, Info: Info{Channels: header.Channels}, Axes: header.Axes, Rate: header.Rate, Lineage: header.Lineage, Scales: header.Scales}
+	if len(model.Channels) > 0 && len(model.Channels) != model.Axes[0].Len() || model.Scales != nil && (len(model.Scales) != len(model.Channels) || len(model.Scales) == 0) {
+		return nil, errors.New("its channels, scales and axes do not fit each other")
+	}
 	for i := range model.Lineage {
 		// A permit to leak holds in the workflow that marks its scores.
 		model.Lineage[i].Allowed = false

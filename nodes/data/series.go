@@ -89,17 +89,49 @@ func (s *Signal) Stretches() iter.Seq[[][]float32] {
 	}
 }
 
-// Rewrite implements Series. Missing stretches keep their samples.
+// Rewrite implements Series. Since edit may mix the channels, each comes to
+// lack the samples that any good one of them lacks.
 func (s *Signal) Rewrite(env *engine.Env, channels []int, edit func(dst, src [][]float32) error) (Series, error) {
+	return s.rewrite(env, channels, slices.DeleteFunc(slices.Clone(channels), func(i int) bool { return s.Channels[i].Bad }), edit)
+}
+
+// rewrite edits some channels in the segments of others. What is missing from
+// the whole signal keeps its samples.
+func (s *Signal) rewrite(env *engine.Env, channels, needed []int, edit func(dst, src [][]float32) error) (*Signal, error) {
 	out := *s
-	out.Data = slices.Clone(s.Data)
-	src, dst, segments := sliceops.Take(s.Data, channels), recording.NewRows(len(channels), s.Length), s.Segments()
+	out.Data, out.Channels = slices.Clone(s.Data), slices.Clone(s.Channels)
+	src, dst, segments, lacking := sliceops.Take(s.Data, channels), recording.NewRows(len(channels), s.Length), s.SegmentsOf(needed...), s.missingOf(needed)
 	for i, channel := range channels {
 		if out.Data[channel] = dst[i]; len(s.Missing) > 0 {
 			copy(dst[i], src[i])
 		}
+		s.blank(dst[i], lacking)
+		out.Channels[channel].Missing = recording.Merge(s.Channels[channel].Missing, lacking)
 	}
 	return &out, env.Parallel(len(segments), func(_, i int) error { return edit(cut(dst, segments[i]), cut(src, segments[i])) })
+}
+
+// RewriteEach is Rewrite for an edit that treats each channel by itself, so
+// that no channel loses the samples that another lacks. Edit is told which
+// channels its rows are.
+func RewriteEach(env *engine.Env, series Series, channels []int, edit func(channels []int, dst, src [][]float32) error) (_ Series, err error) {
+	signal, continuous := series.(*Signal)
+	if !continuous {
+		return series.Rewrite(env, channels, func(dst, src [][]float32) error { return edit(channels, dst, src) })
+	}
+	for rest := channels; len(rest) > 0 && err == nil; {
+		var alike, others []int
+		for _, channel := range rest {
+			if slices.Equal(signal.Channels[channel].Missing, signal.Channels[rest[0]].Missing) {
+				alike = append(alike, channel)
+			} else {
+				others = append(others, channel)
+			}
+		}
+		signal, err = signal.rewrite(env, alike, alike[:1], func(dst, src [][]float32) error { return edit(alike, dst, src) })
+		rest = others
+	}
+	return signal, err
 }
 
 // Pick implements Series.
@@ -152,15 +184,12 @@ func (e *Epochs) Pick(env *engine.Env, channels []int) (Series, error) {
 	info := e.Info
 	info.Channels = sliceops.Take(e.Channels, channels)
 	out := e.WithSensors(info).(*Epochs)
-	if e.Stored == nil {
+	if len(e.Stored) == 0 {
 		return out, nil
 	}
-	picked, err := e.Map(env, out.Axes, func(dst, trial []float32) error {
+	return out, out.mapStored(env, len(e.Stored[0])/len(e.Channels)*len(channels), func(dst, trial []float32) {
 		for i, row := range sliceops.Take(recording.Rows(trial, len(e.Channels)), channels) {
 			copy(dst[i*len(row):], row)
 		}
-		return nil
 	})
-	picked.Info = info
-	return picked, err
 }

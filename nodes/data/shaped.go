@@ -1,6 +1,11 @@
 package data
 
-import "slices"
+import (
+	"slices"
+	"strconv"
+
+	"github.com/gyrus/gyrus/engine"
+)
 
 // Shaped is Epochs or an Array, for the kinds that work on either.
 type Shaped interface {
@@ -18,7 +23,7 @@ func (a *Array) Outline() *Array {
 
 // Outline implements Shaped.
 func (e *Epochs) Outline() *Array {
-	return &Array{Info: e.Info, Axes: e.Axes, Quantity: e.Quantity, Unit: e.Unit}
+	return &Array{Info: e.Info, Axes: e.Axes, Quantity: e.Quantity, Unit: e.Unit, Rate: e.Rate}
 }
 
 // CommonUnit is the unit of the values, or empty if the channels differ in it.
@@ -34,3 +39,36 @@ type Sensed interface{ Sensors() *Info }
 
 // Sensors implements Sensed.
 func (a *Array) Sensors() *Info { return &a.Info }
+
+// AsEpochs makes a trial of each mean in an average of channels x time, as load
+// does of the averages in a file. Another array is an error at arg.
+func (a *Array) AsEpochs(arg string) (*Epochs, error) {
+	outer := len(a.Axes) - 2
+	if outer < 0 || a.Axes[outer].Name != "channel" || a.Axes[outer+1].Name != "time" || a.Rate == 0 {
+		return nil, engine.BadArg(arg, "an array must be an average of epochs of channels x time, and this one is %s", DescribeAxes(a.Axes)).Fix("Give it the result of `average`, above any step that computes features.")
+	}
+	out := &Epochs{Info: a.Info, Axes: a.Axes[outer:], Rate: a.Rate, Quantity: a.Quantity, Unit: a.Unit}
+	cells := (&Array{Axes: a.Axes[:outer], Data: make([]float32, Size(a.Axes[:outer]))}).Table()
+	duration := float64(out.Axes[1].Len()) / a.Rate
+	for i := range cells.Len() {
+		trial := Trial{Number: i, Label: "average"}
+		trial.Span = Span{Recording: "average", Onset: float64(i)*duration - out.Axes[1].Values[0], From: float64(i) * duration, To: float64(i+1) * duration}
+		for _, axis := range a.Axes[:outer] {
+			if cell := cells.Column(axis.Name).Cell(i); axis.Name == "label" {
+				trial.Label = cell
+			} else {
+				trial.Columns = append(trial.Columns, Field{Name: axis.Name, Value: cell})
+			}
+		}
+		if len(a.Averaged) == cells.Len() {
+			if a.Averaged[i] == 0 { // no trial has these values together
+				continue
+			}
+			trial.Columns = append(trial.Columns, Field{Name: averagedColumn, Value: strconv.FormatFloat(a.Averaged[i], 'g', 10, 64)})
+		}
+		if out.Trials = append(out.Trials, trial); a.Data != nil {
+			out.Stored = append(out.Stored, a.Data[i*out.Size():][:out.Size()])
+		}
+	}
+	return out, nil
+}

@@ -65,6 +65,8 @@ type Covariance struct {
 	// Values is channels x channels, in double precision to keep its rank.
 	Values  []float64
 	Samples int
+	// LeftOut names the channels that were marked bad in the noise.
+	LeftOut []string
 }
 
 // Table has the columns channel, other and covariance.
@@ -90,6 +92,9 @@ type Sources struct {
 	// Loose is true if the kernels' rows for the normals are followed by as many
 	// for each of two orientations across them.
 	Loose bool
+	// Factors multiplies the currents of each trial, or is nil. A noise-normalised
+	// estimate grows with the root of the number of trials in an average.
+	Factors []float64
 }
 
 // Anatomy implements Anatomical.

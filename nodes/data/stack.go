@@ -37,10 +37,13 @@ func (t *Table) Append(coords engine.Coords, more *Table) {
 		// Two columns of one table stay apart, however alike their names are.
 		at := findHeading(t.Columns, columnName, column.Name)
 		if at < 0 || t.Columns[at].Name != column.Name && findHeading(columns, columnName, t.Columns[at].Name) != i {
-			at, t.Columns = len(t.Columns), append(t.Columns, Column{Name: column.Name, Unit: column.Unit, Type: column.Type})
+			at, t.Columns = len(t.Columns), append(t.Columns, Column{Name: column.Name, Unit: column.Unit, Type: column.Type, Width: column.Width})
 			t.Columns[at].pad(before)
 		}
 		own := &t.Columns[at]
+		if own.Width != column.Width {
+			own.Width = 0
+		}
 		if own.Type != column.Type {
 			*own, column = own.asText(), column.asText()
 		}

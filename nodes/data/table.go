@@ -28,6 +28,8 @@ type Column struct {
 	Type       ColumnType
 	Text       []string
 	Numbers    []float64
+	// Width is that of the Axis that the column comes from.
+	Width float64
 }
 
 // TextColumn makes an empty column of text.

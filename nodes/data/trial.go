@@ -56,3 +56,16 @@ func (t Trial) String() string {
 	}
 	return text + ")"
 }
+
+// averagedColumn counts the trials in a trial that is itself an average.
+const averagedColumn = "averaged"
+
+// Averaged is the number of trials that this one is the mean of: 1, unless it
+// is an average from a file or from Array.AsEpochs.
+func (t Trial) Averaged() float64 {
+	text, _ := t.Column(averagedColumn)
+	if count, err := strconv.ParseFloat(text, 64); err == nil && count > 0 {
+		return count
+	}
+	return 1
+}

@@ -16,7 +16,7 @@ import (
 )
 
 func attentionKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "attention", Version: 2, Area: area, Methods: attentionMethods, Doc: attentionHelp}, (*attention).Run)
+	return engine.NewKind(engine.Spec{Name: "attention", Version: 3, Area: area, Methods: attentionMethods, Doc: attentionHelp}, (*attention).Run)
 }
 
 const attentionHelp = `Shows which electrodes and bands a network attends to.
@@ -78,7 +78,7 @@ func (a *attention) Run(_ context.Context, env *engine.Env) (*attended, error) {
 		return nil, err
 	}
 	array := func(values []float64, axes ...data.Axis) *data.Array {
-		return &data.Array{Info: trials.Info, Axes: axes, Data: narrow(values), Quantity: "weight", Unit: "a.u."}
+		return a.array(trials, "weight", "a.u.", values, axes...)
 	}
 	channels := trials.Axes[0]
 	names := slices.SortedFunc(maps.Keys(a.Bands), func(x, y string) int { return cmp.Or(cmp.Compare(a.Bands[x][0], a.Bands[y][0]), cmp.Compare(x, y)) })

@@ -15,7 +15,7 @@ import (
 )
 
 func connectivityKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "connectivity", Version: 2, Area: area, Methods: connectivityMethods, Doc: connectivityHelp}, (*connectivity).Run)
+	return engine.NewKind(engine.Spec{Name: "connectivity", Version: 3, Area: area, Methods: connectivityMethods, Doc: connectivityHelp}, (*connectivity).Run)
 }
 
 const connectivityHelp = `Correlates the time series of all pairs of sensors, vertices or regions.
@@ -80,7 +80,9 @@ func (c *connectivity) isSeed(known []string) (func(label string, channel int) b
 }
 
 func (c *connectivity) Run(_ context.Context, env *engine.Env) (*connected, error) {
-	labels, parts := []string{"all"}, []data.Series{c.Input}
+	info := c.Input.Sensors()
+	good := info.Where(data.IsGood)
+	labels, parts := []string{"all"}, []data.Series{data.Fittable(env, c.Input, good)}
 	epochs, hasTrials := c.Input.(*data.Epochs)
 	if hasTrials {
 		if err := epochs.NeedTimeSeries("input"); err != nil {
@@ -92,7 +94,12 @@ func (c *connectivity) Run(_ context.Context, env *engine.Env) (*connected, erro
 			parts = append(parts, epochs.Keep(func(i int) bool { return epochs.Trials[i].Label == label }))
 		}
 	}
-	names := c.Input.Sensors().Names()
+	if signal, ok := parts[0].(*data.Signal); ok && len(signal.Segments()) == 0 {
+		return nil, engine.BadArg("input", "there are no valid samples").Fix("Reject less, and leave out channels that lack samples with `pick`.")
+	}
+	data.WarnOfBad(env, info)
+	data.WarnOfFlat(env, c.Input, good, "they correlate with nothing")
+	names := info.Names()
 	n := len(names)
 	isSeed, err := c.isSeed(labels)
 	if err != nil {
@@ -101,7 +108,7 @@ func (c *connectivity) Run(_ context.Context, env *engine.Env) (*connected, erro
 		return nil, engine.BadArg("input", "%d channels make too many pairs", n).Fix("Correlate regions, or the vertices of a few.")
 	}
 	axes := []data.Axis{{Name: "label", Labels: labels}, {Name: "channel", Labels: names}, {Name: "other", Labels: names}}
-	out := &connected{&data.Array{Axes: axes, Data: make([]float32, len(labels)*n*n), Quantity: "r"},
+	out := &connected{&data.Array{Info: data.Info{Channels: slices.Clone(info.Channels)}, Axes: axes, Data: make([]float32, len(labels)*n*n), Quantity: "r"},
 		data.NewTable(data.TextColumn("label"), data.TextColumn("channel"), data.TextColumn("other"), data.NumberColumn("r", ""))}
 	if err := env.Parallel(len(parts), func(_, k int) error {
 		correlate(out.Matrix.Data[k*n*n:][:n*n], n, slices.Collect(parts[k].Stretches()), c.Average && hasTrials)
@@ -109,6 +116,10 @@ func (c *connectivity) Run(_ context.Context, env *engine.Env) (*connected, erro
 	}); err != nil {
 		return nil, err
 	}
+	for i := range out.Matrix.Channels {
+		out.Matrix.Channels[i].Unit, out.Matrix.Channels[i].Missing = "", nil // r has no unit
+	}
+	out.Matrix.BlankBad(out.Matrix.Data)
 	for at, r := range out.Matrix.Data {
 		label, i, j := labels[at/(n*n)], at/n%n, at%n
 		if math.Abs(float64(r)) > c.Threshold && i != j && isSeed(label, i) && (i < j || !isSeed(label, j)) {

@@ -14,7 +14,7 @@ import (
 )
 
 func occlusionKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "occlusion", Version: 2, Area: area, Methods: occlusionMethods, Doc: occlusionHelp}, (*occlusion).Run)
+	return engine.NewKind(engine.Spec{Name: "occlusion", Version: 3, Area: area, Methods: occlusionMethods, Doc: occlusionHelp}, (*occlusion).Run)
 }
 
 const occlusionHelp = `Weighs each channel by scoring a classifier with it alone, or without it.
@@ -72,10 +72,7 @@ func (o *occlusion) Run(ctx context.Context, env *engine.Env) (*occluded, error)
 	if floats.AddConst(-floats.Min(weights), weights); floats.Max(weights) > 0 {
 		floats.Scale(1/floats.Max(weights), weights)
 	}
-	array := func(quantity, unit string, values []float64) *data.Array {
-		return &data.Array{Info: trials.Info, Axes: trials.Axes[:1], Data: narrow(values), Quantity: quantity, Unit: unit}
-	}
-	return &occluded{array("weight", "a.u.", weights), array(o.Metric, "share", scores)}, nil
+	return &occluded{o.array(trials, "weight", "a.u.", weights, trials.Axes[0]), o.array(trials, o.Metric, "share", scores, trials.Axes[0])}, nil
 }
 
 // hide copies as many trials as fit the room, from the first on.

@@ -22,7 +22,8 @@ func (p *probe) heldOut(env *engine.Env) (trials *data.Epochs, labels []int, err
 	if p.Model.Classifier == nil {
 		return nil, nil, engine.BadArg("model", "the model of %s is not a classifier", p.Model.Method).Fix("Give it a train node.")
 	}
-	if err := p.Model.Accepts(p.Input); err != nil {
+	input, err := p.Model.Prepare(env, p.Input)
+	if err != nil {
 		return nil, nil, err
 	}
 	role := data.Validation
@@ -30,16 +31,24 @@ func (p *probe) heldOut(env *engine.Env) (trials *data.Epochs, labels []int, err
 		role = data.Test
 		env.Raise(data.TestScore)
 	}
-	trials = p.Input.Keep(func(i int) bool {
-		return (p.Input.Roles == nil || p.Input.Roles[i] == role) && slices.Contains(p.Model.Classes, p.Input.Trials[i].Label)
+	trials = input.Keep(func(i int) bool {
+		return (input.Roles == nil || input.Roles[i] == role) && slices.Contains(p.Model.Classes, input.Trials[i].Label)
 	})
 	if len(trials.Trials) == 0 {
 		return nil, nil, engine.BadArg("input", "the input has no %s trials of the classes %s", role, engine.QuoteAll(p.Model.Classes)).Fix("Give it the split that the model was trained on.")
+	}
+	if err := trials.NeedFinite("input"); err != nil {
+		return nil, nil, err
 	}
 	for _, trial := range trials.Trials {
 		labels = append(labels, slices.Index(p.Model.Classes, trial.Label))
 	}
 	return trials, labels, p.Model.Lineage.With(p.Input.Lineage...).CheckUnseen(env, trials.Trials, role)
+}
+
+// array holds values over the channels that the model uses, and NaN for the input's others.
+func (p *probe) array(trials *data.Epochs, quantity, unit string, values []float64, axes ...data.Axis) *data.Array {
+	return (&data.Array{Info: trials.Info, Axes: axes, Data: narrow(values), Quantity: quantity, Unit: unit}).OnChannels(p.Input.Channels)
 }
 
 func narrow(values []float64) []float32 {

@@ -16,7 +16,7 @@ import (
 )
 
 func saliencyKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "saliency", Version: 2, Area: area, Methods: saliencyMethods, Doc: saliencyHelp}, (*saliency).Run)
+	return engine.NewKind(engine.Spec{Name: "saliency", Version: 3, Area: area, Methods: saliencyMethods, Doc: saliencyHelp}, (*saliency).Run)
 }
 
 const saliencyHelp = `Shows which inputs raise the score of each class.
@@ -73,7 +73,7 @@ func (s *saliency) Run(_ context.Context, env *engine.Env) (*saliencies, error) 
 	if bad, ok := errors.AsType[*nn.SampleError](err); ok {
 		return nil, engine.BadArg("input", "%s holds NaN or infinite values", trials.Trials[bad.Index/repeats]).Fix("Drop it with reject.")
 	}
-	return s.arrays(sums, counts), err
+	return s.arrays(trials, sums, counts), err
 }
 
 // noisy lists the copies of each trial in turn.
@@ -106,8 +106,8 @@ func (s *saliency) add(sum, gradient []float64) {
 	}
 }
 
-func (s *saliency) arrays(sums, counts []float64) *saliencies {
-	axes, size := s.Input.Axes, s.Input.Size()
+func (s *saliency) arrays(trials *data.Epochs, sums, counts []float64) *saliencies {
+	axes, size := trials.Axes, trials.Size()
 	squares, width, present := make([]float64, axes[0].Len()), size/axes[0].Len(), 0.0
 	for class, count := range counts {
 		means := sums[class*size:][:size]
@@ -121,8 +121,6 @@ func (s *saliency) arrays(sums, counts []float64) *saliencies {
 	for i, square := range squares {
 		squares[i] = math.Sqrt(square / (present * float64(width)))
 	}
-	array := func(axes []data.Axis, values []float64) *data.Array {
-		return &data.Array{Info: s.Input.Info, Axes: axes, Data: narrow(values), Quantity: "saliency", Unit: "a.u."}
-	}
-	return &saliencies{array(append([]data.Axis{{Name: "label", Labels: s.Model.Classes}}, axes...), sums), array(axes[:1], squares)}
+	labelled := append([]data.Axis{{Name: "label", Labels: s.Model.Classes}}, axes...)
+	return &saliencies{s.array(trials, "saliency", "a.u.", sums, labelled...), s.array(trials, "saliency", "a.u.", squares, axes[0])}
 }

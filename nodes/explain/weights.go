@@ -12,7 +12,7 @@ import (
 )
 
 func weightsKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "weights", Version: 2, Area: area, Methods: weightsMethods, Doc: weightsHelp}, (*weights).Run)
+	return engine.NewKind(engine.Spec{Name: "weights", Version: 3, Area: area, Methods: weightsMethods, Doc: weightsHelp}, (*weights).Run)
 }
 
 const weightsHelp = `Sums up the weights of linear classifiers, for each sensor, vertex or region.
@@ -101,12 +101,28 @@ func classWeights(model *data.Model) [][]float64 {
 	return centred
 }
 
+// modelsAt counts the models that each place is averaged over. A sensor that a
+// model lacks was bad there, whereas a vertex was outside its area.
+func (w *weights) modelsAt(p *places) []float64 {
+	counts := make([]float64, len(p.names))
+	for _, member := range w.Input {
+		model := member.Value
+		ofSensors := p.column == "channel" && len(model.Channels) > 0 && model.Channels[0].Type != "source"
+		for place, name := range p.names {
+			if !ofSensors || slices.Contains(model.Axes[0].Labels, name) {
+				counts[place]++
+			}
+		}
+	}
+	return counts
+}
+
 func (w *weights) Run(context.Context, *engine.Env) (*data.Table, error) {
 	p, err := w.places()
 	if err != nil {
 		return nil, err
 	}
-	classes, models := w.Input[0].Value.Classes, float64(len(w.Input))
+	classes, models := w.Input[0].Value.Classes, w.modelsAt(p)
 	sums, selected := make([]float64, len(classes)*len(p.names)), make([]float64, len(classes)*len(p.names))
 	for _, member := range w.Input {
 		channels := member.Value.Axes[0].Labels
@@ -129,7 +145,7 @@ func (w *weights) Run(context.Context, *engine.Env) (*data.Table, error) {
 		own := sums[class*len(p.names):][:len(p.names)]
 		total := max(floats.Sum(own), math.SmallestNonzeroFloat64)
 		for place, name := range p.names {
-			table.AddRow(label, name, own[place]/(p.sizes[place]*models), own[place]/total, selected[class*len(own)+place]/models)
+			table.AddRow(label, name, own[place]/(p.sizes[place]*models[place]), own[place]/total, selected[class*len(own)+place]/models[place])
 		}
 	}
 	return table, nil

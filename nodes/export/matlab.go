@@ -84,7 +84,7 @@ func writeMAT(to target, value any) error {
 	switch v := value.(type) {
 	case *data.Signal:
 		events := data.NewTable(data.NumberColumn("onset", "s"), data.NumberColumn("duration", "s"), data.TextColumn("label"))
-		for _, event := range recordingOf(v).Annotations() {
+		for _, event := range withoutSamples(v).Annotations() {
 			events.AddRow(event.Onset, event.Duration, event.Label)
 		}
 		variables.Add("events", structOf(events))

@@ -41,7 +41,7 @@ func samplesOf(value any) (s samples) {
 	switch v := value.(type) {
 	case *data.Signal:
 		s.sidecar = sidecar{Rate: v.Rate, Channels: v.Channels, Events: append([]data.Event{}, v.Events...), Breaks: v.Breaks}
-		s.axes, s.pieces, s.piece = []data.Axis{data.ChannelAxis(v.Channels), data.TimeAxis(0, v.Length, v.Rate)}, len(v.Data), func(i int) []float32 { return v.Data[i] }
+		s.axes, s.pieces, s.piece = []data.Axis{data.ChannelAxis(v.Channels), data.TimeAxis(0, v.Length, v.Rate)}, len(v.Data), v.Row
 	case *data.Array:
 		s.sidecar = sidecar{Quantity: v.Quantity, Unit: v.Unit, Channels: v.Channels}
 		s.axes, s.pieces, s.piece = v.Axes, 1, func(int) []float32 { return v.Data }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/gyrus/gyrus/nodes/data"
 	"github.com/gyrus/gyrus/nodes/internal/formats/brainvision"
@@ -12,12 +13,49 @@ import (
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
 
-func recordingOf(s *data.Signal) *recording.Recording {
-	return &recording.Recording{Info: s.Info, Rate: s.Rate, Length: s.Length, Data: s.Data, Events: s.Events, Breaks: s.Breaks, Missing: s.Missing}
+func withoutSamples(s *data.Signal) *recording.Recording {
+	return &recording.Recording{Info: s.Info, Rate: s.Rate, Length: s.Length, Events: s.Events, Breaks: s.Breaks, Missing: s.Missing}
 }
 
+// recordingOf has NaN for all missing samples.
+func recordingOf(s *data.Signal) *recording.Recording {
+	rec := withoutSamples(s)
+	for i := range s.Data {
+		rec.Data = append(rec.Data, s.Row(i))
+	}
+	return rec
+}
+
+// writeEDF cannot write NaN. It annotates what any good channel lacks as
+// missing, and fills it with the sample before.
 func writeEDF(to target, value any) error {
-	return to.create(".edf", func(out io.Writer) error { return edf.Write(out, recordingOf(value.(*data.Signal))) })
+	signal := value.(*data.Signal)
+	rec := withoutSamples(signal.ValidAt(signal.Where(data.IsGood)))
+	for i, row := range signal.Data {
+		rec.Data = append(rec.Data, filledIn(row, signal.SegmentsOf(i)))
+	}
+	return to.create(".edf", func(out io.Writer) error { return edf.Write(out, rec) })
+}
+
+// filledIn replaces NaN outside the valid segments.
+func filledIn(row []float32, valid [][2]int) []float32 {
+	if !slices.ContainsFunc(row, func(x float32) bool { return !recording.Finite(x) }) {
+		return row
+	}
+	filled, held := make([]float32, len(row)), float32(0)
+	if len(valid) > 0 {
+		held = row[valid[0][0]]
+	}
+	for t, value := range row {
+		for len(valid) > 0 && valid[0][1] <= t {
+			valid = valid[1:]
+		}
+		if recording.Finite(value) || len(valid) > 0 && valid[0][0] <= t {
+			held = value
+		}
+		filled[t] = held
+	}
+	return filled
 }
 
 // writeBrainVision writes the header last, so that it never names a missing file.

@@ -137,7 +137,10 @@ func TestExportsLoadAgain(t *testing.T) {
 			got := loaded[*data.Signal](t, "load", filepath.Join(dir, name))
 			testkit.Close(t, name+" rate", []float64{got.Rate}, []float64{rate}, 1e-8)
 			for i, row := range s.Data {
-				testkit.Close(t, name+" "+s.Channels[i].Name, got.Data[i][:s.Length], row, tolerance)
+				testkit.Close(t, name+" "+s.Channels[i].Name, slices.Concat(got.Data[i][:700], got.Data[i][710:s.Length]), slices.Concat(row[:700], row[710:]), tolerance)
+				if canHoldNaN := name != "edf.edf" && s.Channels[i].Type != recording.Stim; canHoldNaN == slices.ContainsFunc(got.Data[i][700:710], recording.Finite) {
+					t.Errorf("%s has %v for the missing samples of %s", name, got.Data[i][700:710], s.Channels[i].Name)
+				}
 			}
 			if !slices.Equal(got.Names(), s.Names()) || !slices.Equal(got.Segments(), s.Segments()) || !strings.Contains(fmt.Sprint(got.Events), "é, left") {
 				t.Errorf("%s at %g Hz: %q, %v, %v", name, rate, got.Names(), got.Segments(), got.Events)
@@ -149,7 +152,7 @@ func TestExportsLoadAgain(t *testing.T) {
 				t.Errorf("%s: %v from %g s", name, got.Trials, got.Axes[1].Values[0])
 			}
 		}
-		if got := fmt.Sprint(loaded[*data.Table](t, "table", filepath.Join(dir, "table.xlsx")).Columns); got != "[{subject  0 [001 =1+1] []} {score  1 [] [0.5 NaN]}]" {
+		if got := fmt.Sprint(loaded[*data.Table](t, "table", filepath.Join(dir, "table.xlsx")).Columns); got != "[{subject  0 [001 =1+1] [] 0} {score  1 [] [0.5 NaN] 0}]" {
 			t.Error(got)
 		}
 	}

@@ -202,6 +202,10 @@ func (r returned) signal(from *data.Signal) (*data.Signal, error) {
 	}
 	axes[0].Name = "channel"
 	out.Info = sensors(axes, from.Info)
+	out.Channels = slices.Clone(out.Channels)
+	for i, row := range out.Data {
+		out.Channels[i].Missing = recording.FindMissing(row, out.Rate)
+	}
 	return &out, nil
 }
 

@@ -13,7 +13,7 @@ import (
 )
 
 func bandPowerKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "band_power", Version: 1, Area: area, Methods: bandPowerMethods, Doc: bandPowerHelp}, (*bandPower).Run)
+	return engine.NewKind(engine.Spec{Name: "band_power", Version: 2, Area: area, Methods: bandPowerMethods, Doc: bandPowerHelp}, (*bandPower).Run)
 }
 
 const bandPowerHelp = `Gives the power in frequency bands.
@@ -79,6 +79,7 @@ func (b *bandPower) Preview(context.Context, *engine.Env) (any, error) {
 }
 
 func (b *bandPower) Run(_ context.Context, env *engine.Env) (data.Shaped, error) {
+	b.skipBadStretches(env)
 	length, r, err := b.plan()
 	if err != nil {
 		return nil, err

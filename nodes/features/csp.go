@@ -16,7 +16,7 @@ import (
 )
 
 func cspKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "csp", Version: 1, Area: area, Traits: []string{data.FitsLabels},
+	return engine.NewKind(engine.Spec{Name: "csp", Version: 2, Area: area, Traits: []string{data.FitsLabels},
 		Methods: cspMethods, Doc: cspHelp}, (*csp).Run)
 }
 
@@ -60,26 +60,29 @@ func (c *csp) Run(_ context.Context, env *engine.Env) (*cspResult, error) {
 	if err := c.Input.NeedTimeSeries("input"); err != nil {
 		return nil, err
 	}
-	patterns := &data.Array{Info: c.Input.Info, Quantity: "pattern"}
-	features, model, err := data.FitTransform(env, "csp", c.Input, data.WithLabels, func(train *data.Epochs) (data.Transformer, error) {
+	var mixing *mat.Dense
+	features, model, err := data.FitAcrossChannels(env, "csp", c.Input, data.WithLabels, func(train *data.Epochs) (data.Transformer, error) {
 		covariances, err := c.classCovariances(env, train)
 		if err != nil {
 			return nil, err
 		}
-		filters, mixing, err := spatial.CSP(covariances, c.Components)
-		if err != nil {
+		var filters *mat.Dense
+		if filters, mixing, err = spatial.CSP(covariances, c.Components); err != nil {
 			return nil, rankError(err)
-		}
-		for _, value := range mixing.RawMatrix().Data {
-			patterns.Data = append(patterns.Data, float32(value))
 		}
 		return &logPower{c.Components, filters.RawMatrix().Data}, nil
 	})
 	if err != nil {
 		return nil, err
 	}
-	patterns.Axes = []data.Axis{features.Axes[0], c.Input.Axes[0]}
-	return &cspResult{features, patterns, model}, nil
+	patterns := &data.Array{Info: model.Info, Axes: []data.Axis{features.Axes[0], model.Axes[0]}, Quantity: "pattern"}
+	for i, value := range mixing.RawMatrix().Data {
+		if model.Scales != nil { // back to each channel's own unit
+			value /= model.Scales[i%len(model.Scales)]
+		}
+		patterns.Data = append(patterns.Data, float32(value))
+	}
+	return &cspResult{features, patterns.OnChannels(c.Input.Channels), model}, nil
 }
 
 func (c *csp) classCovariances(env *engine.Env, train *data.Epochs) ([]*mat.Dense, error) {

@@ -17,7 +17,7 @@ import (
 )
 
 func erdKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "erd", Version: 2, Area: area, Methods: erdMethods, Doc: erdHelp}, (*erd).Run)
+	return engine.NewKind(engine.Spec{Name: "erd", Version: 3, Area: area, Methods: erdMethods, Doc: erdHelp}, (*erd).Run)
 }
 
 const erdHelp = `Maps event-related desynchronisation and synchronisation.
@@ -81,11 +81,18 @@ type erdPlan struct {
 	stretches          []*stretch
 	baseStart, baseEnd int
 	identities         map[string][]data.TrialID
+	// bad lists the channels that an input marks bad.
+	bad []int
+	// segments holds each input's valid ranges, once a trial has needed them.
+	segments map[int][][2]int
 }
 
-func (e *erd) plan() (*erdPlan, error) {
+func (e *erd) plan(env *engine.Env) (_ *erdPlan, err error) {
+	if e.Trials, err = data.AlignAll(env, e.Trials); err != nil {
+		return nil, err
+	}
 	first := e.Trials[0]
-	p := &erdPlan{rate: e.Input[0].Value.Rate, identities: map[string][]data.TrialID{}}
+	p := &erdPlan{rate: e.Input[0].Value.Rate, identities: map[string][]data.TrialID{}, segments: map[int][][2]int{}}
 	if err := cmp.Or(first.Value.NeedTimeSeries("trials"), data.CheckBand(nil, new(e.High+e.Width/2), p.rate)); err != nil {
 		return nil, err
 	}
@@ -94,14 +101,14 @@ func (e *erd) plan() (*erdPlan, error) {
 		if err := data.SameAxes(first.Value.Axes, member.Value.Axes, first.Coords.String(), member.Coords.String()); err != nil {
 			return nil, engine.BadArg("trials", "%v", err).Fix("Give them the same channels and times.")
 		}
-		for _, trial := range member.Value.Trials {
+		for _, trial := range member.Value.OutsideBadStretches(env, e.Input).Trials {
 			// The bootstrap would take copies for further evidence.
 			key := [2]any{trial.ID(), trial.Label}
 			if other, seen := memberOf[key]; seen && other != i {
 				return nil, engine.BadArg("trials", "%s is in both %s and %s", trial, e.Trials[other].Coords, member.Coords).Fix("Gather only dimensions that hold different trials, such as run.")
 			}
 			memberOf[key] = i
-			if err := e.locate(p, found, member.Value, trial); err != nil {
+			if err := e.locate(env, p, found, member.Value, trial); err != nil {
 				return nil, err
 			}
 		}
@@ -117,13 +124,19 @@ func (e *erd) plan() (*erdPlan, error) {
 	}
 	axes := first.Value.Axes
 	p.out = &data.Array{Info: first.Value.Info, Axes: []data.Axis{{Name: "label", Labels: labels}, axes[0], frequencies, axes[1]}, Quantity: "erd", Unit: "%"}
-	var err error
+	p.out.Channels = data.PoolMarks(e.Trials)
+	for _, channel := range p.bad {
+		p.out.Channels[channel].Bad = true
+	}
+	if len(labels) == 0 {
+		return nil, engine.BadArg("trials", "no trial is left").Fix("Annotate less as bad.")
+	}
 	p.baseStart, p.baseEnd, err = data.Window(axes[1], p.rate, e.Baseline[0], e.Baseline[1], "baseline")
 	return p, err
 }
 
 // locate adds a trial to its stretch, which it finds by input and first sample.
-func (e *erd) locate(p *erdPlan, found map[[2]int]*stretch, epochs *data.Epochs, trial data.Trial) error {
+func (e *erd) locate(env *engine.Env, p *erdPlan, found map[[2]int]*stretch, epochs *data.Epochs, trial data.Trial) error {
 	at := slices.IndexFunc(e.Input, func(m engine.Member[*data.Signal]) bool { return m.Value.Recording == trial.Recording })
 	if at < 0 || epochs.Crops != nil || epochs.Rate != p.rate || e.Input[at].Value.Rate != p.rate {
 		return engine.BadArg("trials", "%s was not cut from the input as it is", trial).Fix("Give epoch and erd the same input, and neither resample nor crop the epochs.")
@@ -132,7 +145,22 @@ func (e *erd) locate(p *erdPlan, found map[[2]int]*stretch, epochs *data.Epochs,
 	if slices.ContainsFunc(e.Input[at+1:], func(m engine.Member[*data.Signal]) bool { return m.Value.Recording == trial.Recording }) {
 		return engine.BadArg("input", "the recording of %s is gathered twice", e.Input[at].Coords).Fix("Gather only dimensions that hold different recordings, such as run.")
 	}
-	start, segments := data.Sample(trial.Onset, p.rate)+data.Sample(epochs.Axes[1].Values[0], p.rate), signal.Segments()
+	if p.segments[at] == nil {
+		channels, err := data.FindChannels(&signal.Info, "input", epochs.Names())
+		if err != nil {
+			return err
+		}
+		var good []int
+		for i, channel := range channels {
+			if signal.Channels[channel].Bad || epochs.Channels[i].Bad {
+				p.bad = append(p.bad, i)
+			} else {
+				good = append(good, channel)
+			}
+		}
+		p.segments[at] = signal.ValidAt(good).WithoutBadStretches(env).Segments()
+	}
+	start, segments := data.Sample(trial.Onset, p.rate)+data.Sample(epochs.Axes[1].Values[0], p.rate), p.segments[at]
 	within := slices.IndexFunc(segments, func(s [2]int) bool { return s[0] <= start && start+epochs.Axes[1].Len() <= s[1] })
 	if within < 0 {
 		return engine.BadArg("trials", "%s reaches into a pause or rejected samples of the input", trial).Fix("Give epoch and erd the same input.")
@@ -155,8 +183,8 @@ func (e *erd) locate(p *erdPlan, found map[[2]int]*stretch, epochs *data.Epochs,
 	return nil
 }
 
-func (e *erd) Preview(context.Context, *engine.Env) (any, error) {
-	p, err := e.plan()
+func (e *erd) Preview(_ context.Context, env *engine.Env) (any, error) {
+	p, err := e.plan(env)
 	if err != nil {
 		return nil, err
 	}
@@ -168,7 +196,9 @@ func (p *erdPlan) cut(filter dsp.Cascade, channel int) map[string][][]float32 {
 	trials := map[string][][]float32{}
 	for _, s := range p.stretches {
 		filtered := make([]float32, len(s.rows[channel]))
-		filter.ZeroPhaseRow(filtered, s.rows[channel])
+		if !dsp.Constant(s.rows[channel]) {
+			filter.ZeroPhaseRow(filtered, s.rows[channel])
+		}
 		for i, label := range s.labels {
 			trials[label] = append(trials[label], filtered[s.starts[i]:][:p.out.Axes[3].Len()])
 		}
@@ -177,7 +207,7 @@ func (p *erdPlan) cut(filter dsp.Cascade, channel int) map[string][][]float32 {
 }
 
 func (e *erd) Run(_ context.Context, env *engine.Env) (*erdMaps, error) {
-	p, err := e.plan()
+	p, err := e.plan(env)
 	if err != nil {
 		return nil, err
 	}
@@ -188,8 +218,14 @@ func (e *erd) Run(_ context.Context, env *engine.Env) (*erdMaps, error) {
 	for i, label := range labels {
 		bootstraps[i] = spectral.NewBootstrap(seeded.New(e.Seed, "erd", p.identities[label]), len(p.identities[label]), e.Resamples, e.Alpha)
 	}
+	data.WarnOfBad(env, &p.out.Info)
+	out.Map.BlankBad(out.Map.Data)
+	out.Map.BlankBad(out.Significant.Data)
 	return out, env.Parallel(channels*len(centres), func(_, job int) error {
 		channel, centre := job/len(centres), centres[job%len(centres)]
+		if p.out.Channels[channel].Bad {
+			return nil
+		}
 		trials := p.cut(dsp.Butterworth(e.Order, centre-e.Width/2, centre+e.Width/2, p.rate), channel)
 		for i, label := range labels {
 			changes := spectral.Change(trials[label], max(1, data.Sample(e.Smoothing, p.rate)), p.baseStart, p.baseEnd)

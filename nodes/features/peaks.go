@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 	"sort"
 	"strings"
 
@@ -13,7 +14,7 @@ import (
 )
 
 func peaksKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "peaks", Version: 2, Area: area, Methods: peaksMethods, Doc: peaksHelp}, (*peaks).Run)
+	return engine.NewKind(engine.Spec{Name: "peaks", Version: 3, Area: area, Methods: peaksMethods, Doc: peaksHelp}, (*peaks).Run)
 }
 
 const peaksHelp = `Finds the extreme value over frequency and time.
@@ -126,20 +127,23 @@ func (p *peaks) Run(_ context.Context, env *engine.Env) (*data.Table, error) {
 		out.Axes, out.Crops, out.Stored = s.others, nil, recording.NewRows(len(input.Trials), data.Size(s.others))
 		reduced, whole, heights = &out, input.All(), out.Stored
 	}
-	places, empty := data.NewTable(data.NumberColumn("frequency", "Hz"), data.NumberColumn("latency", "s")), 0
+	places := data.NewTable(data.NumberColumn("frequency", "Hz"), data.NumberColumn("latency", "s"))
+	outline := p.Input.Outline()
+	anyBad := outline.BadValues() != nil
+	data.WarnOfBad(env, &outline.Info)
 	for i, values := range whole {
+		if anyBad {
+			values = slices.Clone(values)
+			outline.BlankBad(values)
+		}
 		for j, one := range recording.Rows(values, len(heights[i])) {
 			value, frequency, latency := s.find(one, p.Sign)
-			if heights[i][j] = float32(value); math.IsNaN(value) {
-				empty++
-			}
+			heights[i][j] = float32(value)
 			places.AddRow(frequency, latency)
 		}
 	}
-	if empty > 0 {
-		env.Warn("%d of %d maps have no %s peak within the limits", empty, places.Len(), strings.Replace(p.Sign, "either", "non-zero", 1))
-	}
 	table := reduced.Table()
+	p.warnOfEmpty(env, table)
 	table.Columns[len(table.Columns)-1].Name = "value"
 	for i, axis := range [][]float64{s.frequencies, s.times} {
 		if !math.IsNaN(axis[0]) {
@@ -147,4 +151,22 @@ func (p *peaks) Run(_ context.Context, env *engine.Env) (*data.Table, error) {
 		}
 	}
 	return table, nil
+}
+
+// warnOfEmpty takes the table whose last column holds the peaks.
+func (p *peaks) warnOfEmpty(env *engine.Env, table *data.Table) {
+	var empty []int
+	for row, value := range table.Columns[len(table.Columns)-1].Numbers {
+		if math.IsNaN(value) {
+			empty = append(empty, row)
+		}
+	}
+	at := ""
+	if channel := table.Take(empty).Column("channel"); channel != nil {
+		names, _ := channel.Levels()
+		at = ", at " + recording.Some(names)
+	}
+	if len(empty) > 0 {
+		env.Warn("%d of %d maps have no %s peak within the limits%s", len(empty), table.Len(), strings.Replace(p.Sign, "either", "non-zero", 1), at)
+	}
 }

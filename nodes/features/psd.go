@@ -8,13 +8,14 @@ import (
 )
 
 func psdKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "psd", Version: 1, Area: area, Methods: psdMethods, Doc: psdHelp}, (*psd).Run)
+	return engine.NewKind(engine.Spec{Name: "psd", Version: 2, Area: area, Methods: psdMethods, Doc: psdHelp}, (*psd).Run)
 }
 
 const psdHelp = `Estimates the power spectral density by Welch's method.
 
 Segments lose their mean and pass a Hann window, as in SciPy's welch. A signal gives an array of channel x
-frequency; in epochs, frequency replaces time.`
+frequency; in epochs, frequency replaces time. Stretches that are annotated as bad are left out, and bad
+channels get no values.`
 
 const psdMethods = `Power spectra were estimated by Welch's method
 (Hann window{{with .window}} of {{.}} s{{end}}, overlap {{.overlap}}).`
@@ -56,6 +57,7 @@ func (p *psd) Preview(context.Context, *engine.Env) (any, error) {
 }
 
 func (p *psd) Run(_ context.Context, env *engine.Env) (data.Shaped, error) {
+	p.skipBadStretches(env)
 	length, r, err := p.plan()
 	if err != nil {
 		return nil, err

@@ -36,7 +36,7 @@ func (w *welch) segment() (int, error) {
 			return 0, engine.BadArg("input", "a spectrum needs time as the last axis, and the trials are %s", data.DescribeAxes(input.Axes)).Fix("Move this step above the one that removes time.")
 		}
 	case *data.Signal:
-		for _, segment := range input.Segments() {
+		for _, segment := range input.SegmentsOf() {
 			longest = max(longest, segment[1]-segment[0])
 		}
 	}
@@ -52,7 +52,7 @@ func (w *welch) segment() (int, error) {
 
 // squaredUnit gives the unit of power, followed by a suffix.
 func (w *welch) squaredUnit(suffix string) string {
-	values := &data.Array{Info: data.Info{Channels: measured(w.Input.Sensors())}}
+	values := &data.Array{Info: data.Info{Channels: w.Input.Sensors().Sampled()}}
 	if epochs, ok := w.Input.(*data.Epochs); ok {
 		values.Unit = epochs.Unit
 	}
@@ -61,10 +61,6 @@ func (w *welch) squaredUnit(suffix string) string {
 		unit = "(" + unit + ")"
 	}
 	return unit + "²" + suffix
-}
-
-func measured(info *data.Info) []data.Channel {
-	return slices.DeleteFunc(slices.Clone(info.Channels), func(c data.Channel) bool { return !recording.Measured(c) })
 }
 
 // outline gives the result without values.
@@ -78,15 +74,31 @@ func (w *welch) outline(r reduction) data.Shaped {
 		return out
 	}
 	out := &data.Array{Info: *w.Input.Sensors(), Quantity: r.quantity, Unit: r.unit}
-	out.Channels = measured(&out.Info)
+	out.Channels = out.Sampled()
 	out.Axes = []data.Axis{data.ChannelAxis(out.Channels), r.axis}
 	return out
 }
 
+// skipBadStretches must come first, since they limit the length of a segment.
+func (w *welch) skipBadStretches(env *engine.Env) {
+	if signal, ok := w.Input.(*data.Signal); ok {
+		w.Input = signal.WithoutBadStretches(env)
+	}
+}
+
 func (w *welch) compute(env *engine.Env, length int, r reduction) (data.Shaped, error) {
+	info := w.Input.Sensors()
+	data.WarnOfBad(env, info)
+	if w.Decibels || r.unit == "share" {
+		data.WarnOfFlat(env, w.Input, info.Where(data.IsGood), "they have no power to give in decibels or as a share")
+	}
 	estimator, width := dsp.NewWelch(length, max(1, length-int(w.Overlap*float64(length))), w.Input.SampleRate()), r.axis.Len()
 	fill := func(dst []float32, stretches ...[]float32) {
-		r.reduce(dst, estimator.Density(stretches...))
+		density := estimator.Density(stretches...)
+		if !slices.ContainsFunc(stretches, func(samples []float32) bool { return !dsp.Constant(samples) }) {
+			clear(density)
+		}
+		r.reduce(dst, density)
 		for i := 0; w.Decibels && i < len(dst); i++ {
 			dst[i] = float32(10 * math.Log10(max(float64(dst[i]), math.SmallestNonzeroFloat32)))
 		}
@@ -98,16 +110,26 @@ func (w *welch) compute(env *engine.Env, length int, r reduction) (data.Shaped, 
 			for row, samples := range recording.Rows(w.Input.(*data.Epochs).At(i, nil), out.Size()/width) {
 				fill(out.Stored[i][row*width:][:width], samples)
 			}
+			out.Outline().BlankBad(out.Stored[i])
 			return nil
 		})
 	}
 	out, signal := outline.(*data.Array), w.Input.(*data.Signal)
-	channels, segments := signal.Where(recording.Measured), signal.Segments()
+	channels := signal.Where(recording.Measured)
+	data.WarnOfProjectors(env, info)
 	out.Data = make([]float32, data.Size(out.Axes))
 	return out, env.Parallel(len(channels), func(_, i int) error {
-		stretches := make([][]float32, len(segments))
-		for j, segment := range segments {
-			stretches[j] = signal.Data[channels[i]][segment[0]:segment[1]]
+		var stretches [][]float32
+		for _, segment := range signal.SegmentsOf(channels[i]) {
+			if segment[1]-segment[0] >= length {
+				stretches = append(stretches, signal.Data[channels[i]][segment[0]:segment[1]])
+			}
+		}
+		if channel := out.Channels[i]; channel.Bad || len(stretches) == 0 {
+			if recording.Blank(out.Data[i*width:][:width]); !channel.Bad {
+				env.Warn("the channel %q gets no values, since none of its valid stretches is as long as the window", channel.Name)
+			}
+			return nil
 		}
 		fill(out.Data[i*width:][:width], stretches...)
 		return nil

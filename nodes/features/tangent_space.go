@@ -16,7 +16,7 @@ import (
 )
 
 func tangentSpaceKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "tangent_space", Version: 1, Area: area, Doc: tangentSpaceHelp}, (*tangentSpace).Run)
+	return engine.NewKind(engine.Spec{Name: "tangent_space", Version: 2, Area: area, Doc: tangentSpaceHelp}, (*tangentSpace).Run)
 }
 
 const tangentSpaceHelp = `Turns each trial's covariance into a vector that a linear model can use (Barachant et al. 2012).
@@ -32,7 +32,7 @@ const covarianceQuantity = "covariance"
 
 type tangentSpace struct {
 	Input  *data.Epochs `arg:"input"`
-	Method string       `arg:"method" default:"oas" choices:"oas,empirical" doc:"How the covariance of a time series is estimated; oas shrinks it, and so copes with reduced rank. Give it channels of one unit."`
+	Method string       `arg:"method" default:"oas" choices:"oas,empirical" doc:"How the covariance of a time series is estimated; oas shrinks it, and so copes with reduced rank."`
 }
 
 func (t *tangentSpace) Run(_ context.Context, env *engine.Env) (*transformed, error) {
@@ -41,9 +41,10 @@ func (t *tangentSpace) Run(_ context.Context, env *engine.Env) (*transformed, er
 	if len(axes) < 2 || len(axes) > 3 || !fitted.Given && axes[len(axes)-1].Name != "time" {
 		return nil, engine.BadArg("input", "tangent_space needs time series or covariances, but the trials are %s", data.DescribeAxes(axes)).Fix("Give it epochs, or the result of xdawn.")
 	}
-	fitted.Size, fitted.Whiteners = axes[len(axes)-2].Len(), make([][]float64, data.Size(axes[:len(axes)-2]))
 	described := t.Input.Only(data.Train).Trials // the fit is not shown their columns
-	features, model, err := data.FitTransform(env, "tangent_space", t.Input, data.WithoutLabels, func(train *data.Epochs) (data.Transformer, error) {
+	features, model, err := data.FitAcrossChannels(env, "tangent_space", t.Input, data.WithoutLabels, func(train *data.Epochs) (data.Transformer, error) {
+		axes := train.Axes // without the bad channels
+		fitted.Size, fitted.Whiteners = axes[len(axes)-2].Len(), make([][]float64, data.Size(axes[:len(axes)-2]))
 		return fitted, env.Parallel(len(fitted.Whiteners), func(_, group int) error {
 			var covariances []*mat.Dense
 			for i, trial := range described {
@@ -62,6 +63,9 @@ func (t *tangentSpace) Run(_ context.Context, env *engine.Env) (*transformed, er
 		})
 	})
 	if errors.Is(err, spatial.ErrSingular) {
+		if flat := data.FlatChannels(t.Input, t.Input.Where(data.IsGood)); len(flat) > 0 {
+			return nil, engine.BadArg("input", "%v, since the channel %q is flat", err, t.Input.Channels[flat[0]].Name).Fix("Leave it out with `pick`.")
+		}
 		return nil, engine.BadArg("method", "%v", err).Fix(`The data have reduced rank, or a trial is flat. Use method = "oas", fewer xdawn components, or reject.`)
 	} else if err != nil {
 		return nil, err

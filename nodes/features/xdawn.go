@@ -16,7 +16,7 @@ import (
 )
 
 func xdawnKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "xdawn", Version: 1, Area: area, Traits: []string{data.FitsLabels},
+	return engine.NewKind(engine.Spec{Name: "xdawn", Version: 2, Area: area, Traits: []string{data.FitsLabels},
 		Doc: xdawnHelp}, (*xdawn).Run)
 }
 
@@ -48,7 +48,7 @@ func (x *xdawn) Run(_ context.Context, env *engine.Env) (*transformed, error) {
 	if err := x.Input.NeedTimeSeries("input"); err != nil {
 		return nil, err
 	}
-	features, model, err := data.FitTransform(env, "xdawn", x.Input, data.WithLabels, func(train *data.Epochs) (data.Transformer, error) {
+	features, model, err := data.FitAcrossChannels(env, "xdawn", x.Input, data.WithLabels, func(train *data.Epochs) (data.Transformer, error) {
 		classes, _, err := train.TrainingClasses(env)
 		if err != nil {
 			return nil, err

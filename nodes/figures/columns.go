@@ -49,6 +49,9 @@ func (d *drawing) valueLabel(column *data.Column, value string) string {
 func (d *drawing) slotLabel(column *data.Column, value string) string {
 	const longest = 40
 	if number, err := strconv.ParseFloat(value, 64); err == nil && column.Type == data.Number {
+		if column.Width > 0 {
+			return cmp.Or(d.Rename[value], chart.Number(number, 4)+" to "+chart.Number(math.Round((number+column.Width)*1e9)/1e9, 4))
+		}
 		return cmp.Or(d.Rename[value], chart.Number(number, 5))
 	}
 	if letters := []rune(value); len(letters) > longest {
@@ -92,7 +95,7 @@ func (d *drawing) place(arg, name string) (placing, error) {
 	p, moved := placing{column: column, codes: codes}, make([]int, len(levels))
 	for to, from := range order {
 		if moved[from], p.levels = to, append(p.levels, levels[from]); numeric {
-			p.numbers = append(p.numbers, numbers[from])
+			p.numbers = append(p.numbers, numbers[from]+column.Width/2) // a bin is drawn at its middle
 		}
 	}
 	for row, code := range codes {

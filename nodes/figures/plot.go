@@ -10,11 +10,12 @@ import (
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
 	"github.com/gyrus/gyrus/nodes/internal/drawing/chart"
+	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
 
 // Kinds lists the package's kinds.
 func Kinds() []*engine.Kind {
-	return []*engine.Kind{engine.NewKind(engine.Spec{Name: "plot", Version: 3, Area: "figures", Methods: engine.NoMethods, Doc: plotHelp}, (*plot).Run)}
+	return []*engine.Kind{engine.NewKind(engine.Spec{Name: "plot", Version: 4, Area: "figures", Methods: engine.NoMethods, Doc: plotHelp}, (*plot).Run)}
 }
 
 const plotHelp = `Draws a tidy table or an array as an SVG figure.
@@ -103,16 +104,14 @@ type drawing struct {
 	env    *engine.Env
 	table  *data.Table
 	panels [][]int
-	// ends holds the row after the last of each member of Input.
-	ends []int
 }
 
 func (p *plot) Run(_ context.Context, env *engine.Env) (*data.Figure, error) {
 	d := &drawing{plot: p, Figure: chart.Figure{Title: p.Title, Caption: p.Note, Columns: p.PerRow}, env: env, table: &data.Table{}}
 	for _, member := range p.Input {
 		d.table.Append(member.Coords, member.Value.Table())
-		d.ends = append(d.ends, d.table.Len())
 	}
+	d.nameBadChannels()
 	if d.table.Len() == 0 {
 		return nil, engine.BadArg("input", "the table has no rows").Fix("Check the steps above this one.")
 	}
@@ -144,6 +143,23 @@ func (p *plot) Run(_ context.Context, env *engine.Env) (*data.Figure, error) {
 		d.say("Simulated data.")
 	}
 	return &data.Figure{SVG: d.SVG()}, nil
+}
+
+// nameBadChannels tells the reader of the values that the table lacks.
+func (d *drawing) nameBadChannels() {
+	var names []string
+	for _, member := range d.Input {
+		if sensed, ok := member.Value.(data.Sensed); ok {
+			for _, channel := range sensed.Sensors().Channels {
+				if channel.Bad && !slices.Contains(names, channel.Name) {
+					names = append(names, channel.Name)
+				}
+			}
+		}
+	}
+	if len(names) > 0 {
+		d.say("Left out where marked bad: " + recording.Some(names) + ".")
+	}
 }
 
 func (d *drawing) say(sentence string) {

@@ -42,26 +42,6 @@ func sensors[T any](members engine.Gathered[T]) *data.Info {
 	return all
 }
 
-// withoutBad empties the values of the channels that their own member marks bad.
-func (d *drawing) withoutBad(values []float64, channel placing) []float64 {
-	values, start := slices.Clone(values), 0
-	for i, member := range d.Input {
-		if sensed, ok := member.Value.(data.Sensed); ok {
-			bad := map[string]bool{}
-			for _, c := range sensed.Sensors().Channels {
-				bad[c.Name] = c.Bad
-			}
-			for row := start; row < d.ends[i]; row++ {
-				if bad[channel.levels[channel.codes[row]]] {
-					values[row] = math.NaN()
-				}
-			}
-		}
-		start = d.ends[i]
-	}
-	return values
-}
-
 // channels describes the named channels as far as the inputs do.
 func (d *drawing) channels(names []string) ([]data.Channel, error) {
 	info, given := sensors(d.Input), len(d.Sensors) > 0
@@ -164,7 +144,6 @@ func (d *drawing) scalp() error {
 	if err != nil {
 		return err
 	}
-	values = d.withoutBad(values, channel)
 	var ranges []*chart.Axis
 	var averaged counts
 	shaped, isShaped := d.Input[0].Value.(data.Shaped)

@@ -8,7 +8,7 @@ import (
 )
 
 func applyKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "apply", Version: 2, Area: area, Doc: applyHelp}, (*apply).Run)
+	return engine.NewKind(engine.Spec{Name: "apply", Version: 3, Area: area, Doc: applyHelp}, (*apply).Run)
 }
 
 const applyHelp = `Passes new trials through a step that was fitted on others.`

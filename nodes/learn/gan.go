@@ -12,7 +12,7 @@ import (
 )
 
 func ganKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "gan", Version: 1, Area: area, Traits: []string{data.FitsLabels}, Variants: layerVariants(), Methods: ganMethods, Doc: ganHelp}, (*gan).Run)
+	return engine.NewKind(engine.Spec{Name: "gan", Version: 2, Area: area, Traits: []string{data.FitsLabels}, Variants: layerVariants(), Methods: ganMethods, Doc: ganHelp}, (*gan).Run)
 }
 
 const ganHelp = `Trains a generator to draw each trial's image from its features.
@@ -56,6 +56,7 @@ func (*gan) Memory(int64) int64 { return 4 * networkMemory }
 // contest is what a training needs, found without samples.
 type contest struct {
 	nn.Contest
+	model                    *data.Model
 	trials                   *data.Epochs
 	classes                  []string
 	generator, discriminator *nn.Plan
@@ -65,12 +66,16 @@ func (g *gan) prepare(env *engine.Env) (*contest, error) {
 	if err := g.Images.NeedImages("images"); err != nil {
 		return nil, err
 	}
-	trials := inFixedOrder(g.Input.Keep(func(i int) bool { return g.Input.Role(i) != data.Test }))
+	input, model, err := data.PrepareFit(env, "gan", g.Input)
+	if err != nil {
+		return nil, err
+	}
+	trials := inFixedOrder(input.Keep(func(i int) bool { return input.Role(i) != data.Test }))
 	rows, err := g.pair(trials.Trials, g.Images)
 	if err != nil {
 		return nil, err
 	}
-	c := &contest{trials: trials.Keep(func(i int) bool { return rows[i] >= 0 })}
+	c := &contest{model: model, trials: trials.Keep(func(i int) bool { return rows[i] >= 0 })}
 	if rows = slices.DeleteFunc(rows, func(row int) bool { return row < 0 }); len(rows) < 2 {
 		return nil, engine.BadArg("column", "%d train trials name an image in the column %q", len(rows), g.Column).
 			Fix("Check column and only. The trials have the columns %s.", engine.QuoteAll(data.ColumnNames(trials.Trials)))
@@ -93,7 +98,7 @@ func (g *gan) planGenerator(c *contest) (err error) {
 	if i := slices.IndexFunc(layers, func(l nn.Layer) bool { return l.Type == nn.Head }); i >= 0 {
 		return engine.BadArg(fmt.Sprintf("layer[%d]", i), "a generator has no heads").Fix("Remove it.")
 	}
-	if c.generator, err = newPlan(shapeOf(g.Input.Axes), layers, g.Batch); err != nil {
+	if c.generator, err = newPlan(shapeOf(c.trials.Axes), layers, g.Batch); err != nil {
 		return err
 	}
 	if out, _ := c.generator.Shape(""); out != shapeOf(g.Images.Axes) {
@@ -161,7 +166,7 @@ func (g *gan) Run(_ context.Context, env *engine.Env) (*trainedGAN, error) {
 	if err != nil {
 		return nil, explainFailure(err, c.trials, nil)
 	}
-	out := &trainedGAN{data.NewModel("gan", g.Input), data.NewTable(data.NumberColumn("epoch", ""), data.TextColumn("network"), data.TextColumn("head"), data.NumberColumn("loss", "")), &data.Table{}}
+	out := &trainedGAN{c.model, data.NewTable(data.NumberColumn("epoch", ""), data.TextColumn("network"), data.TextColumn("head"), data.NumberColumn("loss", "")), &data.Table{}}
 	out.Model.Transformer, out.Model.Classes = &generator{network}, c.classes
 	out.Model.Lineage = out.Model.Lineage.With(data.NewFit(env, "gan", c.trials.Trials))
 	for i, l := range epochs {

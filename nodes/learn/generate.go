@@ -54,7 +54,7 @@ func (g *generator) Import(model *data.Model, settings json.RawMessage, file *da
 }
 
 func generateKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "generate", Version: 1, Area: area, Methods: generateMethods, Doc: generateHelp}, (*generate).Run)
+	return engine.NewKind(engine.Spec{Name: "generate", Version: 2, Area: area, Methods: generateMethods, Doc: generateHelp}, (*generate).Run)
 }
 
 const generateHelp = `Draws an image for each held-out trial, with a trained generator.
@@ -83,11 +83,12 @@ func (g *generate) Run(_ context.Context, env *engine.Env) (*generated, error) {
 	if !ok {
 		return nil, engine.BadArg("model", "the model of %s draws no images", g.Model.Method).Fix("Give it a gan node.")
 	}
-	if err := g.Model.Accepts(g.Input); err != nil {
+	input, err := g.Model.Prepare(env, g.Input)
+	if err != nil {
 		return nil, err
 	}
-	trials, err := g.Input.Keep(func(i int) bool {
-		return g.Input.Roles == nil || g.Role == "all" || g.Input.Roles[i].String() == g.Role
+	trials, err := input.Keep(func(i int) bool {
+		return input.Roles == nil || g.Role == "all" || input.Roles[i].String() == g.Role
 	}).Having("only", g.Only)
 	if err != nil {
 		return nil, err

@@ -7,6 +7,8 @@ import (
 	"errors"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
 	"github.com/gyrus/gyrus/nodes/internal/learning/linear"
@@ -120,8 +122,9 @@ func (l *logistic) fit(_ context.Context, env *engine.Env, job task) (fitted, er
 	if !converged {
 		env.Warn("logistic regression did not converge in %d steps; standardize its input, or raise max_iterations", l.MaxIterations)
 	}
-	if len(job.train.Channels) > 0 && job.train.Unit == "" && job.train.Channels[0].Unit == "V" {
-		env.Warn("the features are in volts, so small that the penalty outweighs them; standardize them first")
+	learnt := slices.ContainsFunc(model.Weights, func(row []float64) bool { return floats.Norm(row, 1) > 0 })
+	if job.whole && !warnOfTinyFeatures(env, job.train) && !learnt {
+		env.Warn("the penalty has set every weight to zero; raise c, and put `standardize` above this node")
 	}
 	return fitted{name: "logistic", classifier: &linearClassifier{model}}, nil
 }

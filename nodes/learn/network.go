@@ -202,19 +202,6 @@ func checkpoints(env *engine.Env) (nn.Checkpoints, error) {
 	return nn.Checkpoints{Dir: dir, Every: checkpointEvery}, err
 }
 
-// warnOfScale catches samples in volts or teslas, which look like zero to
-// freshly drawn weights.
-func warnOfScale(env *engine.Env, trials *data.Epochs) {
-	peak := 0.0
-	for i := 0; i < len(trials.Trials); i += 1 + len(trials.Trials)/8 {
-		values := trials.At(i, nil)
-		peak = max(peak, float64(slices.Max(values)), -float64(slices.Min(values)))
-	}
-	if peak < 0.01 || peak > 1e4 {
-		env.Warn("the network's inputs are far from the size of 1 that it learns well from; standardize them first")
-	}
-}
-
 // explainFailure words the errors of the runtime.
 func explainFailure(err error, trials, validation *data.Epochs) error {
 	if bad, ok := errors.AsType[*nn.SampleError](err); ok {

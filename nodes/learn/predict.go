@@ -9,13 +9,14 @@ import (
 )
 
 func predictKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "predict", Version: 2, Area: area, Doc: predictHelp}, (*predict).Run)
+	return engine.NewKind(engine.Spec{Name: "predict", Version: 3, Area: area, Doc: predictHelp}, (*predict).Run)
 }
 
 const predictHelp = `Classifies new trials with a trained model.
 
-The trials need the channels, units, times and rate that the model was trained on. Pass them through the same
-fitted steps first, with apply. Of split trials, only those held out are predicted.`
+The trials need the channels (in any order, and none of them bad), units, times and rate that the model was
+trained on. Pass them through the same fitted steps first, with apply. Of split trials, only those held out are
+predicted.`
 
 type predict struct {
 	Input *data.Epochs `arg:"input"`
@@ -32,10 +33,14 @@ func (p *predict) Run(_ context.Context, env *engine.Env) (*predicted, error) {
 	if p.Model.Classifier == nil {
 		return nil, engine.BadArg("model", "the model of %s is not a classifier", p.Model.Method).Fix("Use apply for it, and give predict a train node.")
 	}
-	if err := p.Model.Accepts(p.Input); err != nil {
+	trials, err := p.Model.Prepare(env, p.Input)
+	if err == nil {
+		err = trials.NeedFinite("input")
+	}
+	if err != nil {
 		return nil, err
 	}
-	predictions, err := classify(env, p.Model, p.Input, data.Test)
+	predictions, err := classify(env, p.Model, trials, data.Test)
 	if err != nil {
 		return nil, err
 	}

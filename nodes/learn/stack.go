@@ -146,6 +146,9 @@ func (s *stack) fit(ctx context.Context, env *engine.Env, job task) (fitted, err
 	if err != nil {
 		return fitted{}, err
 	}
+	if _, penalised := s.First.Model.(*logistic); penalised && job.whole {
+		warnOfTinyFeatures(env, job.train)
+	}
 	c := &stackClassifier{Classes: len(job.classes), Members: members}
 	second := task{classes: job.classes, labels: job.labels, seed: job.seed}
 	second.train, err = c.levelTwo(env, job.train, func(i int) (rows [][]float64, err error) {

@@ -13,7 +13,7 @@ import (
 
 func trainKind() *engine.Kind {
 	return engine.NewKind(engine.Spec{
-		Name: "train", Version: 2, Area: area, Traits: []string{data.FitsLabels},
+		Name: "train", Version: 3, Area: area, Traits: []string{data.FitsLabels},
 		Methods: trainMethods, Doc: trainHelp,
 		Variants: append([]engine.Variant{
 			{Name: "lda", Doc: "Linear discriminant analysis, as in scikit-learn.", Struct: (*lda)(nil)},
@@ -28,7 +28,8 @@ func trainKind() *engine.Kind {
 
 const trainHelp = `Fits a classifier on the train trials and predicts the others.
 
-It holds one model block. The linear models take all values of a trial as one row of features.`
+It holds one model block. The linear models take all values of a trial as one row of features. Bad channels are
+left out, and types of sensor are scaled alike.`
 
 const trainMethods = `
 {{- if eq .model "network"}}A network was trained on the train trials with Adam
@@ -58,8 +59,10 @@ type task struct {
 	classes           []string
 	labels            []int // of the train trials
 	seed              int
-	targets           *data.Epochs // may be nil
-	weights           []float64    // of the train trials, or nil
+	// whole is false inside a stack, whose models see parts of a trial, or probabilities.
+	whole   bool
+	targets *data.Epochs // may be nil
+	weights []float64    // of the train trials, or nil
 	// unlabelledTest is for a method that adapts to the test trials, which must
 	// leave a note of it.
 	unlabelledTest *data.Epochs
@@ -92,11 +95,11 @@ func (t *train) Memory(inputBytes int64) int64 {
 	return inputBytes + inputBytes/4
 }
 
-func (t *train) task(env *engine.Env) (job task, err error) {
+func (t *train) task(env *engine.Env, trials *data.Epochs) (job task, err error) {
 	if n, ok := t.Model.(*network); t.Targets != nil && (!ok || n.Match == nil) {
 		return job, engine.BadArg("targets", "nothing uses the targets").Fix("Add a match block to a network, or remove targets.")
 	}
-	job = task{train: t.Input.Only(data.Train), validation: t.Input.Only(data.Validation), seed: t.Seed, targets: t.Targets, unlabelledTest: t.Input.Only(data.Test).Unlabelled()}
+	job = task{train: trials.Only(data.Train), validation: trials.Only(data.Validation), seed: t.Seed, whole: true, targets: t.Targets, unlabelledTest: trials.Only(data.Test).Unlabelled()}
 	job.classes, job.labels, err = job.train.TrainingClasses(env)
 	return job, err
 }
@@ -106,7 +109,11 @@ func (t *train) Preview(_ context.Context, env *engine.Env) (any, error) {
 	if !ok || len(t.Input.Trials) == 0 {
 		return nil, nil
 	}
-	job, err := t.task(env)
+	trials, _, err := data.PrepareFit(env, "", t.Input)
+	if err != nil {
+		return nil, err
+	}
+	job, err := t.task(env, trials)
 	if err != nil {
 		return nil, err
 	}
@@ -114,7 +121,14 @@ func (t *train) Preview(_ context.Context, env *engine.Env) (any, error) {
 }
 
 func (t *train) Run(ctx context.Context, env *engine.Env) (*trained, error) {
-	job, err := t.task(env)
+	if err := t.Input.NeedFinite("input"); err != nil {
+		return nil, err
+	}
+	trials, model, err := data.PrepareFit(env, "", t.Input)
+	if err != nil {
+		return nil, err
+	}
+	job, err := t.task(env, trials)
 	if err != nil {
 		return nil, err
 	}
@@ -122,8 +136,7 @@ func (t *train) Run(ctx context.Context, env *engine.Env) (*trained, error) {
 	if err != nil {
 		return nil, engine.Within("model", err)
 	}
-	model := data.NewModel(fit.name, t.Input)
-	model.Classifier, model.Classes = fit.classifier, job.classes
+	model.Method, model.Classifier, model.Classes = fit.name, fit.classifier, job.classes
 	model.Lineage = model.Lineage.With(data.NewFit(env, "train", job.train.Trials))
 	if fit.tuned {
 		tuning := data.NewFit(env, "train", job.validation.Trials)
@@ -133,7 +146,7 @@ func (t *train) Run(ctx context.Context, env *engine.Env) (*trained, error) {
 	if t.Targets != nil {
 		model.Lineage = model.Lineage.With(t.Targets.Lineage...)
 	}
-	predictions, err := classify(env, model, t.Input, data.Train)
+	predictions, err := classify(env, model, trials, data.Train)
 	return &trained{model, predictions, cmp.Or(fit.history, historyTable(nn.History{}, false)), cmp.Or(fit.layers, layerTable(nil))}, err
 }
 
@@ -144,17 +157,31 @@ func classify(env *engine.Env, model *data.Model, input *data.Epochs, unsplit da
 	if trials.Roles == nil {
 		trials.Roles = slices.Repeat([]data.Role{unsplit}, len(trials.Trials))
 	}
+	warnOfUnknownClasses(env, model.Classes, trials)
 	probabilities, err := model.Classifier.Probabilities(env, trials.Unlabelled())
 	if err != nil {
 		return nil, err
 	}
 	if i := slices.IndexFunc(probabilities, func(row []float64) bool { return slices.ContainsFunc(row, math.IsNaN) }); i >= 0 {
-		return nil, engine.BadArg("input", "the prediction for %s is not a number", trials.Trials[i]).Fix("The trial holds NaN or infinite values; drop it with reject.")
+		return nil, engine.BadArg("input", "the prediction for %s is not a number", trials.Trials[i]).Fix("Its values are too large; standardize them.")
 	}
 	return &data.Predictions{
 		Classes: model.Classes, Trials: trials.Trials, Roles: trials.Roles,
 		Probabilities: probabilities, Lineage: model.Lineage.With(input.Lineage...),
 	}, nil
+}
+
+// warnOfUnknownClasses names the held-out classes that the model cannot predict.
+func warnOfUnknownClasses(env *engine.Env, known []string, trials *data.Epochs) {
+	for _, role := range []data.Role{data.Validation, data.Test} {
+		unknown := trials.Keep(func(i int) bool {
+			return trials.Roles[i] == role && trials.Trials[i].Label != "unlabelled" && !slices.Contains(known, trials.Trials[i].Label)
+		})
+		classes, groups, _ := unknown.GroupBy("input", "label") // every trial has that column
+		for i, class := range classes {
+			env.Warn("the class %q has %d %s trials and 0 train trials, so none of them can be predicted rightly; the model knows %s", class, len(data.Spans(groups[i].Trials)), role, engine.QuoteAll(known))
+		}
+	}
 }
 
 // predictEach gives a row of probabilities for each trial, in parallel.

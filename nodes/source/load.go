@@ -14,7 +14,7 @@ import (
 )
 
 func loadKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "load", Version: 2, Area: area, CheckGraph: checkOneSource, Methods: loadMethods, Doc: loadHelp}, (*load).Run)
+	return engine.NewKind(engine.Spec{Name: "load", Version: 3, Area: area, CheckGraph: checkOneSource, Methods: loadMethods, Doc: loadHelp}, (*load).Run)
 }
 
 const loadHelp = `Reads recordings, epochs or a BIDS dataset.

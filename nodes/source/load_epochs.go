@@ -8,6 +8,7 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/sliceops"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
 
@@ -18,28 +19,41 @@ func (l *load) epochs(env *engine.Env, rec *recording.Recording, id string) (dat
 	out := &data.Epochs{Info: rec.Info, Rate: rec.Rate}
 	out.Channels = nil
 	for _, c := range kept {
-		out.Channels = append(out.Channels, rec.Channels[c])
+		channel := rec.Channels[c]
+		channel.Missing = nil
+		out.Channels = append(out.Channels, channel)
 	}
 	length, first := rec.Length/len(rec.Trials), data.Sample(rec.Start, rec.Rate)
 	if math.Abs(rec.Start*rec.Rate-float64(first)) > 0.01 {
 		env.Warn("the trials start at %g s, between two samples; their times were moved to start at %g s", rec.Start, float64(first)/rec.Rate)
 	}
 	out.Axes = []data.Axis{data.ChannelAxis(out.Channels), data.TimeAxis(first, length, rec.Rate)}
-	var invalid []string
+	var invalid, culprits []string
 	for i, event := range rec.Trials {
 		span := data.Span{Recording: id, Onset: float64(i*length-first) / rec.Rate, From: float64(i*length) / rec.Rate, To: float64((i+1)*length) / rec.Rate}
-		if slices.ContainsFunc(rec.Missing, func(m recording.Interval) bool { return m.From < span.To && m.To > span.From }) {
+		lacking := rec.Where(func(c data.Channel) bool { return !c.Bad && recording.Reaches(c.Missing, span.From, span.To) })
+		for _, name := range sliceops.Take(rec.Names(), lacking) {
+			if !slices.Contains(culprits, name) {
+				culprits = append(culprits, name)
+			}
+		}
+		if len(lacking) > 0 || recording.Reaches(rec.Missing, span.From, span.To) {
 			invalid = append(invalid, strconv.Itoa(i))
 		} else {
 			out.Trials = append(out.Trials, data.Trial{Span: span, Number: i, Label: cmp.Or(event.Label, "unlabelled"), Columns: event.Columns})
 		}
 	}
-	if len(out.Trials) == 0 || len(kept) == 0 {
-		return nil, engine.BadArg("path", "%s has no trial whose channels all hold valid samples", l.Path).Fix("Name the good ones in channels.")
-	} else if len(invalid) > 0 {
-		env.Warn("dropped %d of %d trials that hold NaN: %s", len(invalid), len(rec.Trials), recording.Some(invalid))
-		env.Note(data.TopicDropped, "%d of %d trials hold NaN: %s", len(invalid), len(rec.Trials), recording.Some(invalid))
+	at := ""
+	if len(culprits) > 0 {
+		at = " at " + recording.Some(culprits) + " (`channels` can leave those out)"
 	}
+	if len(out.Trials) == 0 || len(kept) == 0 {
+		return nil, engine.BadArg("path", "%s has no trial whose channels all hold valid samples%s", l.Path, at).Fix("Name the good ones in channels.")
+	} else if len(invalid) > 0 {
+		env.Warn("dropped %d of %d trials that hold NaN%s: %s", len(invalid), len(rec.Trials), at, recording.Some(invalid))
+		env.Note(data.TopicDropped, "%d of %d trials hold NaN%s: %s", len(invalid), len(rec.Trials), at, recording.Some(invalid))
+	}
+	data.WarnOfProjectors(env, &out.Info)
 	if rec.Data != nil {
 		out.Stored = recording.NewRows(len(out.Trials), out.Size())
 		for i, trial := range out.Trials {

@@ -38,7 +38,11 @@ subject has a spatial mixing of its own, which its runs share.
 
 With a head block the channels have positions: 10-05 sites, an even cap, or an MEG helmet (axial gradiometers
 for "mag", planar pairs for "grad"). The background then comes from dipoles on the synthetic cortex (see
-cortex), in a layered sphere, and sources can lie in its regions.`
+cortex), in a layered sphere, and sources can lie in its regions.
+
+Of the faults, a bad channel is marked and holds loud noise, and a flat one is stuck and not marked; both are
+the same in all runs of a subject. A bad stretch is annotated, and a gap holds NaN; both last half a second.
+With channel_order each run has an order of its own.`
 
 const simulateMethods = `Recordings (n = {{instances}}) were simulated at {{.rate}} Hz.`
 
@@ -53,6 +57,7 @@ type simulate struct {
 	ChannelType string       `arg:"channel_type" default:"eeg" choices:"eeg,mag,grad" doc:"Type of the channels, which sets their unit."`
 	Rate        float64      `arg:"rate" default:"250" above:"0" unit:"Hz" doc:"Sampling rate."`
 	Duration    *float64     `arg:"duration" above:"0" unit:"s" doc:"Length of a run; by default what its events need, or 60 s."`
+	Faults      []string     `arg:"faults,optional" choices:"bad_channel,flat_channel,bad_stretch,gap,channel_order" doc:"Faults that each recording gets, to try a workflow on dirty data."`
 	engine.Seeded
 	Events     *schedule  `block:"events" doc:"The events of each run."`
 	Background background `block:"background" doc:"Ongoing activity."`
@@ -82,6 +87,8 @@ type scene struct {
 	env *engine.Env
 	// brainChannels counts those before any EOG or ECG.
 	brainChannels int
+	// planted lists the channels that sources name.
+	planted []int
 	// body is nil without a head block.
 	body *simulation.Head
 }
@@ -227,6 +234,9 @@ func (s *simulate) emitAll(sc *scene) error {
 	var errs []error
 	for i, source := range s.Sources {
 		errs = append(errs, engine.Within(fmt.Sprintf("source[%d]", i), source.emit(sc, i)))
+	}
+	if len(s.Faults) > 0 {
+		sc.spoil()
 	}
 	return errors.Join(errs...)
 }

@@ -28,7 +28,7 @@ func (p site) project(s *scene, index int, wave func() []float64) error {
 		return p.radiate(s, index, wave)
 	}
 	own, err := data.FindChannels(&s.Info, "channels", p.Channels)
-	if err != nil || s.Data == nil {
+	if s.planted = append(s.planted, own...); err != nil || s.Data == nil {
 		return err
 	}
 	random, weights := s.subjectRandom("pattern", index), make([]float64, len(s.Channels))

@@ -65,7 +65,7 @@ func TestTablesReadTheSameHoweverTheyWereSaved(t *testing.T) {
 	forms["xlsx"] = workbook.String()
 	for name, content := range forms {
 		got := nodetest.Must(t, tableOf(write(t, "t.csv", content), "")).Table("table.it")
-		equal(t, name, fmt.Sprint(got.Columns), "[{subject  0 [001 002 010] []} {état  0 [a b é c] []} {score  1 [] [1.5 -2.25 NaN]} {ok  2 [] [1 0 1]}]")
+		equal(t, name, fmt.Sprint(got.Columns), "[{subject  0 [001 002 010] [] 0} {état  0 [a b é c] [] 0} {score  1 [] [1.5 -2.25 NaN] 0} {ok  2 [] [1 0 1] 0}]")
 	}
 }
 

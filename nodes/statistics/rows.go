@@ -15,7 +15,7 @@ import (
 )
 
 func rowsKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "rows", Version: 2, Area: area, Methods: rowsMethods, Doc: rowsHelp}, (*keepRows).Run)
+	return engine.NewKind(engine.Spec{Name: "rows", Version: 3, Area: area, Methods: rowsMethods, Doc: rowsHelp}, (*keepRows).Run)
 }
 
 const rowsHelp = `Keeps some rows of a table, by the values in its columns.
@@ -29,7 +29,7 @@ const rowsMethods = `
 
 type keepRows struct {
 	grouped
-	Only     map[string][]string           `arg:"only,optional" doc:"The wanted values of some columns, as in { method = [\"lda\", \"forest\"] }."`
+	Only     map[string][]string           `arg:"only,optional" doc:"The wanted values of some columns, as in { method = [\"lda\", \"forest\"] }. A time finds its bin, or the nearest sample."`
 	Drop     map[string][]string           `arg:"drop,optional" doc:"The unwanted values of some columns."`
 	Ranges   map[string][2]float64         `arg:"ranges,optional" doc:"The least and greatest wanted number of some columns, as in { time = [0.1, 0.2] }."`
 	Matching engine.Gathered[data.Tabular] `arg:"matching,optional" doc:"Another table: keep the rows that agree with one of its rows in the columns on."`
@@ -48,7 +48,8 @@ func (k *keepRows) Check() error {
 }
 
 // holding marks the rows whose cell is one of the wanted. Numbers match
-// however they are written, and channels as in pick.
+// however they are written, times and frequencies to the nearest that is there,
+// and channels as in pick.
 func holding(s *sheet, arg, name string, wanted []string) ([]bool, error) {
 	column, err := s.Find(arg, name)
 	if err != nil {
@@ -63,6 +64,11 @@ func holding(s *sheet, arg, name string, wanted []string) ([]bool, error) {
 				own, err := strconv.ParseFloat(level, 64)
 				return err == nil && math.Abs(own-number) <= 1e-12*math.Abs(number)
 			})
+		}
+		if number, err := strconv.ParseFloat(value, 64); at < 0 && err == nil {
+			if found, ok := column.Nearest(number); ok {
+				at = codes[found]
+			}
 		}
 		if at < 0 && strings.EqualFold(name, "channel") {
 			if found, err := recording.Find(levels, []string{value}); err == nil {

@@ -12,7 +12,7 @@ import (
 )
 
 func binKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "bin", Version: 2, Area: area, Methods: binMethods, Doc: binHelp}, (*bin).Run)
+	return engine.NewKind(engine.Spec{Name: "bin", Version: 3, Area: area, Methods: binMethods, Doc: binHelp}, (*bin).Run)
 }
 
 const binHelp = `Averages neighbouring values along the last axis of each trial.
@@ -71,6 +71,9 @@ func (b *bin) outline() (out *data.Epochs, edges []int, err error) {
 		return nil, nil, engine.BadArg(arg, "a bin would have %g samples, of %d", size, end-start).Fix("Choose 1 to %d samples; width is in seconds.", end-start)
 	}
 	binned := data.Axis{Name: last.Name, Unit: last.Unit}
+	if last.Name == "time" && b.Input.Rate > 0 && (size > 1 || last.Width > 0) {
+		binned.Width = size / b.Input.Rate
+	}
 	edges = []int{start}
 	for i := 1.0; start+int(math.Round(i*size)) <= end; i++ {
 		switch at := edges[len(edges)-1]; {

@@ -11,7 +11,7 @@ import (
 )
 
 func combineKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "combine", Version: 1, Area: area, Doc: combineHelp}, (*combine).Run)
+	return engine.NewKind(engine.Spec{Name: "combine", Version: 2, Area: area, Doc: combineHelp}, (*combine).Run)
 }
 
 const combineHelp = `Puts several sets of features of the same trials side by side.
@@ -35,7 +35,10 @@ func partition(axes []data.Axis) (before, inner, after []data.Axis) {
 	return axes[:first], axes[first:end], axes[end:]
 }
 
-func (c *combine) outline() (*data.Epochs, error) {
+func (c *combine) outline(env *engine.Env) (_ *data.Epochs, err error) {
+	if c.Input, err = data.AlignAll(env, c.Input); err != nil {
+		return nil, err
+	}
 	first := c.Input[0]
 	before, _, after := partition(first.Value.Axes)
 	described, lineage := &data.Table{}, first.Value.Lineage
@@ -60,14 +63,14 @@ func (c *combine) outline() (*data.Epochs, error) {
 		feature.Labels = append(feature.Labels, strings.Join(cells, " "))
 	}
 	out := first.Value.Reshaped(slices.Concat(before, []data.Axis{feature}, after))
-	out.Lineage = lineage
+	out.Channels, out.Lineage = poolMarks(env, c.Input), lineage
 	return out, nil
 }
 
-func (c *combine) Preview(context.Context, *engine.Env) (any, error) { return c.outline() }
+func (c *combine) Preview(_ context.Context, env *engine.Env) (any, error) { return c.outline(env) }
 
 func (c *combine) Run(_ context.Context, env *engine.Env) (*data.Epochs, error) {
-	out, err := c.outline()
+	out, err := c.outline(env)
 	if err != nil {
 		return nil, err
 	}

@@ -7,16 +7,18 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
+	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
 
 func concatKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "concat", Version: 1, Area: area, Methods: concatMethods, Doc: concatHelp}, (*concat).Run)
+	return engine.NewKind(engine.Spec{Name: "concat", Version: 2, Area: area, Methods: concatMethods, Doc: concatHelp}, (*concat).Run)
 }
 
 const concatHelp = `Puts the trials of several instances together.
 
 The dimensions in over become columns of the trial table; one called label gives the trials their labels. All
-instances need the same channels and times. It copies no samples.`
+instances need the same times and channels, in any order; one that is bad in any is marked bad. It copies no
+samples unless it reorders channels.`
 
 const concatMethods = `{{with .over}}Trials were pooled across {{.}}.{{end}}`
 
@@ -27,11 +29,13 @@ type concat struct {
 func (c *concat) Preview(ctx context.Context, env *engine.Env) (any, error) { return c.Run(ctx, env) }
 
 func (c *concat) Run(_ context.Context, env *engine.Env) (*data.Epochs, error) {
-	first := c.Input[0]
-	out := first.Value.Take(nil)
-	out.Channels = slices.Clone(out.Channels)
-	offset := 0
-	for _, member := range c.Input {
+	members, err := data.AlignAll(env, c.Input)
+	if err != nil {
+		return nil, err
+	}
+	first := members[0]
+	out, offset := first.Value.Take(nil), 0
+	for _, member := range members {
 		if err := checkAlike(first, member); err != nil {
 			return nil, err
 		}
@@ -47,21 +51,34 @@ func (c *concat) Run(_ context.Context, env *engine.Env) (*data.Epochs, error) {
 			}
 			out.Trials, next = append(out.Trials, trial), max(next, trial.Number+1)
 		}
-		for i, channel := range epochs.Channels {
-			out.Channels[i].Bad = out.Channels[i].Bad || channel.Bad
-		}
 		if out.Crops != nil {
 			out.Crops.Pattern = append(out.Crops.Pattern, epochs.Crops.Pattern...)
 		}
 		offset, out.Roles, out.Stored = next, append(out.Roles, epochs.Roles...), append(out.Stored, epochs.Stored...)
 		out.Lineage = out.Lineage.With(epochs.Lineage...)
 	}
+	out.Channels = poolMarks(env, members)
 	if out.Roles == nil {
 		return out, nil
 	} else if err := out.CheckRoles(env); err != nil {
 		return nil, err
 	}
 	return out, recheckBlocks(env, out)
+}
+
+// poolMarks warns of the channels that were good in some members, and are lost to them.
+func poolMarks[T data.Sensed](env *engine.Env, members engine.Gathered[T]) []data.Channel {
+	pooled := data.PoolMarks(members)
+	var lost []string
+	for i, channel := range pooled {
+		if channel.Bad && slices.ContainsFunc(members, func(m engine.Member[T]) bool { return !m.Value.Sensors().Channels[i].Bad }) {
+			lost = append(lost, channel.Name)
+		}
+	}
+	if len(lost) > 0 {
+		env.Warn("channels that are bad in some inputs are marked bad in the result: %s; an `interpolate` above keeps them", recording.Some(lost))
+	}
+	return pooled
 }
 
 func withCoords(coords engine.Coords, columns []data.Field) (all []data.Field) {
@@ -84,7 +101,7 @@ func checkAlike(first, other engine.Member[*data.Epochs]) error {
 		return engine.BadArg("input", "%s is at %g Hz, and %s at %g Hz", nameA, a.Rate, nameB, b.Rate).Fix("Resample them to one rate, or leave one out with `where`.")
 	}
 	if err := data.SameAxes(a.Axes, b.Axes, nameA, nameB); err != nil {
-		return engine.BadArg("input", "%v", err).Fix("Give them the same channels, in one order, with `pick`, and the same times.")
+		return engine.BadArg("input", "%v", err).Fix("Give them the same channels with `pick`. For the same times, put `resample` above `epoch`.")
 	}
 	if err := sameUnits(a.Outline(), b.Outline(), first.Coords, other.Coords); err != nil {
 		return err

@@ -11,11 +11,12 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/sliceops"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
 
 func epochKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "epoch", Version: 1, Area: area, Methods: epochMethods, Doc: epochHelp}, (*epoch).Run)
+	return engine.NewKind(engine.Spec{Name: "epoch", Version: 2, Area: area, Methods: epochMethods, Doc: epochHelp}, (*epoch).Run)
 }
 
 const epochHelp = `Cuts a trial around each event.
@@ -66,14 +67,30 @@ func (e *epoch) wantedEvents(env *engine.Env) (events []data.Event, err error) {
 		present[event.Label]++
 	}
 	classOf, absent, err := e.Events.resolve("events", present)
+	var merged, together []string
 	for _, event := range e.Input.Events {
 		class, wanted := classOf[event.Label]
-		event.Label = class
-		// A marker that is stored twice, say as annotation and trigger, is one trial.
-		if last := len(events) - 1; wanted && (last < 0 || events[last].Label != class || math.Abs(events[last].Onset-event.Onset)*e.Input.Rate >= 0.5) {
-			events = append(events, event)
+		if event.Label = class; !wanted {
+			continue
 		}
+		switch last := len(events) - 1; {
+		case last < 0:
+		// A marker that is stored twice, say as annotation and trigger, is one trial.
+		case events[last].Label == class && math.Abs(event.Onset-events[last].Onset)*cmp.Or(e.Input.RecordedRate, e.Input.Rate) < 0.5:
+			merged = append(merged, fmt.Sprintf("%s at %.6g s", class, event.Onset))
+			continue
+		case data.Sample(event.Onset, e.Input.Rate) == data.Sample(events[last].Onset, e.Input.Rate):
+			together = append(together, fmt.Sprintf("%s at %.6g s", class, event.Onset))
+		}
+		events = append(events, event)
 	}
+	if len(merged) > 0 {
+		env.Warn("%d events fall on one sample with another of their class, and count as that one: %s", len(merged), recording.Some(merged))
+	}
+	if len(together) > 0 {
+		env.Warn("%d events fall on one sample with the one before, so their epochs are copies: %s", len(together), recording.Some(together))
+	}
+	e.Events.warnOfNearMisses(env, "event", present, classOf)
 	return events, errors.Join(err, e.report(env, "events", "event", absent, present))
 }
 
@@ -89,7 +106,7 @@ func (e *epoch) outline(env *engine.Env) (*data.Epochs, error) {
 		return nil, err
 	}
 	out := &data.Epochs{Info: signal.Info, Rate: signal.Rate}
-	out.Channels = slices.DeleteFunc(slices.Clone(signal.Channels), func(c data.Channel) bool { return !recording.Measured(c) })
+	out.Channels = signal.Sampled()
 	out.Axes = []data.Axis{data.ChannelAxis(out.Channels), data.TimeAxis(first, end-first, signal.Rate)}
 	segments := signal.Segments()
 	var outside, broken []string
@@ -107,12 +124,22 @@ func (e *epoch) outline(env *engine.Env) (*data.Epochs, error) {
 		}
 	}
 	warnDropped(env, outside, len(events), "past the start or end of the recording")
-	warnDropped(env, broken, len(events), "into a pause or missing samples")
+	warnDropped(env, broken, len(events), "into a pause or missing samples"+lackingChannels(signal))
+	data.WarnOfProjectors(env, &out.Info)
 	warnOfBadStretches(env, out.Trials, signal.Events)
 	if len(out.Trials) == 0 || len(out.Channels) == 0 {
-		return nil, engine.BadArg("to", "no epoch is left of %d events and %d channels", len(events), len(out.Channels)).Fix("Check events, from and to; times are in seconds.")
+		return nil, engine.BadArg("to", "no epoch is left of %d events and %d channels%s", len(events), len(out.Channels), lackingChannels(signal)).Fix("Check events, from and to; times are in seconds.")
 	}
 	return out, nil
+}
+
+// lackingChannels words the good channels that alone lack samples, for the end of a message.
+func lackingChannels(signal *data.Signal) string {
+	lacking := signal.Where(func(c data.Channel) bool { return data.IsGood(c) && len(c.Missing) > 0 })
+	if len(lacking) == 0 {
+		return ""
+	}
+	return fmt.Sprintf(" (samples are missing at %s; a `pick` or `interpolate` above this node mends that)", recording.Some(sliceops.Take(signal.Names(), lacking)))
 }
 
 // warnOfBadStretches tells those who are used to MNE, which drops such trials

@@ -1,12 +1,16 @@
 package trials
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
+
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/gyrus/gyrus/engine"
 )
@@ -100,6 +104,33 @@ func (m labelMap) resolve(arg string, present labelCounts) (renamed map[string]s
 		}
 	}
 	return renamed, absent, nil
+}
+
+// warnOfNearMisses names the labels that were not taken, though they look like
+// one that was wanted.
+func (m labelMap) warnOfNearMisses(env *engine.Env, things string, present labelCounts, taken map[string]string) {
+	wanted := map[string]string{}
+	for _, label := range slices.Sorted(slices.Values(slices.Concat(append(slices.Collect(maps.Values(m)), slices.Collect(maps.Keys(taken)))...))) {
+		wanted[bareLabel(label)] = label
+	}
+	for _, label := range slices.Sorted(maps.Keys(present)) {
+		if like, near := wanted[bareLabel(label)]; near && taken[label] == "" {
+			env.Warn("%q differs from %q only in case or punctuation, and is not taken (%ss: %d); list it too if it is the same", label, like, things, present[label])
+		}
+	}
+}
+
+// bareLabel leaves out case and punctuation, but for the sign and the point of a number.
+func bareLabel(label string) string {
+	if code, err := strconv.ParseFloat(strings.TrimSpace(label), 64); err == nil {
+		return strconv.FormatFloat(code, 'f', -1, 64)
+	}
+	return cmp.Or(strings.Map(func(r rune) rune {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) {
+			return unicode.ToLower(r)
+		}
+		return -1
+	}, norm.NFC.String(label)), label)
 }
 
 // onMissing is embedded by the kinds that look for labels.

@@ -12,7 +12,7 @@ import (
 )
 
 func relabelKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "relabel", Version: 1, Area: area, Methods: relabelMethods, Doc: relabelHelp}, (*relabel).Run)
+	return engine.NewKind(engine.Spec{Name: "relabel", Version: 2, Area: area, Methods: relabelMethods, Doc: relabelHelp}, (*relabel).Run)
 }
 
 const relabelHelp = `Renames, joins, drops or shuffles the labels of trials.
@@ -49,6 +49,7 @@ func (r *relabel) Run(_ context.Context, env *engine.Env) (*data.Epochs, error) 
 	if err := errors.Join(err, r.report(env, "labels", "trial", absent, present)); err != nil {
 		return nil, err
 	}
+	r.Labels.warnOfNearMisses(env, "trial", present, renamed)
 	all := *r.Input
 	all.Trials = slices.Clone(all.Trials)
 	for i := range all.Trials {

@@ -2,6 +2,7 @@ package trials
 
 import (
 	"context"
+	"maps"
 	"slices"
 
 	"github.com/gyrus/gyrus/engine"
@@ -9,7 +10,7 @@ import (
 )
 
 func subsetKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "subset", Version: 1, Area: area, Methods: engine.NoMethods, Doc: subsetHelp}, (*subset).Run)
+	return engine.NewKind(engine.Spec{Name: "subset", Version: 2, Area: area, Methods: engine.NoMethods, Doc: subsetHelp}, (*subset).Run)
 }
 
 const subsetHelp = `Keeps the trials whose columns have some values, or that have a role.
@@ -34,12 +35,13 @@ func (*subset) Memory(inputBytes int64) int64 { return inputBytes / 100 }
 
 func (s *subset) Preview(ctx context.Context, env *engine.Env) (any, error) { return s.Run(ctx, env) }
 
-func (s *subset) Run(context.Context, *engine.Env) (*data.Epochs, error) {
+func (s *subset) Run(_ context.Context, env *engine.Env) (*data.Epochs, error) {
 	for _, values := range s.Only {
 		if _, err := s.Input.Having("only", values); err != nil {
 			return nil, err
 		}
 	}
+	s.warnOfNearMisses(env)
 	if s.Role != "all" && s.Input.Roles == nil {
 		return nil, engine.BadArg("role", "these trials have not been split, so they have no roles").Fix("Take them from a split, or remove role.")
 	}
@@ -52,4 +54,25 @@ func (s *subset) Run(context.Context, *engine.Env) (*data.Epochs, error) {
 		return nil, engine.BadArg("only", "no trial has these values together").Fix("Ask for fewer, or leave this instance out with `where`.")
 	}
 	return out, nil
+}
+
+func (s *subset) warnOfNearMisses(env *engine.Env) {
+	wanted := map[string]map[string]string{} // by column
+	for _, values := range s.Only {
+		for name, value := range values {
+			if wanted[name] == nil {
+				wanted[name] = map[string]string{}
+			}
+			wanted[name][value] = value
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(wanted)) {
+		present := labelCounts{}
+		for _, trial := range s.Input.Trials {
+			if value, _ := trial.Column(name); value != "" {
+				present[value]++
+			}
+		}
+		labelMap{}.warnOfNearMisses(env, "trial", present, wanted[name])
+	}
 }

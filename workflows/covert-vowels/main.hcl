@@ -24,8 +24,13 @@ pick "eeg" {
   drop_bad = true
 }
 
-filter "low_pass" {
+# Stretches that the recording annotates as bad.
+reject "annotated" {
   input = pick.eeg
+}
+
+filter "low_pass" {
+  input = reject.annotated
   high  = 45
 }
 

@@ -1,5 +1,11 @@
 # Stands in for the recordings and the fMRI maps unless var.data is set.
 
+variable "faults" {
+  type        = list(string)
+  default     = null
+  description = "Faults for the simulated recordings: bad_channel, flat_channel, bad_stretch, gap, channel_order."
+}
+
 variable "effect" {
   type        = number
   default     = 1
@@ -35,6 +41,7 @@ locals {
 
 simulate "raw" {
   subjects = var.subjects
+  faults   = var.faults
   rate     = var.rate
   channels = [
     "Fp1", "Fp2", "AF3", "AF4", "F7", "F3", "Fz", "F4", "F8", "FC5", "FC1", "FC2", "FC6", "T7", "C3", "Cz",

@@ -1,5 +1,11 @@
 # Stands in for the recordings unless var.data is set.
 
+variable "faults" {
+  type        = list(string)
+  default     = null
+  description = "Faults for the simulated recordings: bad_channel, flat_channel, bad_stretch, gap, channel_order."
+}
+
 variable "effect" {
   type        = number
   default     = 1
@@ -32,6 +38,7 @@ variable "more_channels" {
 
 simulate "raw" {
   subjects     = var.subjects
+  faults       = var.faults
   rate         = var.rate
   channel_type = "mag"
   # The sensors take the names of the electrode sites that they lie over.
@@ -67,8 +74,13 @@ simulate "raw" {
   }
 }
 
+# Stretches that the recording annotates as bad.
+reject "annotated" {
+  input = simulate.raw
+}
+
 epoch "simulated" {
-  input  = simulate.raw
+  input  = reject.annotated
   events = ["1", "0"]
   from   = -0.5
   to     = 1

@@ -50,18 +50,18 @@ module "judge" {
 }
 
 image_features "shown" {
-  input   = local.pretrained && !local.drawn ? images.large : local.shown
-  weights = var.resnet
+  input        = local.pretrained && !local.drawn ? images.large : local.shown
+  weights      = var.resnet
   resnet_depth = var.resnet_depth
-  model   = local.pretrained ? null : module.guide.model
-  layer   = "feature"
+  model        = local.pretrained ? null : module.guide.model
+  layer        = "feature"
 }
 
 # With ResNet's weights, the judge is a new last layer on it.
 
 image_features "others" {
-  input   = local.others
-  weights = var.resnet
+  input        = local.others
+  weights      = var.resnet
   resnet_depth = var.resnet_depth
 }
 

@@ -15,8 +15,8 @@ relabel "conditions" {
 }
 
 image_features "generated" {
-  input   = relabel.conditions
-  weights = var.resnet
+  input        = relabel.conditions
+  weights      = var.resnet
   resnet_depth = var.resnet_depth
 }
 

@@ -1,5 +1,11 @@
 # Stands in for the recordings and the images unless var.data is set.
 
+variable "faults" {
+  type        = list(string)
+  default     = null
+  description = "Faults for the simulated recordings: bad_channel, flat_channel, bad_stretch, gap, channel_order."
+}
+
 variable "effect" {
   type        = number
   default     = 1
@@ -31,6 +37,7 @@ variable "stimuli" {
 
 simulate "raw" {
   subjects = var.subjects
+  faults   = var.faults
   sweep    = { task = ["visual", "imagined"] }
   session  = each.task
   rate     = 500

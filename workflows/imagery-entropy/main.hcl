@@ -15,8 +15,13 @@ load "raw" {
   elp  = local.is_kit ? "${var.data}/{subject}/points.elp" : null
 }
 
-resample "slower" {
+# Stretches that the recording annotates as bad.
+reject "annotated" {
   input = local.raw
+}
+
+resample "slower" {
+  input = reject.annotated
   rate  = var.rate
 }
 
@@ -57,7 +62,7 @@ ssp "blinks" {
 
 cortex "subjects" {
   path     = var.data == null ? null : "${var.data}/{subject}/surf/lh.white"
-  atlas   = var.data == null ? null : "${var.data}/{subject}/label/lh.aparc.annot"
+  atlas    = var.data == null ? null : "${var.data}/{subject}/label/lh.aparc.annot"
   vertices = var.vertices
 }
 

@@ -1,5 +1,11 @@
 # Stands in for the recordings unless var.data is set.
 
+variable "faults" {
+  type        = list(string)
+  default     = null
+  description = "Faults for the simulated recordings: bad_channel, flat_channel, bad_stretch, gap, channel_order."
+}
+
 variable "effect" {
   type        = number
   default     = 1
@@ -37,6 +43,7 @@ variable "simulation" {
 
 simulate "raw" {
   subjects     = var.subjects
+  faults       = var.faults
   runs         = var.sessions
   channels     = var.simulation.channels
   channel_type = "mag"

@@ -10,8 +10,13 @@ load "raw" {
   where = contains(var.conditions, each.condition) && contains(var.runs, each.run)
 }
 
-reference "common_average" {
+# Stretches that the recording annotates as bad.
+reject "annotated" {
   input = var.data == null ? simulate.raw : load.raw
+}
+
+reference "common_average" {
+  input = reject.annotated
 }
 
 pick "vertex" {
@@ -40,7 +45,7 @@ erd "maps" {
   baseline  = var.baseline
   low       = 3
   high      = 45
-  smoothing    = 0.248 # 62 samples at 250 Hz
+  smoothing = 0.248 # 62 samples at 250 Hz
   resamples = var.resamples
   alpha     = 0.01
 }

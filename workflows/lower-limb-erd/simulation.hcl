@@ -1,5 +1,11 @@
 # Stands in for the recordings unless var.data is set.
 
+variable "faults" {
+  type        = list(string)
+  default     = null
+  description = "Faults for the simulated recordings: bad_channel, flat_channel, bad_stretch, gap, channel_order."
+}
+
 variable "effect" {
   type        = number
   default     = 1
@@ -33,6 +39,7 @@ simulate "raw" {
   sweep    = { condition = var.conditions }
   session  = each.condition
   subjects = var.subjects
+  faults   = var.faults
   runs     = var.runs
   rate     = var.rate
   channels = var.electrodes

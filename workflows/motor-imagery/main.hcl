@@ -55,8 +55,13 @@ load "raw" {
   where = contains(var.runs, each.run)
 }
 
-filter "mu_beta" {
+# Stretches that the recording annotates as bad.
+reject "annotated" {
   input = var.data != null ? load.raw : var.download > 0 ? load.downloaded : simulate.raw
+}
+
+filter "mu_beta" {
+  input = reject.annotated
   low   = var.low
   high  = var.high
 }

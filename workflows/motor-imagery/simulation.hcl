@@ -1,5 +1,11 @@
 # Stands in for the recordings unless var.data is set.
 
+variable "faults" {
+  type        = list(string)
+  default     = null
+  description = "Faults for the simulated recordings: bad_channel, flat_channel, bad_stretch, gap, channel_order."
+}
+
 variable "effect" {
   type        = number
   default     = 1
@@ -19,6 +25,7 @@ variable "subjects" {
 
 simulate "raw" {
   subjects = var.subjects
+  faults   = var.faults
   runs     = var.runs
   rate     = 160
   channels = ["F3", "Fz", "F4", "FC3", "FCz", "FC4", "C5", "C3", "Cz", "C4", "C6", "CP3", "CPz", "CP4", "P3", "P4"]

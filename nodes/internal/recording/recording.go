@@ -36,6 +36,9 @@ type Channel struct {
 	Frame []float64 `json:"-"`
 	// Coil is an MEG sensor's coil type, as numbered in FIF files.
 	Coil int `json:"-"`
+	// Missing lists, in order, the stretches of a continuous recording in which
+	// this channel alone has no valid samples. It holds NaN there.
+	Missing []Interval `json:"-"`
 }
 
 // Projector is a signal-space projection.

@@ -10,8 +10,13 @@ pick "eeg" {
   types = ["eeg"]
 }
 
-filter "band" {
+# Stretches that the recording annotates as bad.
+reject "annotated" {
   input = pick.eeg
+}
+
+filter "band" {
+  input = reject.annotated
   low   = 1
   high  = 50
 }

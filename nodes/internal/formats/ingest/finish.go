@@ -1,7 +1,6 @@
 package ingest
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -45,12 +44,11 @@ func (s *Set) Finish(rec *recording.Recording) (*recording.Recording, error) {
 		s.opts.Warn("channels with lower rates were resampled to %g Hz (%s); use `channels` to read some at their own rate", rec.Rate, recording.Some(slower))
 	}
 	if len(empty) > 0 {
-		s.opts.Warn("channels without one valid sample are marked bad and hold zeros: %s", recording.Some(empty))
+		s.opts.Warn("channels without one valid sample are marked bad: %s", recording.Some(empty))
 	}
+	shareMissing(rec)
 	Tidy(rec, s.opts.Warn)
-	if len(rec.Missing) > 0 && len(rec.Trials) == 0 {
-		s.opts.Warn("there are no valid samples from %.6g to %.6g s (such stretches: %d); no filter or epoch enters them", rec.Missing[0].From, rec.Missing[0].To, len(rec.Missing))
-	}
+	warnOfMissing(rec, s.opts.Warn)
 	if !s.opts.HeaderOnly && !s.Exact {
 		s.checkSizes()
 	}
@@ -81,43 +79,7 @@ func Tidy(rec *recording.Recording, warn func(string, ...any)) {
 	}
 	slices.Sort(rec.Breaks)
 	rec.Breaks = slices.DeleteFunc(slices.Compact(rec.Breaks), func(at float64) bool { return !(at > 0 && at < end) })
-	slices.SortFunc(rec.Missing, func(a, b recording.Interval) int { return cmp.Compare(a.From, b.From) })
-	var merged []recording.Interval
-	for _, span := range rec.Missing {
-		if last := len(merged) - 1; last >= 0 && span.From <= merged[last].To {
-			merged[last].To = max(merged[last].To, span.To)
-		} else {
-			merged = append(merged, span)
-		}
-	}
-	rec.Missing = merged
-}
-
-// markInvalid adds a column's runs of NaN and infinity to the missing
-// stretches. If it has nothing else it is zeroed instead, and false returned.
-func markInvalid(c *Column, rec *recording.Recording) bool {
-	const exponent = 0x7F800000
-	samples := c.Data
-	for i := 0; i < len(samples); i++ {
-		if math.Float32bits(samples[i])&exponent != exponent {
-			continue
-		}
-		from := i
-		for i < len(samples) && math.Float32bits(samples[i])&exponent == exponent {
-			i++
-		}
-		switch {
-		case c.Type == recording.Stim:
-			clear(samples[from:i])
-		case i-from == len(samples):
-			clear(samples)
-			c.Bad = true
-			return false
-		default:
-			rec.Missing = append(rec.Missing, recording.Interval{From: float64(from) / rec.Rate, To: float64(i) / rec.Rate})
-		}
-	}
-	return true
+	rec.Missing = recording.Merge(rec.Missing)
 }
 
 // typical gives the median of a function at up to 255 places spread over n.

@@ -54,8 +54,8 @@ func lowPass(cutoff, width float64) FIR {
 	return taps
 }
 
-// Padding is the number of samples that the filter needs to settle.
-func (f FIR) Padding() int { return len(f) - 1 }
+// Settling is the number of samples in which the filter's response ends.
+func (f FIR) Settling() int { return len(f) - 1 }
 
 // ZeroPhase centres the filter on each sample. Rows of equal length are
 // extended by turning them about their end points, as far as they go.

@@ -49,17 +49,25 @@ func (c Cascade) ZeroPhase(run par.Runner, dst, src [][]float32) error {
 	})
 }
 
-// ZeroPhaseRow is ZeroPhase for a single row, which would fill only one vector
-// lane. A long row is cut into a piece for each lane, with margins in which
-// the filter's memory fades below the precision of the samples.
-func (c Cascade) ZeroPhaseRow(dst, src []float32) {
-	const faded = 1e-12
+// Settling is the number of samples in which the filter's slowest response falls to 1 %.
+func (c Cascade) Settling() int { return int(min(c.fading(0.01), math.MaxInt32)) }
+
+// fading is the number of samples in which the slowest response falls to a share.
+func (c Cascade) fading(share float64) float64 {
 	slowest := 0.0
 	for _, s := range c {
 		root := cmplx.Sqrt(complex(s.A1*s.A1-4*s.A2, 0))
 		slowest = max(slowest, cmplx.Abs(complex(-s.A1, 0)+root)/2, cmplx.Abs(complex(-s.A1, 0)-root)/2)
 	}
-	n, margin := len(src), math.Ceil(math.Log(faded)/math.Log(slowest))
+	return math.Ceil(math.Log(share) / math.Log(slowest))
+}
+
+// ZeroPhaseRow is ZeroPhase for a single row, which would fill only one vector
+// lane. A long row is cut into a piece for each lane, with margins in which
+// the filter's memory fades below the precision of the samples.
+func (c Cascade) ZeroPhaseRow(dst, src []float32) {
+	const faded = 1e-12
+	n, margin := len(src), c.fading(faded)
 	if !(margin > 0 && 3*margin < float64(n)) {
 		_ = c.ZeroPhase(par.Serial{}, [][]float32{dst}, [][]float32{src}) // only a Runner can fail
 		return

@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"strings"
 	"time"
 
 	"github.com/zeebo/blake3"
@@ -54,6 +55,9 @@ func (c *Cache) HashFileAnew(path string) (File, error) {
 
 func (c *Cache) hashFile(path string, recall bool) (File, error) {
 	if info, err := os.Stat(path); err != nil {
+		if target, _ := os.Readlink(path); strings.Contains(filepath.ToSlash(target), "annex/objects/") {
+			err = fmt.Errorf("%s is a link to content that git-annex has not fetched; `datalad get` or `git annex get` fetches it", path)
+		}
 		return File{}, err
 	} else if !info.Mode().IsRegular() {
 		return File{}, fmt.Errorf("%s is not an ordinary file", path)

@@ -12,7 +12,7 @@ import (
 )
 
 func montageKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "montage", Version: 1, Area: area, Methods: montageMethods, Doc: montageHelp}, (*montage).Run)
+	return engine.NewKind(engine.Spec{Name: "montage", Version: 2, Area: area, Methods: montageMethods, Doc: montageHelp}, (*montage).Run)
 }
 
 const montageHelp = `Gives sensors their positions.
@@ -24,7 +24,7 @@ const montageMethods = `Sensor positions were taken from {{with .path}}the file 
 
 type montage struct {
 	Input    data.Series `arg:"input"`
-	Path     engine.Path `arg:"path,optional" doc:"A file of positions: .elc, .sfp, .locs, .lout, or a table of names with x, y, z or theta, phi."`
+	Path     engine.Path `arg:"path,optional" doc:"A file of positions: .elc, .sfp, .locs, .ced, .hpts, BESA's .elp, .lout, or a table of names with x, y, z or theta, phi."`
 	Encoding string      `arg:"encoding,optional" doc:"Encoding of the file's text, if it is neither Unicode nor Latin-1."`
 }
 

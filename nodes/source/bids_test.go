@@ -2,11 +2,14 @@ package source_test
 
 import (
 	"fmt"
+	"io"
 	"strings"
 	"testing"
 
 	"github.com/gyrus/gyrus/nodes/data"
+	"github.com/gyrus/gyrus/nodes/internal/formats/fif"
 	"github.com/gyrus/gyrus/nodes/internal/formats/formattest"
+	"github.com/gyrus/gyrus/nodes/internal/recording"
 	"github.com/gyrus/gyrus/nodes/internal/testkit"
 	"github.com/gyrus/gyrus/nodes/nodetest"
 )
@@ -75,4 +78,37 @@ func TestPublicDatasets(t *testing.T) {
 	s, notes := load[*data.Signal](t, testkit.Shared(t, "formats/bids/eeglab_BIDS_test"), "")
 	equal(t, "unit", s.Channels[0].Unit, "V")
 	contains(t, notes, "lacks channels", "sidecar states 32 Hz") // its sidecars are of another recording
+}
+
+func TestOnlyNAWithASlashIsMissing(t *testing.T) {
+	root := writeDataset(t)
+	writeIn(t, root, "task-a_events.tsv", "onset\ttrial_type\trt\n0\tna\t1\n0.25\tnull\tNaN\n0.5\tNA\t2\n0.75\tn/a\tn/a\n")
+	s, _ := load[*data.Signal](t, root, `where = each.subject == "02"`)
+	equal(t, "events", fmt.Sprint(s.Events), "[{0 0 na [{rt 1}]} {0.25 0 null []} {0.5 0 NA [{rt 2}]} {0.75 0 event []}]")
+}
+
+func TestNoRecordingIsSkippedInSilence(t *testing.T) {
+	root := writeDataset(t)
+	for _, name := range []string{"sub-03/eeg/sub-03_task-a_eeg.nxe", "sub-04/eeg/sub-04_task-a_eeg.mefd/x", "sub-05/meg/sub-05_task-a_meg/config", "sub-06/nirs/sub-06_task-a_nirs.snirf"} {
+		writeIn(t, root, name, "\x00\x01\x00\x00\x02")
+	}
+	nodetest.Fails(t, loading(root, ""), "subject=03", "eXimia", "subject=04", "MEF", "subject=05", "BTi")
+	_, notes := load[*data.Signal](t, root, `where = each.subject == "02"`)
+	contains(t, notes, "nirs")
+}
+
+func TestSidecarsThatContradictTheRecording(t *testing.T) {
+	root := writeDataset(t)
+	writeIn(t, root, "sub-01/eeg/sub-01_electrodes.tsv", "name\tx\ty\tz\nCz\t0.01\t0\t0.09\n")
+	s, notes := load[*data.Signal](t, root, "")
+	testkit.Close(t, "metres that are called mm", s.Channels[0].Position, []float64{0, 0.01, 0.09}, 1e-9)
+	contains(t, notes, "size of a head")
+
+	rec := &recording.Recording{Rate: 1, Length: 1, Data: [][]float32{{1}, {2}, {3}}}
+	rec.Channels = []data.Channel{{Name: "A", Type: "grad"}, {Name: "B", Type: "mag"}, {Name: "C", Type: "mag"}}
+	root = t.TempDir()
+	writeIn(t, root, "sub-1/meg/sub-1_task-a_meg.fif", rendered(t, func(out io.Writer) error { return fif.WriteRaw(out, rec, fif.Part{To: 1}) }))
+	writeIn(t, root, "channels.tsv", "name\ttype\nA\tMEGGRAD\nB\tMEGGRAD\nC\tMEGGRADPLANAR\n")
+	s, _ = load[*data.Signal](t, root, "")
+	equal(t, "types", s.Channels[0].Type+" "+s.Channels[1].Type+" "+s.Channels[2].Type, "grad mag mag")
 }

@@ -19,7 +19,9 @@ func readError(arg string, path engine.Path, err error) error {
 	}
 	remedy := "Mend the file, replace it with a good copy, or leave it out with `where`."
 	if ask, ok := errors.AsType[*recording.ArgError](err); ok {
-		arg, remedy = ask.Arg, ask.Remedy
+		if remedy = ask.Remedy; ask.Arg != "path" { // which stands for the file at hand
+			arg = ask.Arg
+		}
 	} else if _, ok := errors.AsType[*recording.MissingError](err); ok {
 		remedy = "Put that file into the same folder."
 	}

@@ -1,6 +1,7 @@
 package source
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/gyrus/gyrus/nodes/data"
 	"github.com/gyrus/gyrus/nodes/internal/formats/binio"
+	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
 
 // folder opens a recording and its companions, and remembers which they were.
@@ -32,7 +34,7 @@ func (f *folder) open(name string) (*binio.File, error) {
 		}
 	}
 	if err != nil {
-		return nil, err
+		return nil, cmp.Or(recording.CheckLink(path), err)
 	} else if !info.Mode().IsRegular() {
 		return nil, fmt.Errorf("%s is not a file", name)
 	}
@@ -41,6 +43,11 @@ func (f *folder) open(name string) (*binio.File, error) {
 		return nil, err
 	}
 	f.files = append(f.files, file)
+	head := make([]byte, 32)
+	n, _ := file.ReadAt(head, 0) // the reader meets any error again
+	if err := recording.CheckFetched(head[:n]); err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
 	return io.NewSectionReader(file, 0, info.Size()), nil
 }
 

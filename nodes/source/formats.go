@@ -1,7 +1,6 @@
 package source
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"os"
@@ -91,13 +90,14 @@ func findFormat(file *binio.File, name string) (format, error) {
 	at := slices.IndexFunc(all, func(f format) bool { return f.sniff(head) })
 	extension := strings.ToLower(filepath.Ext(name))
 	header, named := headerOfPart[extension], formatOfExtension[extension]
+	foreign := findForeign(name, head, at >= 0 && all[at].name != formatTable)
 	switch {
 	case err != nil:
 		return format{}, err
 	case len(head) == 0:
 		return format{}, errors.New("the file is empty")
-	case bytes.HasPrefix(head, []byte("version https://git-lfs")) || bytes.HasPrefix(head, []byte("/annex/objects/")):
-		return format{}, recording.Ask("path", "Fetch it with `git lfs pull` or `datalad get`.", "it is a placeholder for content that has not been downloaded")
+	case foreign != nil:
+		return format{}, foreign
 	case header != "" && (at < 0 || all[at].name == formatTable):
 		return format{}, recording.Ask("path", "Load the "+header+" file beside it.", "it is only one part of a recording")
 	case named != "" && at >= 0 && all[at].name == formatTable:
@@ -109,6 +109,9 @@ func findFormat(file *binio.File, name string) (format, error) {
 }
 
 func (q *request) readFile(path string) (*recording.Recording, error) {
+	if isRecordingFolder(path) {
+		return nil, foreignFolder(path)
+	}
 	beside := &folder{dir: filepath.Dir(path)}
 	defer beside.close()
 	q.Name, q.Open = filepath.Base(path), beside.open
@@ -131,6 +134,9 @@ func (q *request) read() (*recording.Recording, error) {
 // withCompanions lists a file and those that it names. Whatever is wrong with
 // them is reported when they are read.
 func withCompanions(path string, opts recording.Options) []string {
+	if isRecordingFolder(path) {
+		return nil
+	}
 	beside := &folder{dir: filepath.Dir(path)}
 	defer beside.close()
 	opts.Name, opts.Open, opts.Warn = filepath.Base(path), beside.open, func(string, ...any) {}
@@ -195,9 +201,11 @@ func (q *request) readTable(file *binio.File) (*recording.Recording, error) {
 	if err != nil {
 		return nil, err
 	}
-	table, err := delimited.Read(raw, q.Options)
+	table, err := headerless.ReadText(raw, q.Options)
 	if err != nil {
 		return nil, err
 	}
 	return headerless.FromTable(table, &q.layout, q.Options)
 }
+
+func isRecordingFolder(path string) bool { return foreignFolder(path) != nil }

@@ -66,7 +66,7 @@ func inspect(l *load) (*Summary, error) {
 	if err != nil {
 		return nil, readError("path", l.Path, err)
 	}
-	s.Format, s.Variables, s.Channels, s.Rate = q.format, q.variables, rec.Channels, rec.Rate
+	s.Format, s.Variables, s.Channels, s.Rate = cmp.Or(q.layout.Device, q.format), q.variables, rec.Channels, rec.Rate
 	s.Trials, s.Start, s.Samples = len(rec.Trials), rec.Start, rec.Length/max(1, len(rec.Trials))
 	for _, event := range append(rec.Events, rec.Trials...) {
 		s.Events[cmp.Or(event.Label, "unlabelled")]++

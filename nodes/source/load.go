@@ -58,7 +58,9 @@ type load struct {
 	// root, and PassedOver if it has some that it was neither given nor denied.
 	InDataset  bool `key:"bids"`
 	PassedOver bool `key:"bids_passed_over"`
-	root       string
+	// Unread lists the dataset's kinds of recordings that are no EEG or MEG.
+	Unread string `key:"bids_unread"`
+	root   string
 }
 
 // perChannel maps a channel's name, a pattern or a type to a value; "" is all.

@@ -9,6 +9,8 @@ import (
 	"strconv"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/gyrus/gyrus/nodes/data"
 	"github.com/gyrus/gyrus/nodes/internal/formats/bids"
 	"github.com/gyrus/gyrus/nodes/internal/formats/binio"
@@ -67,6 +69,12 @@ func (l *load) readEvents(path string, rec *recording.Recording, opts recording.
 	} else if text := delimited.Peek(raw); strings.HasPrefix(text, "# MNE-Annotations") {
 		events, err := bids.Events(table, l.Labels, opts.Warn)
 		return rec.FromAcquisition(events, strings.Contains(text, "# orig_time"), opts.Warn), err
+	} else if onset := table.Find("onset"); onset >= 0 && len(table.Rows) > 0 && delimited.IsDate(table.Rows[0].Cells[onset]) {
+		events, err := bids.Events(table, l.Labels, opts.Warn)
+		if err != nil {
+			return nil, err
+		}
+		return rec.FromDates(events, opts.Warn)
 	} else if table.Header != nil || table.Width() != 3 && table.Width() != 4 {
 		return bids.Events(table, l.Labels, opts.Warn)
 	}
@@ -86,10 +94,13 @@ func (l *load) readEvents(path string, rec *recording.Recording, opts recording.
 
 // tidyColumns keeps a file's columns from hiding those of the trial table, and
 // from standing in for each other where a cell is empty and their names are alike.
+// It also composes accents, as a workflow's text has them.
 func tidyColumns(events []recording.Event) {
 	var all data.Table
-	for _, event := range events {
+	for at, event := range events {
+		events[at].Label = norm.NFC.String(event.Label)
 		for i, field := range event.Columns {
+			event.Columns[i].Value = norm.NFC.String(field.Value)
 			if slices.Contains([]string{"label", "trial", "recording"}, field.Name) {
 				event.Columns[i].Name = "file_" + field.Name
 			}

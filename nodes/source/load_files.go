@@ -1,9 +1,11 @@
 package source
 
 import (
+	"cmp"
 	"context"
 	"os"
 	"slices"
+	"strings"
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
@@ -25,9 +27,10 @@ func (l *load) Expand(context.Context) (expansions []engine.Expansion, err error
 		var found load
 		match.Apply(&found)
 		names, recordings, root := []string(nil), []bids.Recording{{Path: string(found.Path)}}, bids.RootOf(string(found.Path))
-		if info, err := os.Stat(string(found.Path)); err == nil && info.IsDir() {
+		var unread []string
+		if info, err := os.Stat(string(found.Path)); err == nil && info.IsDir() && !isRecordingFolder(string(found.Path)) {
 			root = string(found.Path)
-			if names, recordings, err = bids.Find(root); err != nil {
+			if names, recordings, unread, err = bids.Find(root); err != nil {
 				return nil, engine.BadArg("path", "cannot read %s: %v", root, err).Fix("Name a dataset's top folder, or files, as in \"%s/{subject}.edf\".", root)
 			}
 		}
@@ -39,7 +42,10 @@ func (l *load) Expand(context.Context) (expansions []engine.Expansion, err error
 			for i, name := range names {
 				coords = append(coords, engine.Coord{Name: name, Value: r.Values[i]})
 			}
-			expansions = append(expansions, engine.Expansion{Coords: coords, Apply: func(args any) { args.(*load).narrow(r.Path, root, coords) }})
+			expansions = append(expansions, engine.Expansion{Coords: coords, Apply: func(args any) {
+				args.(*load).narrow(r.Path, root, coords)
+				args.(*load).Unread = strings.Join(unread, ", ")
+			}})
 		}
 	}
 	return expansions, err
@@ -82,5 +88,9 @@ func (l *load) Files() ([]string, error) {
 		}
 	}
 	sidecars, err := l.findSidecars()
-	return append(paths, sidecars.Paths()...), readError("path", l.Path, err)
+	paths = append(paths, sidecars.Paths()...)
+	for _, path := range paths {
+		err = cmp.Or(err, recording.CheckLink(path))
+	}
+	return paths, readError("path", l.Path, err)
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 	"os"
+	"path/filepath"
 	"slices"
 
 	"github.com/gyrus/gyrus/engine"
@@ -21,6 +22,9 @@ func (l *load) read(headerOnly bool, warn func(string, ...any)) (*recording.Reco
 	}
 	if l.PassedOver {
 		warn("it has BIDS sidecars, which were not read; set `sidecars` to true to apply them, or to false")
+	}
+	if l.Unread != "" {
+		warn("the dataset also holds recordings of another kind (%s), which Gyrus does not read", l.Unread)
 	}
 	sidecars, err := l.findSidecars()
 	if err != nil {
@@ -90,6 +94,7 @@ func readExtra[T any](arg string, path engine.Path, opts recording.Options, pars
 	}
 	raw, err := os.ReadFile(string(path))
 	if err == nil {
+		opts.Name = filepath.Base(string(path))
 		value, err = parse(raw, opts)
 	}
 	return value, readError(arg, path, err)

@@ -1,6 +1,7 @@
 package source_test
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -8,6 +9,8 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/xuri/excelize/v2"
 
 	"github.com/gyrus/gyrus/nodes/data"
 	"github.com/gyrus/gyrus/nodes/internal/formats/fif"
@@ -270,4 +273,91 @@ func TestSemicolonsInAMarkerAreNoSeparators(t *testing.T) {
 func TestInspectNeedsAName(t *testing.T) {
 	_, err := source.Inspect("")
 	contains(t, fmt.Sprint(err), "name is empty")
+}
+
+func TestNeuroscanBlocksAreToldFromTheSamples(t *testing.T) {
+	blocked, multiplexed := make([]int16, 64), make([]int16, 64)
+	for i := range 32 {
+		blocked[i/8*16+i%8], blocked[i/8*16+8+i%8] = int16(i), int16(-i)
+		multiplexed[2*i], multiplexed[2*i+1] = int16(i), int16(-i)
+	}
+	for _, samples := range [][]int16{blocked, multiplexed} {
+		s, notes := load[*data.Signal](t, write(t, "a.cnt", string(formattest.BlockedCNT(samples))), "")
+		equal(t, "samples", microvolts(s.Data[0][6:10], s.Data[1][29:])+notes, "6 7 8 9; -29 -30 -31")
+		equal(t, "the key", fmt.Sprint(s.Events[0].Columns), "[{keyboard 65}]")
+	}
+}
+
+func TestAControlCharacterInAHeader(t *testing.T) {
+	s, _ := load[*data.Signal](t, writeVision(t, formattest.Header+"; Commas are coded as \"\x01\".\n", formattest.Markers), "")
+	equal(t, "samples", microvolts(s.Data...), "1 2 3; 4 5 6")
+}
+
+func TestContentThatWasNotFetched(t *testing.T) {
+	const key = ".git/annex/objects/Xk/MD5E-s12--0.eeg"
+	for _, name := range []string{"a.vhdr", "a.eeg", "a.vmrk"} {
+		header := writeVision(t, formattest.Header, formattest.Markers)
+		path := writeIn(t, filepath.Dir(header), name, "/annex/objects/MD5E-s12--0.eeg\n")
+		nodetest.Fails(t, loading(header, ""), name, "git-annex has not fetched", "datalad get")
+		if err := errors.Join(os.Remove(path), os.Symlink(key, path)); err != nil {
+			t.Fatal(err)
+		}
+		nodetest.Fails(t, loading(header, ""), name+" is a link to content that git-annex has not fetched")
+		nodetest.Fails(t, tableOf(path, ""), "git-annex has not fetched")
+		_, err := source.Inspect(header)
+		contains(t, fmt.Sprint(err), "git-annex has not fetched")
+	}
+}
+
+func TestAnnotationsWithDates(t *testing.T) {
+	path := writeVision(t, formattest.Header, "[Marker Infos]\nMk1=New Segment,,1,1,0,20200101235959900000\n")
+	with := func(onset string) string {
+		return fmt.Sprintf("events_file = %q", write(t, "a.csv", "onset,duration,description\n"+onset+",0.0,NA\n"))
+	}
+	for _, onset := range []string{"2020-01-02 00:00:00.100", "1970-01-01 00:00:00.200000", "2020-01-02T01:00:00.1+01:00"} {
+		s, _ := load[*data.Signal](t, path, with(onset))
+		equal(t, onset, eventsOf(s), "New Segment/@0 NA@0.2")
+	}
+	nodetest.Fails(t, loading(path, with("2021-01-01 00:00:00")), "2021-01-01", "2020-01-01 23:59:59")
+	nodetest.Fails(t, loading(writeVision(t, formattest.Header, formattest.Markers), with("2020-01-02")), "date is not known", ".txt or .fif")
+}
+
+func TestFIFEncodesEachLabelByItself(t *testing.T) {
+	rec := &recording.Recording{Rate: 1, Length: 2, Data: [][]float32{{1, 2}}, Events: []data.Event{{Label: "café"}, {Onset: 1, Label: "左"}}}
+	rec.Channels = []data.Channel{{Name: "Cz", Type: "eeg", Unit: "V"}}
+	content := rendered(t, func(out io.Writer) error { return fif.WriteRaw(out, rec, fif.Part{To: 2}) })
+	contains(t, content, "caf\xe9:左") // Latin-1, as MNE reads it
+	s, _ := load[*data.Signal](t, write(t, "a.fif", content), "")
+	equal(t, "events", eventsOf(s), "café@0 左@1")
+
+	rec.Trials = []data.Event{{Label: "café", Columns: []data.Field{{Name: "word", Value: "é😀"}}}, {Label: "左"}}
+	content = rendered(t, func(out io.Writer) error {
+		return fif.WriteEpochs(out, rec, []string{"café", "左"}, func(i int) []float32 { return rec.Data[0][i:][:1] })
+	})
+	contains(t, content, "caf\xe9:1;左:2", `\u00e9\ud83d\ude00`)
+	epochs, _ := load[*data.Epochs](t, write(t, "a.fif", content), "")
+	equal(t, "trials", epochs.Trials[0].Label+epochs.Trials[1].Label+epochs.Trials[0].Columns[0].Value, "café左é😀")
+}
+
+func TestAccentsAreComposed(t *testing.T) {
+	book := excelize.NewFile()
+	if err := book.SetSheetCol("Sheet1", "A1", &[]string{"group", "Gavisie\u0301", "Gavisi\u00e9"}); err != nil {
+		t.Fatal(err)
+	}
+	path := write(t, "a.xlsx", rendered(t, func(out io.Writer) error { return book.Write(out) }))
+	equal(t, "a workbook", fmt.Sprint(nodetest.Must(t, tableOf(path, "")).Column("table.it", "group").Text), "[Gavisi\u00e9 Gavisi\u00e9]")
+	s, _ := load[*data.Signal](t, writeEDF(t, formattest.EDF{Signals: signals{{Name: "O\u0308z", Samples: ramp}}, Annotations: []string{"+0\x14\x14e\u0301\x14"}}), "")
+	equal(t, "a recording", s.Names()[0]+eventsOf(s), "\u00d6z\u00e9@0")
+}
+
+func TestOtherFormatsAreNamed(t *testing.T) {
+	for _, c := range [][3]string{
+		{"a.cnt", "RF64\x04\x9a\n\x00\x00\x00\x00\x00CNT LIST", "ANT Neuro"}, {"a.lay", "[FileInfo]\nFile=a.dat\n", "Persyst"}, {"a.head", "start_ts=1\nelec_names=[A,B]\n", "Nicolet"},
+		{"a.snirf", "\x89HDF\r\n\x1a\n\x00", "SNIRF"}, {"a.h5", "\x89HDF\r\n\x1a\n\x00", "HDF5"}, {"c,rfDC", "\x00\x01\x00\x00\x00", "BTi"}, {"a.TRC", "* MICROMED\x00\x01", "Micromed"},
+		{"a.edf", "SR_RESEARCH_1000FILE\n\x00\x01", "EyeLink"}, {"a.json", "{\n \"a\": 1,\n \"b\": 2\n}", "JSON"},
+	} {
+		nodetest.Fails(t, loading(write(t, c[0], c[1]), ""), c[2], "which Gyrus does not read")
+	}
+	s, _ := load[*data.Signal](t, write(t, "a.data", "Cz (uV)\n1\n2\n"), "rate = 1")
+	equal(t, "a table of any name", microvolts(s.Data...), "1 2")
 }

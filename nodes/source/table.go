@@ -1,6 +1,7 @@
 package source
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -16,7 +17,7 @@ import (
 )
 
 func tableKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "table", Version: 1, Area: area, Methods: engine.NoMethods, Doc: tableHelp}, (*table).Run)
+	return engine.NewKind(engine.Spec{Name: "table", Version: 2, Area: area, Methods: engine.NoMethods, Doc: tableHelp}, (*table).Run)
 }
 
 const tableHelp = `Reads a table from CSV, TSV or XLSX.
@@ -65,7 +66,7 @@ func (t *table) Run(_ context.Context, env *engine.Env) (*data.Table, error) {
 func (t *table) read(opts recording.Options) (*data.Table, error) {
 	raw, err := os.ReadFile(string(t.Path))
 	if err != nil {
-		return nil, err
+		return nil, cmp.Or(recording.CheckLink(string(t.Path)), err)
 	}
 	var cells *delimited.Table
 	if t.Sheet != "" {
@@ -76,7 +77,7 @@ func (t *table) read(opts recording.Options) (*data.Table, error) {
 	if err != nil {
 		return nil, err
 	} else if cells.Header == nil {
-		return nil, recording.Ask("path", "Add a row of headings above it.", "line %d holds only numbers, so the columns have no names", cells.Rows[0].Line)
+		return nil, recording.Ask("path", "Add a row of headings above it.", "line %d holds values and no headings, so the columns have no names", cells.Rows[0].Line)
 	}
 	asText := map[int]bool{}
 	for _, name := range t.Text {

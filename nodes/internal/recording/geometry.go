@@ -41,27 +41,42 @@ func IsPosition(p []float64) bool {
 	return len(p) == 3 && r3.Norm(Vec(p)) > 0 && r3.Norm(Vec(p)) < 1e9
 }
 
-// ToMetres scales positions on a head whose unit is not stated. A head's size
-// tells metres, a unit sphere, centimetres and millimetres apart.
-func ToMetres(positions [][]float64) {
-	radius, count := 0.0, 0.0
+// The mean distance, in metres, of sensors from the centre of any head.
+const SmallestHead, LargestHead = 0.03, 0.3
+
+// MeanRadius gives the mean distance of positions from the origin, or NaN.
+func MeanRadius(positions [][]float64) float64 {
+	sum, count := 0.0, 0.0
 	for _, p := range positions {
 		if len(p) == 3 {
-			radius, count = radius+r3.Norm(Vec(p)), count+1
+			sum, count = sum+r3.Norm(Vec(p)), count+1
 		}
 	}
-	scale := 1.0
-	switch radius /= count; {
+	return sum / count
+}
+
+// MetresPerUnit gives the unit of positions on a head, whose size tells metres,
+// a unit sphere, centimetres and millimetres apart.
+func MetresPerUnit(positions [][]float64) float64 {
+	switch radius := MeanRadius(positions); {
 	case radius > 30:
-		scale = 1e-3
+		return 1e-3
 	case radius > 3:
-		scale = 1e-2
-	case radius > 0.3:
-		scale = HeadRadius / radius
+		return 1e-2
+	case radius > LargestHead:
+		return HeadRadius / radius
 	}
+	return 1
+}
+
+// ToMetres scales positions on a head whose unit is not stated.
+func ToMetres(positions [][]float64) { Scale(positions, MetresPerUnit(positions)) }
+
+// Scale multiplies positions by a factor.
+func Scale(positions [][]float64, factor float64) {
 	for _, p := range positions {
 		for i := range p {
-			p[i] *= scale
+			p[i] *= factor
 		}
 	}
 }

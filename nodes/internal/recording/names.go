@@ -8,7 +8,7 @@ import (
 )
 
 var (
-	typePrefix      = regexp.MustCompile(`^(eeg|eog|ecg|ekg|emg|meg|pol)[ _:-]+`)
+	typePrefix      = regexp.MustCompile(`^(eeg|eog|ecg|ekg|emg|meg|pol|raw)[ _:-]+`)
 	referenceSuffix = regexp.MustCompile(`-(ref\d*|le|ar|avg|av|a1|a2|m1|m2|a1a2)$`)
 	modernNames     = map[string]string{"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}
 )

@@ -4,6 +4,7 @@ package recording
 
 import (
 	"slices"
+	"time"
 
 	"github.com/gyrus/gyrus/engine/memory"
 )
@@ -145,6 +146,9 @@ type Recording struct {
 	Start float64
 	// FirstSample is the number that FIF and its event lists give the first sample.
 	FirstSample int
+	// Date is when the acquisition began, by the recorder's clock taken for UTC,
+	// or zero. It places annotations that are dated, and is not kept.
+	Date time.Time
 }
 
 // NewRows allocates rows of samples in one piece.

@@ -7,6 +7,7 @@ import (
 var typesByPrefix = []struct{ prefix, channelType string }{
 	{"eog", EOG}, {"heog", EOG}, {"veog", EOG}, {"ecg", ECG}, {"ekg", ECG}, {"emg", EMG},
 	{"resp", Misc}, {"temp", Misc}, {"sao2", Misc}, {"spo2", Misc}, {"gsr", Misc},
+	{"accel", Misc}, {"acc_", Misc}, {"gyro", Misc}, {"battery", Misc}, {"counter", Misc}, {"packet", Misc}, {"sample index", Misc}, {"timestamp", Misc},
 }
 
 // GuessType gives the type of a channel in a format that stores none.

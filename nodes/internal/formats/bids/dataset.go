@@ -16,8 +16,16 @@ var dimensions = [][2]string{
 }
 
 var (
-	datatypes  = []string{"eeg", "meg", "ieeg"}
-	extensions = []string{".edf", ".bdf", ".gdf", ".vhdr", ".set", ".fif", ".fif.gz", ".con", ".sqd", ".cnt"}
+	datatypes = []string{"eeg", "meg", "ieeg"}
+	// otherDatatypes hold recordings too, but of no EEG or MEG.
+	otherDatatypes = []string{"nirs", "emg"}
+	// extensions are those of the file or folder to load, where a recording has several.
+	extensions = []string{
+		".edf", ".bdf", ".gdf", ".vhdr", ".ahdr", ".set", ".fif", ".fif.gz", ".con", ".sqd", ".cnt", ".ds", ".mff", ".xdf", ".xdfz", ".xdf.gz", ".cdt",
+	}
+	// lesserExtensions are loaded only where there is none of those, the earlier first.
+	lesserExtensions  = []string{".raw", ".dap", ".lay", ".eeg", ".mat", ".csv"}
+	sidecarExtensions = []string{".json", ".tsv", ".tsv.gz"}
 )
 
 // name is a file name such as sub-01_task-rest_eeg.edf.
@@ -43,27 +51,59 @@ type Recording struct {
 	Values []string
 }
 
-// Find lists a dataset's recordings and the dimensions that any of them has.
-// Where one lacks an entity, its value is "none".
-func Find(root string) (names []string, recordings []Recording, err error) {
-	paths, err := listFiles(root, 0)
-	if err != nil {
-		return nil, nil, err
+// mainFiles picks the file or folder to load of each recording. One in a format
+// that cannot be read is listed too, so that it is named and not skipped.
+func mainFiles(paths []string) (main []string) {
+	rank := func(path string) int {
+		extension := parseName(filepath.Base(path)).extension
+		if slices.Contains(extensions, extension) {
+			return 0
+		} else if at := slices.Index(lesserExtensions, extension); at >= 0 {
+			return 1 + at
+		}
+		return 1 + len(lesserExtensions)
 	}
-	var found []name
+	byStem := map[string]int{}
 	for _, path := range paths {
 		n := parseName(filepath.Base(path))
-		if !slices.Contains(datatypes, n.suffix) || n.entities["task"] == "" && n.entities["acq"] != "" || strings.TrimLeft(n.entities["split"], "0") > "1" {
-			continue // also MaxFilter's calibration files, and later parts
-		} else if slices.Contains([]string{".ds", ".mefd", ".nwb", ".kdf"}, n.extension) {
-			return nil, nil, fmt.Errorf("the format of %s is not supported", path)
-		} else if slices.Contains(extensions, n.extension) {
-			n.entities["datatype"] = n.suffix
-			found, recordings = append(found, n), append(recordings, Recording{Path: path})
+		maxFilter := n.entities["task"] == "" && slices.Contains([]string{"calibration", "crosstalk"}, n.entities["acq"])
+		if !slices.Contains(datatypes, n.suffix) || slices.Contains(sidecarExtensions, n.extension) || maxFilter || strings.TrimLeft(n.entities["split"], "0") > "1" {
+			continue
+		}
+		stem, _, _ := strings.Cut(strings.ToLower(filepath.Base(path)), ".")
+		stem = filepath.Join(filepath.Dir(path), stem)
+		if at, seen := byStem[stem]; !seen || rank(path) == 0 && rank(main[at]) == 0 {
+			byStem[stem], main = len(main), append(main, path)
+		} else if rank(path) < rank(main[at]) {
+			main[at] = path
 		}
 	}
-	if len(found) == 0 {
-		return nil, nil, errors.New("the folder is not a BIDS dataset: it has no recording such as sub-01/eeg/sub-01_task-rest_eeg.edf")
+	return main
+}
+
+// Find lists a dataset's recordings and the dimensions that any of them has.
+// Where one lacks an entity, its value is "none". Unread lists the other kinds
+// of recordings that it holds.
+func Find(root string) (names []string, recordings []Recording, unread []string, err error) {
+	paths, err := listFiles(root, 0)
+	if err != nil {
+		return nil, nil, nil, err
+	}
+	for _, datatype := range otherDatatypes {
+		if slices.ContainsFunc(paths, func(path string) bool { return parseName(filepath.Base(path)).suffix == datatype }) {
+			unread = append(unread, datatype)
+		}
+	}
+	var found []name
+	for _, path := range mainFiles(paths) {
+		n := parseName(filepath.Base(path))
+		n.entities["datatype"] = n.suffix
+		found, recordings = append(found, n), append(recordings, Recording{Path: path})
+	}
+	if len(found) == 0 && len(unread) > 0 {
+		return nil, nil, nil, fmt.Errorf("this is a dataset of %s recordings, which Gyrus does not read", strings.Join(unread, " and "))
+	} else if len(found) == 0 {
+		return nil, nil, nil, errors.New("the folder is not a BIDS dataset: it has no recording such as sub-01/eeg/sub-01_task-rest_eeg.edf")
 	}
 	for _, dimension := range append(dimensions[:len(dimensions):len(dimensions)], [2]string{"datatype", "datatype"}) {
 		if !slices.ContainsFunc(found, func(n name) bool {
@@ -82,11 +122,11 @@ func Find(root string) (names []string, recordings []Recording, err error) {
 	for _, r := range recordings {
 		key := strings.Join(r.Values, "_")
 		if other, twice := seen[key]; twice {
-			return nil, nil, fmt.Errorf("%s and %s have the same entities; keep one", other, r.Path)
+			return nil, nil, nil, fmt.Errorf("%s and %s have the same entities; keep one", other, r.Path)
 		}
 		seen[key] = r.Path
 	}
-	return names, recordings, nil
+	return names, recordings, unread, nil
 }
 
 // RootOf gives the top folder of the dataset that a recording lies in, going by
@@ -112,12 +152,13 @@ func listFiles(dir string, depth int) (paths []string, err error) {
 	if err != nil {
 		return nil, err
 	}
-	inDatatype := depth > 0 && slices.Contains(datatypes, strings.ToLower(filepath.Base(dir)))
+	folders := slices.Concat(datatypes, otherDatatypes)
+	inDatatype := depth > 0 && slices.Contains(folders, strings.ToLower(filepath.Base(dir)))
 	for _, entry := range entries {
 		path, lower := filepath.Join(dir, entry.Name()), strings.ToLower(entry.Name())
 		if inDatatype && strings.HasPrefix(lower, "sub-") {
 			paths = append(paths, path)
-		} else if depth == 0 && strings.HasPrefix(lower, "sub-") || depth == 1 && strings.HasPrefix(lower, "ses-") || depth > 0 && !inDatatype && slices.Contains(datatypes, lower) {
+		} else if depth == 0 && strings.HasPrefix(lower, "sub-") || depth == 1 && strings.HasPrefix(lower, "ses-") || depth > 0 && !inDatatype && slices.Contains(folders, lower) {
 			if info, err := os.Stat(path); err != nil || !info.IsDir() {
 				continue
 			}

@@ -23,7 +23,7 @@ func Events(table *delimited.Table, labelColumn string, warn func(string, ...any
 	if onset < 0 {
 		return nil, fmt.Errorf("it has no column \"onset\", only %s", recording.Some(table.Names()))
 	}
-	onsets, err := table.Numbers(onset)
+	onsets, err := table.Times(onset)
 	durations := make([]float64, len(onsets))
 	if err == nil && duration >= 0 {
 		durations, err = table.Numbers(duration)
@@ -35,13 +35,27 @@ func Events(table *delimited.Table, labelColumn string, warn func(string, ...any
 	if labelColumn != "" {
 		skipped[3] = labels[0]
 	}
+	// Among numbers, and only there, NA and NaN are missing too.
+	numeric := make([]bool, table.Width())
+	for column := range numeric {
+		numeric[column] = slices.ContainsFunc(table.Rows, func(row delimited.Row) bool { return delimited.IsNumber(row.Cells[column]) }) &&
+			!slices.ContainsFunc(table.Rows, func(row delimited.Row) bool {
+				return !delimited.IsNumber(row.Cells[column]) && !delimited.IsMissing(row.Cells[column])
+			})
+	}
+	valueOf := func(row delimited.Row, column int) string {
+		if column >= 0 && numeric[column] && delimited.IsMissing(row.Cells[column]) {
+			return ""
+		}
+		return cell(row, column)
+	}
 	for i, row := range table.Rows {
 		event := recording.Event{Onset: onsets[i], Duration: durations[i], Label: "event"}
-		if at := slices.IndexFunc(labels, func(column int) bool { return cell(row, column) != "" }); at >= 0 {
+		if at := slices.IndexFunc(labels, func(column int) bool { return valueOf(row, column) != "" }); at >= 0 {
 			event.Label = row.Cells[labels[at]]
 		}
 		for column := range row.Cells {
-			if value := cell(row, column); value != "" && !slices.Contains(skipped, column) {
+			if value := valueOf(row, column); value != "" && !slices.Contains(skipped, column) {
 				event.Columns = append(event.Columns, recording.Field{Name: table.Name(column), Value: value})
 			}
 		}

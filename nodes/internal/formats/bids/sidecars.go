@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/gyrus/gyrus/nodes/internal/formats/delimited"
+	"github.com/gyrus/gyrus/nodes/internal/formats/positions"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
 
@@ -71,7 +72,7 @@ func (s Sidecars) Read(opts recording.Options) (*Description, error) {
 	if err := withTable(s.Channels, opts, d.addChannels); err != nil {
 		return nil, err
 	}
-	return d, withTable(s.Electrodes, opts, func(table *delimited.Table) error { return d.addElectrodes(table, stated) })
+	return d, withTable(s.Electrodes, opts, func(table *delimited.Table) error { return d.addElectrodes(table, stated, opts.Warn) })
 }
 
 func withTable(path string, opts recording.Options, use func(*delimited.Table) error) error {
@@ -91,8 +92,9 @@ func withTable(path string, opts recording.Options, use func(*delimited.Table) e
 	return inFile(path, err)
 }
 
+// cell gives a cell, or nothing for n/a. Words such as "na" and "null" are values.
 func cell(row delimited.Row, column int) string {
-	if column < 0 || delimited.IsMissing(row.Cells[column]) {
+	if column < 0 || strings.EqualFold(row.Cells[column], "n/a") {
 		return ""
 	}
 	return row.Cells[column]
@@ -108,8 +110,8 @@ func (d *Description) addChannels(table *delimited.Table) error {
 	return nil
 }
 
-func (d *Description) addElectrodes(table *delimited.Table, stated settings) error {
-	positions := make([][]float64, len(table.Rows))
+func (d *Description) addElectrodes(table *delimited.Table, stated settings, warn func(string, ...any)) error {
+	places := make([][]float64, len(table.Rows))
 	for _, axis := range []string{"x", "y", "z"} {
 		if table.Find(axis) < 0 {
 			return fmt.Errorf("it has no column %q", axis)
@@ -119,26 +121,39 @@ func (d *Description) addElectrodes(table *delimited.Table, stated settings) err
 			return err
 		}
 		for i, value := range values {
-			positions[i] = append(positions[i], value)
+			places[i] = append(places[i], value)
 		}
 	}
 	metres := map[any]float64{"m": 1, "cm": 1e-2, "mm": 1e-3}
-	scale := max(metres[fmt.Sprint(stated.EEGCoordinateUnits)], metres[fmt.Sprint(stated.IEEGCoordinateUnits)])
-	for i, p := range positions {
+	for i, p := range places {
 		if !recording.IsPosition(p) {
-			positions[i] = nil
-		} else if scale > 0 {
-			positions[i] = []float64{p[0] * scale, p[1] * scale, p[2] * scale}
+			places[i] = nil
 		}
 	}
-	if scale == 0 {
-		recording.ToMetres(positions)
+	statedScale := max(metres[fmt.Sprint(stated.EEGCoordinateUnits)], metres[fmt.Sprint(stated.IEEGCoordinateUnits)])
+	scale, smallest := statedScale, recording.SmallestHead
+	if stated.IEEGCoordinateUnits != nil {
+		smallest /= 10 // contacts may lie near the origin
 	}
-	toHead := d.headFrame(stated, metres[fmt.Sprint(stated.AnatomicalLandmarkCoordinateUnits)])
+	if radius := scale * recording.MeanRadius(places); scale == 0 {
+		scale = recording.MetresPerUnit(places)
+	} else if radius < smallest || radius > 2*recording.LargestHead {
+		scale = recording.MetresPerUnit(places)
+		warn("in the unit that coordsystem.json states, the electrodes lie %.3g m from the head's centre; the unit was told from the size of a head instead", radius)
+	}
+	recording.Scale(places, scale)
+	landmarkScale := metres[fmt.Sprint(stated.AnatomicalLandmarkCoordinateUnits)]
+	if landmarkScale == statedScale && statedScale > 0 {
+		landmarkScale = scale
+	}
+	toHead, first := d.headFrame(stated, landmarkScale), len(d.Channels)
 	for i, row := range table.Rows {
-		if positions[i] != nil {
-			d.Channels = append(d.Channels, recording.Channel{Name: row.Cells[table.Find("name")], Position: toHead(positions[i])})
+		if places[i] != nil {
+			d.Channels = append(d.Channels, recording.Channel{Name: row.Cells[table.Find("name")], Position: toHead(places[i])})
 		}
+	}
+	if stated.IEEGCoordinateUnits == nil {
+		positions.CheckHead(d.Channels[first:], warn)
 	}
 	return nil
 }

@@ -28,7 +28,7 @@ func FuzzSettings(f *testing.F) {
 			return
 		}
 		var d Description
-		if err := d.addElectrodes(electrodes, stated); err != nil || len(d.Channels) != 1 || len(d.Channels[0].Position) != 3 {
+		if err := d.addElectrodes(electrodes, stated, opts.Warn); err != nil || len(d.Channels) != 1 || len(d.Channels[0].Position) != 3 {
 			t.Fatal(d.Channels, err)
 		}
 	})

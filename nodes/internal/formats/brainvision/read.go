@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"strings"
+	"time"
 
 	"github.com/gyrus/gyrus/nodes/internal/formats/binio"
 	"github.com/gyrus/gyrus/nodes/internal/formats/delimited"
@@ -214,7 +215,9 @@ func (r *reader) readMarkers() error {
 		size, _ := delimited.Number(fields[3]) // it may be left out
 		event := recording.Event{Onset: (sample - 1) / r.rec.Rate, Duration: size / r.rec.Rate, Label: fields[0] + "/" + fields[1]}
 		if strings.EqualFold(fields[0], newSegment) {
-			r.rec.Breaks = append(r.rec.Breaks, event.Onset)
+			if r.rec.Breaks = append(r.rec.Breaks, event.Onset); sample == 1 && len(fields) > 5 && len(fields[5]) == 20 {
+				r.rec.Date, _ = time.Parse("20060102150405.000000", fields[5][:14]+"."+fields[5][14:]) // zeros are no date
+			}
 		} else if fields[1] == recording.MissingLabel {
 			event.Label = fields[1]
 		}

@@ -4,6 +4,7 @@ package cnt
 import (
 	"bytes"
 	"fmt"
+	"io"
 	"slices"
 	"strconv"
 
@@ -20,7 +21,7 @@ func Sniff(head []byte) bool {
 }
 
 type event struct {
-	code, keypad int
+	code, keyboard, keypad int
 	// at counts bytes from the first sample, or samples in newer tables.
 	at int
 }
@@ -60,8 +61,11 @@ func Read(file *binio.File, opts recording.Options) (*recording.Recording, error
 	if err != nil {
 		return nil, err
 	}
-	// SynAmps stores runs of each channel, of so many bytes.
-	run, frame := max(1, setup.Int(894, 4)/size), size*l.channels
+	frame := size * l.channels
+	run, err := l.runLength(io.NewSectionReader(file, start, int64(l.length(size)*frame)), setup, size, opts.Warn)
+	if err != nil {
+		return nil, err
+	}
 	var all []*ingest.Column
 	for i := range l.channels {
 		e := electrodes.Cut(i*electrodeSize, electrodeSize)
@@ -98,6 +102,9 @@ func Read(file *binio.File, opts recording.Options) (*recording.Recording, error
 		if e.keypad != 0 {
 			marked.Columns = []recording.Field{{Name: "keypad", Value: strconv.Itoa(e.keypad)}}
 		}
+		if e.keyboard != 0 {
+			marked.Columns = append(marked.Columns, recording.Field{Name: "keyboard", Value: strconv.Itoa(e.keyboard)})
+		}
 		rec.Events = append(rec.Events, marked)
 	}
 	return set.Finish(rec)
@@ -117,7 +124,7 @@ func (l *layout) readEvents(file *binio.File, offset int64, start int) error {
 		start = 0
 	}
 	for at := 0; at+size <= len(entries); at += size {
-		l.events = append(l.events, event{entries.Uint(at, 2), entries.Uint(at+3, 1) & 15, entries.Uint(at+4, 4) - start})
+		l.events = append(l.events, event{entries.Uint(at, 2), entries.Uint(at+2, 1), entries.Uint(at+3, 1) & 15, entries.Uint(at+4, 4) - start})
 	}
 	return err
 }

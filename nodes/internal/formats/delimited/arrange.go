@@ -51,6 +51,41 @@ func findHeader(rows []Row, width int) (int, error) {
 	return 0, errors.New("it holds no table")
 }
 
+// omitsLastColumn reports whether rows usually stop before the last heading, as
+// they do where that column holds rare remarks. A row that was cut is the exception.
+func omitsLastColumn(head Row, rows []Row) bool {
+	width, short, full := filled(head.Cells), 0, 0
+	if width < 3 || hasNumber(head) {
+		return false
+	}
+	for _, row := range rows {
+		if len(row.Cells) == width-1 {
+			short++
+		} else if len(row.Cells) >= width && row.Cells[width-2] != "" {
+			full++
+		}
+	}
+	return short > max(1, full)
+}
+
+// namesColumns tells headings from a first row of values. Beside numbers, such
+// a row may hold clocks, missing values, and labels that come again below.
+func namesColumns(first Row, rows []Row) bool {
+	for i, cell := range first.Cells {
+		comesAgain := func(row Row) bool { return row.Cells[i] == cell && !slices.Equal(row.Cells, first.Cells) }
+		switch lower := strings.ToLower(cell); {
+		case IsNumber(cell), lower == "nan":
+		case !hasNumber(first), i == 0 && cell == "":
+			return true
+		case IsMissing(cell), lower == "inf", lower == "-inf":
+		case IsClock(cell) && len(rows) > 0 && IsClock(rows[0].Cells[i]):
+		case !slices.ContainsFunc(rows, comesAgain):
+			return true
+		}
+	}
+	return false
+}
+
 // arrange finds the table among the rows. In a sheet, rows end at their last value.
 func (t *Table) arrange(rows []Row, sheet bool) error {
 	trimmed := make([]Row, min(len(rows), 200))
@@ -63,12 +98,16 @@ func (t *Table) arrange(rows []Row, sheet bool) error {
 		return err
 	}
 	head := rows[first]
-	width = filled(head.Cells)
+	t.Preamble, width = rows[:first], filled(head.Cells)
+	least := width
+	if omitsLastColumn(head, rows[first+1:]) {
+		least--
+	}
 	for _, row := range rows[first:] {
 		switch {
 		case row.Line != head.Line && isComment(row) && countText(row) < width && len(row.Cells) != len(head.Cells):
 			continue
-		case filled(row.Cells) > width, len(row.Cells) < width && !sheet:
+		case filled(row.Cells) > width, len(row.Cells) < least && !sheet:
 			return fmt.Errorf("line %d has %d cells, but line %d has %d; mend the line, or quote a cell that holds the separator", row.Line, filled(row.Cells), head.Line, width)
 		}
 		row.Cells = append(row.Cells, make([]string, max(0, width-len(row.Cells)))...)[:width]
@@ -81,7 +120,7 @@ func (t *Table) arrange(rows []Row, sheet bool) error {
 		}
 		width--
 	}
-	if slices.ContainsFunc(t.Rows[0].Cells, func(cell string) bool { return !IsNumber(cell) && !strings.EqualFold(cell, "nan") }) {
+	if namesColumns(t.Rows[0], t.Rows[1:]) {
 		t.Header, t.Rows = t.Rows[0].Cells, t.Rows[1:]
 		t.Header[0] = strings.TrimPrefix(t.Header[0], "# ") // as NumPy writes it
 		// Joined files repeat their headings.

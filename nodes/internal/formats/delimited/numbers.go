@@ -173,9 +173,9 @@ func (t *Table) Numbers(column int) ([]float64, error) {
 			continue
 		}
 		switch strings.ToLower(cell) {
-		case "inf", "+inf":
+		case "inf", "+inf", "infinity":
 			values[i] = math.Inf(1)
-		case "-inf":
+		case "-inf", "-infinity":
 			values[i] = math.Inf(-1)
 		default:
 			if values[i] = math.NaN(); !IsMissing(cell) {

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/xuri/excelize/v2"
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/gyrus/gyrus/nodes/internal/formats/binio"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
@@ -29,7 +30,7 @@ func ReadSheet(raw []byte, name string, opts recording.Options) (*Table, error) 
 	defer book.Close()
 	sheets := book.GetSheetList()
 	for i, sheet := range sheets {
-		if name != "" && !strings.EqualFold(name, sheet) {
+		if name != "" && !strings.EqualFold(name, norm.NFC.String(sheet)) {
 			continue
 		}
 		cells, err := book.GetRows(sheet)
@@ -39,7 +40,7 @@ func ReadSheet(raw []byte, name string, opts recording.Options) (*Table, error) 
 		var rows []Row
 		for line, row := range cells {
 			for j := range row {
-				row[j] = strings.TrimSpace(row[j])
+				row[j] = strings.TrimSpace(norm.NFC.String(lineEnds.Replace(row[j])))
 			}
 			if filled(row) > 0 {
 				rows = append(rows, Row{line + 1, row})

@@ -18,7 +18,9 @@ type Row struct {
 
 // Table is a file's rows, all of one width.
 type Table struct {
-	// Header is nil if the first row holds only numbers.
+	// Preamble has the rows above the table.
+	Preamble []Row
+	// Header is nil if the first row is one of values.
 	Header []string
 	Rows   []Row
 	// decimal is the user's decimal mark.

@@ -41,6 +41,9 @@ func Decode(raw []byte, opts recording.Options) (string, error) {
 	if err != nil {
 		return "", err
 	}
+	if err := recording.CheckFetched(raw); err != nil {
+		return "", err
+	}
 	var text string
 	if wide := wideEncoding(raw); wide != nil {
 		text, _ = wide.NewDecoder().String(string(raw)) // bad bytes become U+FFFD
@@ -61,7 +64,13 @@ func Decode(raw []byte, opts recording.Options) (string, error) {
 // Peek gives the text of a file's first bytes, or nothing if they are not text.
 func Peek(head []byte) string {
 	text, _ := Decode(head, recording.Options{Warn: func(string, ...any) {}})
-	if strings.ContainsFunc(text, func(r rune) bool { return r < '\t' || r > '\r' && r < ' ' }) {
+	controls := 0
+	for _, r := range text {
+		if r < '\t' || r > '\r' && r < ' ' {
+			controls++
+		}
+	}
+	if 100*controls > len(text) { // text may hold a stray one
 		return ""
 	}
 	return text

@@ -8,6 +8,7 @@ import (
 	"math"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/gyrus/gyrus/nodes/internal/formats/ingest"
 )
@@ -21,6 +22,7 @@ type header struct {
 	recordSeconds float64
 	recordSize    int
 	signals       []signal
+	date          time.Time // zero if it cannot be read
 }
 
 type signal struct {
@@ -58,6 +60,9 @@ func readHeader(file io.ReaderAt, fileSize int64, warn func(string, ...any)) (*h
 		return nil, fmt.Errorf("the file ends within its header, after %d bytes", fileSize)
 	}
 	h := &header{sampleSize: 2, recordSeconds: number(fixed[244:252])}
+	if h.date, _ = time.Parse("02.01.0615.04.05", string(fixed[168:184])); !h.date.IsZero() && h.date.Year() < 1985 {
+		h.date = h.date.AddDate(100, 0, 0) // EDF's years run from 1985
+	}
 	if fixed[0] == 0xFF {
 		h.sampleSize = 3
 	}

@@ -1,6 +1,8 @@
 package edf
 
 import (
+	"strings"
+
 	"github.com/gyrus/gyrus/nodes/internal/formats/binio"
 	"github.com/gyrus/gyrus/nodes/internal/formats/ingest"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
@@ -29,7 +31,14 @@ func Read(file *binio.File, opts recording.Options) (*recording.Recording, error
 	if err != nil {
 		return nil, err
 	}
-	rec, times := &recording.Recording{}, &timeline{decode: decode}
+	// BioSemi's Status holds bits, whatever the header claims. In EDF the codes
+	// are the physical values.
+	for _, c := range all {
+		if h.sampleSize == 3 && recording.GuessType(c.Name) == recording.Stim && (c.Type == recording.Stim || strings.EqualFold(c.Name, "Status")) {
+			c.Format, c.Gain, c.Offset = binio.Uint(3), 1, 0
+		}
+	}
+	rec, times := &recording.Recording{Date: h.date}, &timeline{decode: decode}
 	layout := ingest.Records{Offset: h.size, Size: h.recordSize, Count: h.records, Seconds: h.recordSeconds}
 	if len(annotations) > 0 {
 		layout.Visit = func(record []byte, number int) error {
@@ -55,11 +64,6 @@ func (h *header) column(s signal, decode func([]byte) string) *ingest.Column {
 	}
 	if _, _, known := recording.ParseUnit(c.Unit); !known {
 		c.Unit = decode(s.unit)
-	}
-	// BioSemi's Status holds bits, whatever the header claims. In EDF the codes
-	// are the physical values.
-	if h.sampleSize == 3 && recording.GuessType(c.Name) == recording.Stim {
-		c.Format, c.Gain, c.Offset = binio.Uint(3), 1, 0
 	}
 	return c
 }

@@ -7,6 +7,7 @@ import (
 	"path"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/gyrus/gyrus/nodes/internal/formats/binio"
 	"github.com/gyrus/gyrus/nodes/internal/formats/ingest"
@@ -83,6 +84,9 @@ func Read(file *binio.File, opts recording.Options) (*recording.Recording, error
 	}
 	root := parts[0].Root
 	r := &reader{parts: parts, opts: opts, rec: &recording.Recording{Rate: root.First(BlockInfo).Tag(tagRate).Float()}}
+	if date := root.First(BlockInfo).Tag(tagDate).Numbers(); len(date) == 2 && date[1] < 1e6 {
+		r.rec.Date = time.Unix(int64(date[0]), 1000*int64(date[1]))
+	}
 	read, isRaw := r.readRaw, rawBlock(root) != nil
 	switch {
 	case isRaw:

@@ -52,7 +52,7 @@ func (r *reader) readEpochs() error {
 		block, events := part.Root.First(blockEpochs, blockOldEpochs), part.Root.First(blockEvents)
 		tags, r.rec.Start = append(tags, block.Tag(tagEpoch)), block.Tag(tagFirstSample).Float()/r.rec.Rate
 		labels := map[string]string{}
-		for pair := range strings.SplitSeq(events.Tag(tagComment).Text(), ";") {
+		for _, pair := range events.Tag(tagComment).list(";") {
 			if at := strings.LastIndex(pair, ":"); at >= 0 {
 				labels[pair[at+1:]] = pair[:at]
 			}

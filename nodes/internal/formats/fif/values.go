@@ -7,6 +7,7 @@ import (
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/gyrus/gyrus/nodes/internal/formats/binio"
 )
@@ -76,19 +77,25 @@ func text(raw []byte) string {
 	if raw, _, _ = bytes.Cut(raw, []byte{0}); !utf8.Valid(raw) {
 		raw, _ = charmap.ISO8859_1.NewDecoder().Bytes(raw) // every byte is valid
 	}
-	return string(raw)
+	return norm.NFC.String(string(raw))
 }
 
 // Text reads a string.
 func (t Tag) Text() string { return text(t.bytes(0)) }
 
+// list splits a string, each of whose items may have its own encoding.
+func (t Tag) list(separator string) (items []string) {
+	if joined, _, _ := bytes.Cut(t.bytes(0), []byte{0}); len(joined) > 0 {
+		for item := range bytes.SplitSeq(joined, []byte(separator)) {
+			items = append(items, text(item))
+		}
+	}
+	return items
+}
+
 // Names reads a list of names.
 func (t Tag) Names() []string {
-	joined := t.Text()
-	if joined == "" {
-		return nil
-	}
-	names := strings.Split(joined, ":")
+	names := t.list(":")
 	for i := range names {
 		names[i] = strings.ReplaceAll(names[i], "{COLON}", ":")
 	}

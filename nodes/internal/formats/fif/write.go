@@ -1,6 +1,7 @@
 package fif
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/binary"
 	"encoding/json"
@@ -10,6 +11,8 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"unicode/utf16"
+	"unicode/utf8"
 
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
@@ -77,7 +80,30 @@ func (w *writer) names(kind int, names []string) {
 	for i, name := range names {
 		escaped[i] = strings.ReplaceAll(name, ":", "{COLON}")
 	}
-	w.text(kind, strings.Join(escaped, ":"))
+	w.list(kind, escaped, ":")
+}
+
+// list encodes each item by itself, so that one that needs UTF-8 does not
+// garble the others in readers that know only Latin-1.
+func (w *writer) list(kind int, items []string, separator string) {
+	encoded := make([][]byte, len(items))
+	for i, item := range items {
+		encoded[i] = encode(item)
+	}
+	w.tag(kind, typeText, bytes.Join(encoded, []byte(separator)))
+}
+
+// escapeJSON spells all but ASCII as \uXXXX, which every reader decodes alike.
+func escapeJSON(text []byte) string {
+	var escaped strings.Builder
+	for _, unit := range utf16.Encode([]rune(string(text))) {
+		if unit < utf8.RuneSelf {
+			escaped.WriteByte(byte(unit))
+		} else {
+			fmt.Fprintf(&escaped, `\u%04x`, unit)
+		}
+	}
+	return escaped.String()
 }
 
 func (w *writer) block(kind int, content func()) {
@@ -270,10 +296,10 @@ func WriteEpochs(out io.Writer, rec *recording.Recording, classes []string, tria
 			w.block(blockEpochs, func() {
 				w.block(blockEvents, func() {
 					w.ints(tagEvents, events...)
-					w.text(tagComment, strings.Join(mapping, ";"))
+					w.list(tagComment, mapping, ";")
 				})
 				if metadata, err := json.Marshal(rows); described && err == nil {
-					w.block(blockTrialMetadata, func() { w.text(tagComment, string(metadata)) })
+					w.block(blockTrialMetadata, func() { w.text(tagComment, escapeJSON(metadata)) })
 				}
 				w.ints(tagFirstSample, first)
 				w.ints(tagLastSample, first+length-1)

@@ -101,6 +101,18 @@ func CNT[T int16 | int32](samples []T, statedLength int, events ...int) []byte {
 	return file
 }
 
+// BlockedCNT gives a file of two channels at 10 Hz whose header states runs of
+// eight samples. Its one event has the keyboard code 65.
+func BlockedCNT(samples []int16) []byte {
+	const start = 1050
+	file := put([]byte("Version 3.0"), 370, uint16(2), uint32(0), uint16(10))
+	file = put(put(file, 864, int32(len(samples)/2)), 886, int32(start+2*len(samples)), int32(0), int32(16))
+	for i, name := range []string{"Cz", "Pz"} {
+		file = put(put(put(file, 900+75*i, []byte(name)), 959+75*i, float32(204.8)), 971+75*i, float32(1))
+	}
+	return put(file, start, samples, byte(1), int32(8), int32(0), []byte{0, 0, 65, 0}, int32(start+8))
+}
+
 // KIT gives a file at 10 Hz of one gradiometer and two trigger lines, with
 // 1 pT or 1 V for each count.
 func KIT(frames [][3]int16) []byte {

@@ -16,7 +16,6 @@ import (
 	"github.com/gyrus/gyrus/nodes/internal/formats/binio"
 	"github.com/gyrus/gyrus/nodes/internal/formats/brainvision"
 	"github.com/gyrus/gyrus/nodes/internal/formats/cnt"
-	"github.com/gyrus/gyrus/nodes/internal/formats/delimited"
 	"github.com/gyrus/gyrus/nodes/internal/formats/edf"
 	"github.com/gyrus/gyrus/nodes/internal/formats/eeglab"
 	"github.com/gyrus/gyrus/nodes/internal/formats/fif"
@@ -198,7 +197,7 @@ func FuzzNumPy(f *testing.F) {
 
 func readTable(file *binio.File, opts recording.Options) (*recording.Recording, error) {
 	raw, _ := io.ReadAll(file)
-	table, err := delimited.Read(raw, opts)
+	table, err := headerless.ReadText(raw, opts)
 	if err != nil {
 		return nil, err
 	}
@@ -212,13 +211,18 @@ func FuzzDelimited(f *testing.F) {
 	fuzz(f, readTable, []byte("Title\n\ntime;onset;marker\n0;1,5;0\n0,1;\"2\";7\n"), []byte("t Cz(uV)\r\n0 1e3\r\n0.1 nan\r\n"))
 }
 
+func FuzzHeadsets(f *testing.F) {
+	fuzz(f, readTable, []byte(OpenBCI(12, true)), []byte(OpenBCI(12, false)), []byte(BrainFlow(12)), []byte(MindMonitor(12)))
+}
+
 func FuzzPositions(f *testing.F) {
 	fuzz(f, func(file *binio.File, opts recording.Options) (*recording.Recording, error) {
 		raw, _ := io.ReadAll(file)
 		_, err := positions.Read(raw, opts)
 		return &recording.Recording{}, err
 	}, []byte("NumberPositions= 2\nPositions\n95 0 0\n0 95 0\nLabels\nT8\nFpz\n"), []byte("FidNz 9 0 0\nFidT9 0 7 0\nFidT10 0 -7 0\nT8 0 -9 0\n"),
-		[]byte("1 90 0.5 T8\n"), []byte("name,theta,phi\nT8,90,0\n"), []byte("-1 1 -1 1\n1 5 0 2 2 T8\n2 0 5 2 2 Fpz\n"))
+		[]byte("1 90 0.5 T8\n"), []byte("EEG T8 90 0 1\nEEG Cz 0 0 1\nEEG Fpz 90 90 1\nEEG T7 -90 0 1\n"), []byte("cardinal 2 0 90 0\neeg Cz 0 0 90\n"),
+		[]byte("labels\ttheta\tradius\nT8\t90\t0.5\n"), []byte("name,theta,phi\nT8,90,0\n"), []byte("-1 1 -1 1\n1 5 0 2 2 T8\n2 0 5 2 2 Fpz\n"))
 }
 
 func FuzzWorkbook(f *testing.F) {

@@ -147,7 +147,7 @@ func FromArrays(variables *ndarray.Array, layout *Layout, opts recording.Options
 		var markers []string
 		a.Markers, opts.Markers = opts.Markers[0], nil
 		markers, err = a.list("markers", a.Markers, times.size, "samples")
-		rec.Events = markerEvents(markers, rec.Rate)
+		rec.Events = markerEvents(markers, rec.Rate, opts)
 	} else if a.Labels != "" || a.Columns != nil {
 		err = recording.Ask("axes", `Name a "trial" axis, or use markers for a continuous recording.`, "labels and columns describe trials, but the axes are %q", a.Axes)
 	} else {

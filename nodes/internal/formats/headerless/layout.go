@@ -4,6 +4,7 @@ package headerless
 
 import (
 	"fmt"
+	"math"
 	"strconv"
 
 	"github.com/gyrus/gyrus/nodes/internal/formats/delimited"
@@ -27,6 +28,8 @@ type Layout struct {
 	Columns []string
 	// Sensors describes the channels, in order.
 	Sensors []recording.Channel
+	// Device is the program that wrote a table, if reading it shows that.
+	Device string
 }
 
 // describe gives count channels the names of the layout, or else their own.
@@ -49,18 +52,33 @@ func (l *Layout) describe(count int, names []string) ([]*ingest.Column, error) {
 
 // markerEvents makes an event wherever the marker changes to something other
 // than 0 or nothing.
-func markerEvents(markers []string, rate float64) (events []recording.Event) {
-	before := ""
+func markerEvents(markers []string, rate float64, opts recording.Options) (events []recording.Event) {
+	labels, whole := make([]string, len(markers)), true
 	for i, label := range markers {
 		if code, ok := delimited.Number(label); ok && code != 0 {
-			label = strconv.FormatFloat(code, 'f', -1, 64)
-		} else if ok || delimited.IsMissing(label) {
-			label = ""
+			labels[i], whole = strconv.FormatFloat(code, 'f', -1, 64), whole && code == math.Trunc(code) && math.Abs(code) < 1e15
+		} else if !ok && !delimited.IsMissing(label) {
+			labels[i], whole = label, false
 		}
-		if label != "" && label != before {
-			events = append(events, recording.Event{Onset: float64(i) / rate, Label: label})
+	}
+	add := func(sample int) {
+		if labels[sample] != "" {
+			events = append(events, recording.Event{Onset: float64(sample) / rate, Label: labels[sample]})
 		}
-		before = label
+	}
+	if whole {
+		for _, run := range opts.WithoutSteps(recording.Runs(len(labels), func(i int) int {
+			code, _ := strconv.Atoi(labels[i]) // nothing is 0
+			return code
+		}), rate) {
+			add(run.Start)
+		}
+		return events
+	}
+	for i := range labels {
+		if i == 0 || labels[i] != labels[i-1] {
+			add(i)
+		}
 	}
 	return events
 }

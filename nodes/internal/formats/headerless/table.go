@@ -2,7 +2,6 @@ package headerless
 
 import (
 	"errors"
-	"fmt"
 	"math"
 	"regexp"
 	"slices"
@@ -47,17 +46,17 @@ func FromTable(table *delimited.Table, layout *Layout, opts recording.Options) (
 	if len(opts.Markers) == 1 && opts.Threshold == 0 {
 		layout.Markers, opts.Markers = opts.Markers[0], nil
 	}
-	clock, timeErr := pickColumn(table, "time", &layout.Time, timeHeading)
-	markers, markersErr := pickColumn(table, "markers", &layout.Markers, markerHeading)
-	if err := errors.Join(timeErr, markersErr); err != nil {
+	t := &sampleTable{Table: table, layout: layout, opts: opts, counter: -1}
+	if err := t.findRoles(); err != nil {
 		return nil, err
+	} else if len(table.Rows) == 0 {
+		return nil, errors.New("it holds no samples")
 	}
 	rec := &recording.Recording{Length: len(table.Rows)}
-	var err error
-	if rec.Rate, err = findRate(table, clock, layout, opts.Warn); err != nil {
+	if err := t.readClock(rec); err != nil {
 		return nil, err
 	}
-	set, places, err := planColumns(table, layout, opts, clock, markers)
+	set, places, err := t.plan()
 	if err != nil {
 		return nil, err
 	}
@@ -74,91 +73,158 @@ func FromTable(table *delimited.Table, layout *Layout, opts recording.Options) (
 			c.Data[i] = float32(value * c.Gain)
 		}
 	}
-	if markers >= 0 {
+	if t.markers >= 0 {
 		cells := make([]string, len(table.Rows))
 		for i, row := range table.Rows {
-			cells[i] = row.Cells[markers]
+			cells[i] = row.Cells[t.markers]
 		}
-		rec.Events = markerEvents(cells, rec.Rate)
+		rec.Events = markerEvents(cells, rec.Rate, opts)
+	}
+	for _, remark := range t.remarks {
+		rec.Events = append(rec.Events, recording.Event{Onset: float64(min(remark.sample, rec.Length-1)) / rec.Rate, Label: remark.label})
 	}
 	return set.Finish(rec)
 }
 
-// planColumns also gives each channel's column in the table.
-func planColumns(table *delimited.Table, layout *Layout, opts recording.Options, others ...int) (set *ingest.Set, places []int, err error) {
-	var headings []string
-	for i := range table.Width() {
+// sampleTable is a table with a row for each sample, and what its columns are.
+type sampleTable struct {
+	*delimited.Table
+	layout  *Layout
+	opts    recording.Options
+	columns []column
+	// Each is a column, or -1. The counter numbers the packets.
+	clock, markers, counter int
+	// rate is what the file states, or 0. Rates lists those that its device has.
+	rate  float64
+	rates []float64
+	// remarks are events that have rows of their own.
+	remarks []remark
+}
+
+type remark struct {
+	sample int
+	label  string
+}
+
+// column is what is known of one beside its heading.
+type column struct {
+	kind, unit string
+	// aside is true of a column that is no channel unless `channels` names it.
+	aside bool
+	// apart is true of one that is never a channel.
+	apart bool
+}
+
+// findRoles finds the columns of times and of markers, and what a device says of the others.
+func (t *sampleTable) findRoles() error {
+	t.columns = make([]column, t.Width())
+	guessedMarkers := t.layout.Markers == ""
+	var timeErr, markersErr error
+	t.clock, timeErr = pickColumn(t.Table, "time", &t.layout.Time, timeHeading)
+	t.markers, markersErr = pickColumn(t.Table, "markers", &t.layout.Markers, markerHeading)
+	if err := errors.Join(timeErr, markersErr); err != nil {
+		return err
+	}
+	if guessedMarkers && t.markers >= 0 && (t.opts.Threshold > 0 && slices.Contains(t.opts.Markers, t.layout.Markers) || t.isAnalogue(t.markers)) {
+		t.columns[t.markers].kind, t.markers, t.layout.Markers = recording.Stim, -1, "" // a trigger channel gets the advice
+	}
+	for i := range t.columns {
 		// A first column without a heading numbers the rows.
-		if !slices.Contains(others, i) && (table.Header == nil || table.Header[i] != "" || i > 0) {
-			places = append(places, i)
-			if table.Header != nil {
-				headings = append(headings, table.Name(i))
-			}
+		t.columns[i].apart = i == t.clock || i == t.markers || i == 0 && t.Header != nil && t.Header[0] == ""
+	}
+	t.layout.Device = t.findDevice()
+	for i := 0; i < len(t.columns) && len(t.Rows) > 0; i++ {
+		if delimited.IsClock(t.Rows[0].Cells[i]) {
+			t.takeAsClock(i)
 		}
 	}
-	if len(places) == 0 {
-		return nil, nil, errors.New("no column holds samples")
-	} else if layout.Names != nil {
-		headings = layout.Names
+	if numbers := slices.DeleteFunc(slices.Clone(t.Header), func(h string) bool { return !delimited.IsNumber(h) || !strings.ContainsAny(h, ".,") }); 2*len(numbers) >= len(t.columns) {
+		t.opts.Warn("the first row was taken for headings, though it holds numbers such as %s; if it is a sample, add a row of headings above it", numbers[0])
 	}
-	all, err := layout.describe(len(places), headings)
+	return nil
+}
+
+func (t *sampleTable) takeAsClock(at int) {
+	if t.columns[at].kind, t.columns[at].unit, t.columns[at].aside = recording.Misc, "s", true; t.clock < 0 {
+		t.clock = at
+	}
+}
+
+func (t *sampleTable) isAnalogue(at int) bool {
+	numbers, err := t.Numbers(at)
+	values := make([]float32, len(numbers))
+	for i, number := range numbers {
+		if !math.IsNaN(number) {
+			values[i] = float32(number)
+		}
+	}
+	return err == nil && recording.IsAnalogue(values, t.opts.TriggerRuns(values))
+}
+
+func (t *sampleTable) where(test func(column) bool) (places []int) {
+	for i, c := range t.columns {
+		if test(c) {
+			places = append(places, i)
+		}
+	}
+	return places
+}
+
+// names gives each column's name. The user's list may cover all the columns,
+// those with samples, or a device's EEG alone.
+func (t *sampleTable) names() ([]string, error) {
+	names, given := t.Names(), t.layout.Names
+	usual := t.where(func(c column) bool { return !c.apart })
+	if given == nil && t.Header != nil {
+		return names, nil
+	} else if given == nil && t.layout.Sensors == nil {
+		for i, at := range usual {
+			names[at] = strconv.Itoa(i + 1)
+		}
+		return names, nil
+	}
+	for i := 0; t.layout.Names == nil && i < len(t.layout.Sensors); i++ {
+		given = append(given, t.layout.Sensors[i].Name)
+	}
+	for _, places := range [][]int{
+		usual, t.where(func(c column) bool { return !c.apart && !c.aside }),
+		t.where(func(c column) bool { return c.kind == recording.EEG }), t.where(func(column) bool { return true }),
+	} {
+		if len(places) == len(given) {
+			for i, at := range places {
+				names[at] = given[i]
+			}
+			return names, nil
+		}
+	}
+	_, err := t.layout.describe(len(usual), t.layout.Names)
+	return nil, err
+}
+
+// plan also gives each channel's column in the table.
+func (t *sampleTable) plan() (set *ingest.Set, places []int, err error) {
+	names, err := t.names()
 	if err != nil {
 		return nil, nil, err
 	}
-	for _, c := range all {
+	var all []*ingest.Column
+	for i, role := range t.columns {
+		c := &ingest.Column{Channel: recording.Channel{Name: names[i], Type: role.kind, Unit: role.unit}, Gain: 1}
 		if match := unitHeading.FindStringSubmatch(c.Name); match != nil {
 			if _, _, known := recording.ParseUnit(match[2]); known {
 				c.Name, c.Unit = match[1], match[2]
 			}
 		}
+		_, typed := t.opts.Types[c.Name]
+		if !role.apart && (!role.aside || typed || slices.Contains(t.opts.Channels, c.Name) || slices.Contains(t.opts.Markers, c.Name)) {
+			all, places = append(all, c), append(places, i)
+		}
 	}
-	set, err = ingest.Plan(all, opts)
+	if len(all) == 0 {
+		return nil, nil, errors.New("no column holds samples")
+	}
+	set, err = ingest.Plan(all, t.opts)
 	return set, places, err
-}
-
-// findRate takes the layout's rate, or that of a regular time column.
-func findRate(table *delimited.Table, clock int, layout *Layout, warn func(string, ...any)) (float64, error) {
-	var times []float64
-	if clock >= 0 {
-		var err error
-		times, err = table.Numbers(clock)
-		if gap := slices.IndexFunc(times, math.IsNaN); gap >= 0 {
-			err = fmt.Errorf("line %d has no time", table.Rows[gap].Line)
-		}
-		if err != nil && layout.Rate == "" {
-			return 0, askRate("the times do not give the sampling rate: %v", err)
-		}
-	}
-	measured := math.NaN()
-	if last := len(times) - 1; last > 0 {
-		if measured = float64(last) / (times[last] - times[0]); strings.HasSuffix(strings.Trim(strings.ToLower(layout.Time), ")]"), "ms") {
-			measured *= 1000
-		}
-	}
-	if layout.Rate != "" {
-		rate, err := strconv.ParseFloat(layout.Rate, 64)
-		if err != nil {
-			return 0, askRate("rate is %q, but a table has no variables", layout.Rate)
-		} else if math.Abs(measured/rate-1) > 0.02 && math.Abs(1000*measured/rate-1) > 0.02 {
-			warn("the column %q gives %.4g Hz, not %g Hz; samples may have been lost", layout.Time, measured, rate)
-		}
-		return rate, nil
-	} else if !(measured >= 10 && measured < 1e7) {
-		return 0, askRate("it has no column of times in seconds that gives the sampling rate")
-	}
-	step, worst := (times[len(times)-1]-times[0])/float64(len(times)-1), 0.0
-	for i, time := range times {
-		if worst = max(worst, math.Abs((time-times[0])/step-float64(i))); !(worst <= 0.5) {
-			layout.Rate = strconv.FormatFloat(math.Round(measured), 'f', -1, 64) // a suggestion
-			return 0, askRate("the times in %q give about %.4g Hz, but are uneven at line %d", layout.Time, measured, table.Rows[i].Line)
-		}
-	}
-	// The times are rounded, so take a whole rate if that fits them as well.
-	if whole := math.Round(measured); math.Abs(measured/whole-1)*float64(len(times)) <= 2*worst+1e-6 {
-		measured = whole
-	}
-	layout.Rate = strconv.FormatFloat(measured, 'f', -1, 64)
-	return measured, nil
 }
 
 // fromRows reads a table with a row for each channel, which its name may lead.

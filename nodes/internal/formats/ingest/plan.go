@@ -10,6 +10,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/gyrus/gyrus/nodes/internal/formats/binio"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
@@ -55,7 +57,7 @@ type Set struct {
 func Plan(all []*Column, opts recording.Options) (*Set, error) {
 	var info recording.Info
 	for i, c := range all {
-		c.Index, c.Name = i, cmp.Or(c.Name, fmt.Sprint(i+1))
+		c.Index, c.Name = i, cmp.Or(norm.NFC.String(c.Name), fmt.Sprint(i+1))
 		c.Type = cmp.Or(c.Type, guessType(c.Channel))
 		info.Channels = append(info.Channels, c.Channel)
 	}
@@ -124,6 +126,12 @@ func describe(info *recording.Info, opts recording.Options) {
 		}
 		if len(channel.Position) == 0 || channel.Frame == nil && described.Position != nil {
 			channel.Position = described.Position
+		}
+		// A coil and a unit tell MEG sensors apart better than a word such as MEGGRAD.
+		if isMEG(described.Type) && isMEG(channel.Type) && channel.Coil != 0 {
+			described.Type = channel.Type
+		} else if unit, _, _ := recording.ParseUnit(channel.Unit); described.Type == recording.Mag && unit == "T/m" {
+			described.Type = recording.Grad
 		}
 		channel.Type, channel.Bad = cmp.Or(described.Type, channel.Type), channel.Bad || described.Bad
 	}

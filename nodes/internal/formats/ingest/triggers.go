@@ -29,8 +29,16 @@ func (s *Set) addTriggers(rec *recording.Recording) {
 	for _, event := range rec.Events {
 		known[mark{math.Round(event.Onset * rec.Rate), event.Label}] = true
 	}
-	add := func(codes []float32, label func(code string) string) {
-		for _, event := range s.opts.TriggerEvents(codes, rec.Rate*(float64(len(codes))/float64(rec.Length))) {
+	add := func(codes []float32, channel string, label func(code string) string) {
+		runs := s.opts.TriggerRuns(codes)
+		if channel != "" && recording.IsAnalogue(codes, runs) {
+			if len(s.opts.Markers) == 0 {
+				s.opts.Warn("%q varies like an analogue signal, so it gives no events; for its pulses name it in `markers` and set `threshold`, or else make it misc in `types`", channel)
+				return
+			}
+			s.opts.Warn("%q varies like an analogue signal, yet every rise of it is an event; for its pulses set `threshold`", channel)
+		}
+		for _, event := range s.opts.TriggerEvents(runs, rec.Rate*(float64(len(codes))/float64(rec.Length))) {
 			if event.Label = label(event.Label); !known[mark{math.Round(event.Onset * rec.Rate), event.Label}] {
 				rec.Events = append(rec.Events, event)
 			}
@@ -49,11 +57,11 @@ func (s *Set) addTriggers(rec *recording.Recording) {
 				sum[i] += up[i*len(up)/len(sum)] * float32(int(1)<<bit)
 			}
 		case c.Line:
-			add(pulses(c.Data, cmp.Or(s.opts.Threshold, 1)), func(string) string { return c.Name })
+			add(pulses(c.Data, cmp.Or(s.opts.Threshold, 1)), "", func(string) string { return c.Name })
 		case len(s.triggers) > 1:
-			add(c.Data, func(code string) string { return c.Name + "/" + code })
+			add(c.Data, c.Name, func(code string) string { return c.Name + "/" + code })
 		default:
-			add(c.Data, func(code string) string { return code })
+			add(c.Data, c.Name, func(code string) string { return code })
 		}
 	}
 	// The lines of one code may rise a sample apart.
@@ -62,7 +70,7 @@ func (s *Set) addTriggers(rec *recording.Recording) {
 			sum[i] = sum[i+1]
 		}
 	}
-	add(sum, func(code string) string { return code })
+	add(sum, "", func(code string) string { return code })
 }
 
 func (s *Set) findTriggers(all []*Column, names []string) error {
@@ -73,6 +81,8 @@ func (s *Set) findTriggers(all []*Column, names []string) error {
 	for _, i := range named {
 		if s.triggers = append(s.triggers, all[i]); s.opts.Threshold == 0 {
 			all[i].Type, all[i].Line = recording.Stim, false
+		} else if all[i].Type == recording.Stim {
+			all[i].Type = recording.Misc // to be scaled, since the threshold is in volts
 		}
 	}
 	if len(named) > 0 {

@@ -11,8 +11,8 @@ import (
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
 
-func isMEG(c *Column) bool {
-	return c.Type == recording.Mag || c.Type == recording.Grad || c.Type == recording.RefMEG
+func isMEG(kind string) bool {
+	return kind == recording.Mag || kind == recording.Grad || kind == recording.RefMEG
 }
 
 func scale(columns []*Column, opts recording.Options) error {
@@ -36,7 +36,7 @@ func scale(columns []*Column, opts recording.Options) error {
 				return recording.Ask("unit", "Use V, mV, uV, nV, T, pT, fT, T/m or fT/cm.", "the unit %q is not known", opts.Units[key])
 			}
 			// One unit for all leaves sensors of another quantity alone.
-			if key != "" || (own == "V") != isMEG(c) && (c.Type != recording.Misc || c.Unit == "" || known) || c.Type == recording.EEG && !known {
+			if key != "" || (own == "V") != isMEG(c.Type) && (c.Type != recording.Misc || c.Unit == "" || known) || c.Type == recording.EEG && !known {
 				unit, factor, known = own, ownFactor, true
 			}
 		}

@@ -42,7 +42,7 @@ func (l line) bad(want string) error {
 
 // parseLines reads the formats without headings, and reports whether the text
 // is in one of them.
-func (s *Set) parseLines(text string) (known bool, err error) {
+func (s *Set) parseLines(text, extension string) (known bool, err error) {
 	var lines []line
 	for i, content := range strings.Split(text, "\n") {
 		fields := strings.Fields(content)
@@ -58,12 +58,19 @@ func (s *Set) parseLines(text string) (known bool, err error) {
 			lines = append(lines, line{i + 1, fields})
 		}
 	}
+	if extension == ".elp" && len(lines) > 0 && len(lines[0].fields) == 1 { // their number
+		lines = lines[1:]
+	}
 	if len(lines) == 0 {
 		return false, nil
 	}
 	switch first, n := lines[0], len(lines[0].fields); {
 	case slices.ContainsFunc(lines, func(l line) bool { return l.is("Positions") && len(l.fields) == 1 }):
 		return true, s.parseELC(lines)
+	case isHPTS(lines, extension):
+		return true, s.parseHPTS(lines)
+	case isBESA(lines, extension):
+		return true, s.parseBESA(lines)
 	case n == 4 && first.numbers(0, 4) != nil && len(lines) > 1 && len(lines[1].fields) > 5:
 		return true, s.parseLayout(lines[1:])
 	case n > 5 && first.numbers(0, 5) != nil:
@@ -83,7 +90,7 @@ func (s *Set) parseNamed(lines []line, count int, want string) error {
 	for _, l := range lines {
 		n := len(l.fields)
 		position := l.numbers(n-count, n)
-		if position == nil || n == count {
+		if position == nil || n == count || l.numbers(n-count-2, n-count) != nil { // more columns would pass for a part of the name
 			return l.bad(want)
 		} else if count == 2 {
 			position = recording.Spherical(1, position[0], position[1])
@@ -93,15 +100,18 @@ func (s *Set) parseNamed(lines []line, count int, want string) error {
 	return nil
 }
 
-// parsePolar reads EEGLAB's .locs: degrees clockwise from the nose, and a
-// radius that is 0.5 at the level of the ears.
+// fromPolar takes EEGLAB's degrees clockwise from the nose, and a radius that
+// is 0.5 at the level of the ears.
+func fromPolar(angle, radius float64) []float64 { return recording.Spherical(1, 180*radius, 90-angle) }
+
+// parsePolar reads EEGLAB's .locs.
 func (s *Set) parsePolar(lines []line) error {
 	for _, l := range lines {
 		polar := l.numbers(1, 3)
 		if polar == nil || len(l.fields) < 4 {
 			return l.bad("a number, an angle, a radius and a name")
 		}
-		s.add(strings.TrimRight(l.text(3, len(l.fields)), "."), recording.Spherical(1, 180*polar[1], 90-polar[0]))
+		s.add(strings.TrimRight(l.text(3, len(l.fields)), "."), fromPolar(polar[0], polar[1]))
 	}
 	return nil
 }

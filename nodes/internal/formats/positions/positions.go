@@ -2,9 +2,11 @@
 package positions
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -26,13 +28,14 @@ type Set struct {
 	Flat bool
 }
 
-// ReadFile reads .elc, .sfp, .locs, .lout, FieldTrip's .mat, or a table of
-// names with x, y, z or theta, phi. Of the options it uses Encoding, Decimal and Warn.
+// ReadFile reads .elc, .sfp, .locs, .ced, .hpts, BESA's .elp, .lout, FieldTrip's .mat, or
+// a table of names with x, y, z or theta, phi. Of the options it uses Encoding, Decimal and Warn.
 func ReadFile(path string, opts recording.Options) (*Set, error) {
 	raw, err := os.ReadFile(path)
 	if err != nil {
 		return nil, err
 	}
+	opts.Name = filepath.Base(path)
 	return Read(raw, opts)
 }
 
@@ -60,6 +63,9 @@ func Read(raw []byte, opts recording.Options) (*Set, error) {
 		}
 		seen[channel.Name] = true
 	}
+	if !s.Flat {
+		CheckHead(s.Channels, opts.Warn)
+	}
 	return s, nil
 }
 
@@ -71,7 +77,7 @@ func (s *Set) parse(raw []byte, opts recording.Options) error {
 		if err != nil {
 			return err
 		}
-		if known, err := s.parseLines(text); known {
+		if known, err := s.parseLines(text, strings.ToLower(filepath.Ext(opts.Name))); known {
 			return err
 		}
 	}
@@ -89,6 +95,7 @@ func (s *Set) add(name string, position []float64) {
 // pointKinds lists the names of points that are no sensors.
 var pointKinds = map[string]string{
 	"nasion": "nasion", "nas": "nasion", "fidnz": "nasion", "lpa": "lpa", "fidt9": "lpa", "rpa": "rpa", "fidt10": "rpa", "headshape": "shape",
+	"hpi coil": "hpi",
 }
 
 // takeLandmarks moves them from the channels to the points, and everything
@@ -144,6 +151,12 @@ func (s *Set) parseTable(table *delimited.Table) error {
 	if xyz == nil && err == nil {
 		angles, err = read("theta", "phi")
 	}
+	// EEGLAB's .ced has polar columns, and beside them an X that points to the nose.
+	polar, polarErr := read("theta", "radius")
+	isCED := polar != nil && table.Find("phi") < 0 || table.Find("sph_theta") >= 0
+	if isCED {
+		err = cmp.Or(err, polarErr)
+	}
 	name, kind := table.Find("name", "label", "labels", "site", "channel", "electrode"), table.Find("type")
 	if err != nil {
 		return err
@@ -152,7 +165,11 @@ func (s *Set) parseTable(table *delimited.Table) error {
 	}
 	for i, row := range table.Rows {
 		channel := recording.Channel{Name: row.Cells[max(name, 0)]}
-		if xyz != nil {
+		if isCED && xyz != nil {
+			channel.Position = []float64{-xyz[1][i], xyz[0][i], xyz[2][i]}
+		} else if isCED && polar != nil {
+			channel.Position = fromPolar(polar[0][i], polar[1][i])
+		} else if xyz != nil {
 			channel.Position = []float64{xyz[0][i], xyz[1][i], xyz[2][i]}
 		} else if angles != nil {
 			channel.Position = recording.Spherical(1, angles[0][i], angles[1][i])

@@ -41,7 +41,9 @@ func (r *run) compute(ctx context.Context, inst *Instance, args any, in ingredie
 	if err != nil {
 		return record{}, err
 	}
-	if i := slices.IndexFunc(inst.Files, cache.File.Changed); i >= 0 {
+	// A kind that guesses at its files may have taken in one that it writes.
+	guesser, guesses := args.(interface{ MayWrite(path string) bool })
+	if i := slices.IndexFunc(inst.Files, func(f cache.File) bool { return f.Changed() && (!guesses || !guesser.MayWrite(f.Path)) }); i >= 0 {
 		return record{}, Errorf("%s changed while it was being read", inst.Files[i].Path).Fix("Run again once the file is complete.")
 	}
 	rec := record{ingredients: in, Notes: env.notes, Raised: env.raised}

@@ -13,12 +13,13 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
+	"github.com/gyrus/gyrus/nodes/internal/files/uses"
 )
 
 // Kinds lists the package's kinds.
 func Kinds() []*engine.Kind {
 	return []*engine.Kind{engine.NewKind(engine.Spec{
-		Name: "exec", Version: 3, Area: "custom", Traits: []string{engine.RunsPrograms},
+		Name: "exec", Version: 4, Area: "custom", Traits: []string{engine.RunsPrograms},
 		ResultType: func(node *engine.Node) string { return node.Arguments().(*step).Returns },
 		Doc:        execHelp,
 	}, (*step).Run)}
@@ -34,12 +35,14 @@ The program writes output.npy, with output.json if its axes are new, or output.c
 type step struct {
 	Input      engine.Gathered[any] `arg:"input,optional" doc:"What the program reads. Only tables can be gathered with over."`
 	Inputs     engine.Named[any]    `arg:"inputs,optional" doc:"More inputs; each is written under its name."`
-	Command    []string             `arg:"command" doc:"The program and its arguments. No shell reads them. The content of each file that they name is in the cache key."`
+	Command    []string             `arg:"command" doc:"The program and its arguments. No shell reads them. The cache key holds the files that they name, and what those scripts import or name."`
 	Returns    string               `arg:"returns" choices:"signal,epochs,array,table,predictions" doc:"Type of the result. A signal, epochs and predictions keep the events or the trials of the input."`
-	Depends    []engine.Path        `arg:"files,optional" doc:"Other files that the program reads, such as modules it imports."`
+	Depends    []engine.Path        `arg:"files,optional" doc:"Other files or folders that the program reads, if their names are computed."`
 	UsesLabels bool                 `arg:"uses_labels" default:"false" doc:"The program fits something to the train trials' labels, so leakage is checked. Predictions always do."`
 	Folder     engine.Path          `arg:"folder" default:"." key:"-" doc:"Where the program runs; by default the workflow's folder."`
 	Timeout    float64              `arg:"timeout" default:"3600" key:"-" above:"0" max:"1e8" unit:"s" doc:"Time after which the program is ended."`
+
+	used uses.Found
 }
 
 var inputName = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9_-]*$`)
@@ -64,18 +67,18 @@ func (s *step) fileNamed(word string) string {
 	return word
 }
 
-// Files leaves out an installed interpreter, which differs between machines.
-func (s *step) Files() (files []string, err error) {
-	for i, word := range s.Command {
-		if file := s.fileNamed(word); file != "" && (i > 0 || !filepath.IsAbs(word) || strings.HasPrefix(word, string(s.Folder))) {
-			files = append(files, file)
-		}
+// Files lists all that the command can be seen to use.
+func (s *step) Files() ([]string, error) {
+	declared := make([]string, len(s.Depends))
+	for i, path := range s.Depends {
+		declared[i] = string(path)
 	}
-	for _, file := range s.Depends {
-		files = append(files, string(file))
-	}
-	return files, nil
+	s.used = uses.Find(string(s.Folder), s.Command, declared)
+	return s.used.Files, nil
 }
+
+// MayWrite tells the engine that a change to a file is no fault.
+func (s *step) MayWrite(path string) bool { return s.used.Guessed[path] }
 
 func (s *step) Run(ctx context.Context, env *engine.Env) (any, error) {
 	input, err := s.mainInput()
@@ -102,7 +105,10 @@ func (s *step) Run(ctx context.Context, env *engine.Env) (any, error) {
 	if err := s.runProgram(ctx, dir); err != nil {
 		return nil, err
 	}
-	env.Note(data.TopicCaveat, "it runs a program of the workflow's own, which Gyrus cannot check")
+	env.Note(data.TopicCaveat, "it runs a program of the workflow's own, which Gyrus cannot check; a change to its interpreter, installed packages or environment, or to a file whose name it computes, goes unnoticed")
+	for _, name := range s.used.Unseen {
+		env.Warn("the folder %q has more than %d files, so a change to them goes unnoticed; list it in `files` to have them all in the cache key", name, uses.MostInFolder)
+	}
 	result, err := s.readResult(env, dir, input)
 	if err != nil {
 		return nil, engine.BadArg("returns", "cannot read the program's result: %v", err).Fix("%s", expectations[s.Returns])

@@ -11,7 +11,7 @@ import (
 )
 
 func evaluateKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "evaluate", Version: 2, Area: area, CheckGraph: checkSplitAbove, Methods: evaluateMethods, Doc: evaluateHelp}, (*evaluate).Run)
+	return engine.NewKind(engine.Spec{Name: "evaluate", Version: 3, Area: area, CheckGraph: checkSplitAbove, Methods: evaluateMethods, Doc: evaluateHelp}, (*evaluate).Run)
 }
 
 const evaluateHelp = `Scores predictions, pooled over the dimensions in over.
@@ -77,6 +77,12 @@ func (e *evaluate) Run(_ context.Context, env *engine.Env) (*evaluation, error) 
 		all.Scores.Append(s.coords, one.Scores)
 		all.Confusion.Append(s.coords, one.Confusion)
 		all.Classes.Append(s.coords, one.Classes)
+	}
+	trials, chance := all.Scores.Column("trials").Numbers, all.Scores.Column("chance").Numbers
+	for i := range trials {
+		if math.Pow(chance[i], trials[i]) > 0.05 && chance[i] < 1 {
+			env.Warn("some scores rest on so few trials that their p_value can never reach 0.05, even if all are right; gather more with `over`")
+		}
 	}
 	// A choice can rest on any of the tables.
 	seen := data.Lineage{{Kind: "evaluate", Seen: data.Spans(scored), Tuning: role == data.Validation}}

@@ -8,21 +8,23 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/sliceops"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/stats"
 )
 
 func anovaKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "anova", Version: 2, Area: area, Methods: anovaMethods, Doc: anovaHelp}, (*anova).Run)
+	return engine.NewKind(engine.Spec{Name: "anova", Version: 3, Area: area, Methods: anovaMethods, Doc: anovaHelp}, (*anova).Run)
 }
 
 const anovaHelp = `Analyses variance: repeated measures, factorial or mixed, up to three ways.
 
-Each subject needs one value for each cell, and with several factors the groups must be of one size. Each effect
-has F as its statistic, df and df_error, p_value, p_corrected (by the Greenhouse-Geisser epsilon), partial eta
+Each subject needs one value for each cell. Groups may differ in size; the sums of squares are of type III, so
+every group counts alike in a main effect. Each effect has F as its statistic, df and df_error, p_value, p_corrected (by the Greenhouse-Geisser epsilon), partial eta
 squared as its effect size, and power. That is the observed power, with the noncentrality df x F; other
 conventions give other figures, and none adds evidence to the p-value.`
 
 const anovaMethods = `An ANOVA{{with .within}} with repeated measures on {{.}}{{end}}
-{{- with .between}} with the between-subject factors {{.}}{{end}} was computed{{with .by}} for each {{.}}{{end}},
+{{- with .between}} with the between-subject factors {{.}}{{end}} was computed{{if .between}} with type III sums of squares{{end}}{{with .by}} for each {{.}}{{end}},
 followed by pairwise t-tests (correction: {{.correction}});
 observed power was computed at a level of {{.alpha}} with the noncentrality df × F.`
 
@@ -38,7 +40,7 @@ type anova struct {
 
 type analysis struct {
 	Effects *data.Table `port:"effects"`
-	Pairs   *data.Table `port:"pairs" doc:"Two-sided t-tests between the levels of each factor, each with its own error term, on the subjects' means over the other factors."`
+	Pairs   *data.Table `port:"pairs" doc:"Two-sided t-tests between the levels of each factor, each with its own error term, on the subjects' means over the other factors. Where those have groups of unequal size, each group counts alike, and the variance is pooled within the groups."`
 }
 
 func (a *anova) factors() []string { return slices.Concat(a.Between, a.Within) }
@@ -64,27 +66,33 @@ func (a *anova) Run(_ context.Context, env *engine.Env) (*analysis, error) {
 	pairs := s.results([]data.Column{data.TextColumn("effect"), data.TextColumn("first"), data.TextColumn("second")}, numberColumns("", "n"), numberColumns(t.unit, "difference"), testColumns())
 	for _, group := range s.groups {
 		d, err := t.design(group)
+		testable, err := t.gaps.excuse(group, err)
 		if err != nil {
 			return nil, err
 		}
-		for _, e := range d.Effects() {
-			var names []string
-			for _, i := range e.Factors {
-				names = append(names, a.factors()[i])
+		found := stats.UntestedEffects(len(a.factors()))
+		if testable {
+			found = d.Effects()
+		}
+		for _, e := range found {
+			if testable && math.IsNaN(e.F) {
+				t.gaps.constant[group[0]] = true
 			}
-			if math.IsNaN(e.F) {
-				env.Warn("some values do not vary, so their test is left empty")
-			}
-			effects.add(group, strings.Join(names, ":"), e.F, e.DF, e.ErrorDF, e.P, e.CorrectedP, e.PartialEtaSquared, e.Epsilon, e.ObservedPower(a.Alpha))
+			effects.add(group, strings.Join(sliceops.Take(a.factors(), e.Factors), ":"), e.F, e.DF, e.ErrorDF, e.P, e.CorrectedP, e.PartialEtaSquared, e.Epsilon, e.ObservedPower(a.Alpha))
 		}
 		for i, name := range a.factors() {
-			from := pairs.Len()
-			for _, p := range d.pairs(i) {
-				r, n := p.student(true)
-				pairs.add(group, name, p.first, p.second, n, p.difference(), r.Statistic, r.DF, r.P("two-sided"), 0, r.EffectSize)
+			from, tests := pairs.Len(), t.factors[i].untestedPairs
+			if testable {
+				tests = func() []pair { return d.pairs(i) }
+			}
+			for _, p := range tests() {
+				pairs.add(group, name, p.first, p.second, p.n, p.difference, p.Statistic, p.DF, p.P("two-sided"), 0, p.EffectSize)
 			}
 			pairs.correct(from, a.Correction)
 		}
+	}
+	if err := t.gaps.report(env); err != nil {
+		return nil, err
 	}
 	env.Note(data.TopicCaveat, "power is the observed power at a level of %g, with the noncentrality df x F", a.Alpha)
 	return &analysis{effects.finish(env), pairs.finish(env)}, nil

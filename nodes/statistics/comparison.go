@@ -16,12 +16,6 @@ import (
 	"github.com/gyrus/gyrus/nodes/internal/numeric/stats"
 )
 
-// family is embedded by the kinds whose rows form one family of tests.
-type family struct {
-	Alternative string `arg:"alternative" default:"two-sided" choices:"two-sided,greater,less" doc:"The direction that counts as an effect."`
-	Correction  string `arg:"correction" default:"holm" choices:"holm,bonferroni,fdr,none" doc:"How p_corrected allows for all the rows of the result; fdr is Benjamini and Hochberg's."`
-}
-
 // comparison is embedded by the tests of one sample or two.
 type comparison struct {
 	grouped
@@ -47,6 +41,8 @@ type samples struct {
 	x, y          []float64
 	// size is that of the numbers that went into x, which sets its rounding error.
 	size float64
+	// untestable is true if too few values are left.
+	untestable bool
 }
 
 func (p samples) difference() float64 {
@@ -62,6 +58,7 @@ type sampler struct {
 	sheet            *sheet
 	values           []float64
 	compare, subject factor
+	gaps             *gaps
 }
 
 func (c *comparison) sampler(env *engine.Env) (s *sampler, unit string, err error) {
@@ -78,6 +75,7 @@ func (c *comparison) sampler(env *engine.Env) (s *sampler, unit string, err erro
 		warnOfEmpty(env, s.values)
 		warnOfRepeats(env, s.sheet)
 	}
+	s.gaps = s.sheet.gaps(s.values)
 	return s, unit, err
 }
 
@@ -96,6 +94,12 @@ func (s *sampler) of(group []int) (all []samples, err error) {
 		return []samples{one}, err
 	}
 	levels, rows := s.compare.split(group)
+	// Another group may have what this one lacks, which then gets empty rows.
+	for _, level := range s.compare.levels {
+		if !slices.Contains(levels, level) && (len(levels) < 2 && s.Against == "" || level == s.Against || len(levels) == 1 && levels[0] == s.Against) {
+			levels, rows = append(levels, level), append(rows, nil)
+		}
+	}
 	base := slices.Index(levels, s.Against)
 	if len(levels) < 2 {
 		return nil, engine.BadArg("compare", "%s has only the value %q%s", s.Compare, levels[0], s.sheet.within(group)).Fix("If it is a dimension, gather it with `over`.")
@@ -119,47 +123,51 @@ func (s *sampler) draw(group []int, levels []string, first, second []int) (p sam
 	p = samples{first: levels[0], second: levels[1], x: present(s.values, first), y: present(s.values, second)}
 	p.size = max(floats.Norm(p.x, math.Inf(1)), floats.Norm(p.y, math.Inf(1)))
 	if s.Subject != "" {
-		subjects, _ := s.subject.split(slices.Concat(first, second))
-		if p.x, err = s.oneEach(group, subjects, first, p.first); err == nil && second != nil {
-			if p.y, err = s.oneEach(group, subjects, second, p.second); err == nil {
-				floats.Sub(p.x, p.y)
-			}
-		}
-		p.y, second = nil, nil
+		p.y = nil
+		p.x, err = s.differences(group, levels, first, second)
 	}
-	if err == nil && (len(p.x) < 2 || second != nil && len(p.y) < 2) {
-		err = engine.BadArg("input", "a sample has fewer than two values%s", s.sheet.within(group)).Fix("Gather subjects with `over`, or take a column out of by.")
+	if err == nil && (len(p.x) < 2 || s.Subject == "" && s.Compare != "" && len(p.y) < 2) {
+		err = tooFew{engine.BadArg("input", "a sample has fewer than two values%s", s.sheet.within(group)).Fix("Gather subjects with `over`, or take a column out of by.")}
 	}
 	floats.AddConst(-s.Expected, p.x)
+	testable, err := s.gaps.excuse(group, err)
+	p.untestable = !testable
 	return p, err
 }
 
-// oneEach gives each subject's value among some rows.
-func (s *sampler) oneEach(group []int, subjects []string, rows []int, level string) ([]float64, error) {
-	found := map[string][]float64{}
-	for _, row := range rows {
-		name := s.subject.levels[s.subject.codes[row]]
-		found[name] = append(found[name], present(s.values, []int{row})...)
-	}
-	cell, values := "", make([]float64, len(subjects))
-	if level != "" {
-		cell = fmt.Sprintf(" for %s %q", s.Compare, level)
-	}
-	for i, name := range subjects {
-		if len(found[name]) != 1 {
-			return nil, cellError(s.Subject, name, len(found[name]), cell+s.sheet.within(group))
+// differences gives each complete subject's first value less the second, if
+// there is a second side.
+func (s *sampler) differences(group []int, levels []string, first, second []int) (differences []float64, err error) {
+	subjects, rowsOf := s.subject.split(slices.Concat(first, second))
+	for i, rows := range rowsOf {
+		sides, complete := [][]float64{nil, {0}}, true
+		if s.Compare != "" {
+			sides[1] = nil
 		}
-		values[i] = found[name][0]
+		for _, row := range rows {
+			side := 0
+			if s.Compare != "" && s.compare.levels[s.compare.codes[row]] == levels[1] {
+				side = 1
+			}
+			sides[side] = append(sides[side], present(s.values, []int{row})...)
+		}
+		for side, values := range sides {
+			if len(values) == 1 {
+				continue
+			}
+			cell := ""
+			if complete = false; s.Compare != "" {
+				cell = fmt.Sprintf(" for %s %q", s.Compare, levels[side])
+			}
+			if err := s.gaps.leaveOut(group, s.Subject, subjects[i], len(values), cell, len(present(s.values, rows)) > 0); err != nil {
+				return nil, err
+			}
+		}
+		if complete {
+			differences = append(differences, sides[0][0]-sides[1][0])
+		}
 	}
-	return values, nil
-}
-
-// cellError reports a subject that has not exactly one value in a cell.
-func cellError(column, subject string, count int, cell string) error {
-	if count == 0 {
-		return engine.BadArg("input", "%s %q has no value%s", column, subject, cell).Fix("Supply it, or leave that %s out with `rows` or `where`.", column)
-	}
-	return engine.BadArg("input", "%s %q has %d values%s", column, subject, count, cell).Fix("Add the column that tells them apart to by, or average them first with `summarize`.")
+	return differences, nil
 }
 
 // run applies a test, which also says how many values it used, to all samples.
@@ -169,19 +177,28 @@ func (c *comparison) run(ctx context.Context, env *engine.Env, interval bool, te
 		return nil, err
 	}
 	out := s.sheet.results([]data.Column{data.TextColumn("first"), data.TextColumn("second")}, numberColumns("", "n"), numberColumns(unit, "difference", "ci_low", "ci_high"), testColumns())
+	var tests []stats.Result
 	for _, group := range s.sheet.groups {
 		all, err := s.of(group)
 		if err = cmp.Or(err, ctx.Err()); err != nil {
 			return nil, err
 		}
 		for _, p := range all {
-			r, n := test(p)
-			if math.IsNaN(r.Less) {
-				env.Warn("some values do not vary, so their test is left empty")
+			r, n, difference := stats.Untested(), len(p.x)+len(p.y), math.NaN()
+			if !p.untestable {
+				difference = p.difference()
+				if r, n = test(p); math.IsNaN(r.Less) {
+					s.gaps.constant[group[0]] = true
+				}
 			}
-			out.add(group, p.first, p.second, n, p.difference(), r.Low, r.High, r.Statistic, r.DF, r.P(c.Alternative), 0, r.EffectSize)
+			tests = append(tests, r)
+			out.add(group, p.first, p.second, n, difference, r.Low, r.High, r.Statistic, r.DF, r.P(c.Alternative), 0, r.EffectSize)
 		}
 	}
+	if err := s.gaps.report(env); err != nil {
+		return nil, err
+	}
+	c.warnOfReach(env, tests)
 	out.correct(0, c.Correction)
 	out.Columns = slices.DeleteFunc(out.Columns, func(column data.Column) bool {
 		return !interval && strings.HasPrefix(column.Name, "ci_") || c.Compare == "" && column.Type == data.Text

@@ -3,6 +3,7 @@ package statistics
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 
@@ -14,13 +15,14 @@ import (
 )
 
 func correlateKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "correlate", Version: 2, Area: area, Methods: correlateMethods, Doc: correlateHelp}, (*correlate).Run)
+	return engine.NewKind(engine.Spec{Name: "correlate", Version: 3, Area: area, Methods: correlateMethods, Doc: fmt.Sprintf(correlateHelp, stats.ExactSpearman)}, (*correlate).Run)
 }
 
 const correlateHelp = `Tests the correlation of two columns.
 
-The statistic and the effect size are both r, and the p-value comes from Student's t. Pearson's r has a 95 %
-interval, by Fisher's z. Rows that lack either value are left out.`
+The statistic and the effect size are both r, and the p-value comes from Student's t. Spearman's is exact up to
+%d rows, also with ties, and twice the smaller tail if it is two-sided. Pearson's r has a 95 %% interval, by
+Fisher's z. Rows that lack either value are left out.`
 
 const correlateMethods = `The correlation of {{.x}} with {{.y}} was tested ({{.method}}, {{.alternative}}).`
 
@@ -44,19 +46,28 @@ func (c *correlate) Run(_ context.Context, env *engine.Env) (*data.Table, error)
 	}
 	both := floats.AddTo(make([]float64, len(x)), x, y) // NaN where either is
 	warnOfEmpty(env, both)
-	test := map[string]func(x, y []float64) stats.Result{"pearson": stats.Pearson, "spearman": stats.Spearman}[c.Method]
-	out := s.results(numberColumns("", "n", "ci_low", "ci_high"), testColumns())
+	test := map[string]func(x, y []float64) stats.Result{"pearson": stats.Pearson, "spearman": stats.Spearman{}.Test}[c.Method]
+	out, gaps := s.results(numberColumns("", "n", "ci_low", "ci_high"), testColumns()), s.gaps(both)
+	var tests []stats.Result
 	for _, group := range s.groups {
 		rows := slices.DeleteFunc(slices.Clone(group), func(row int) bool { return math.IsNaN(both[row]) })
+		var lack error
 		if len(rows) < 3 {
-			return nil, engine.BadArg("input", "a correlation needs three rows, and there are %d%s", len(rows), s.within(group)).Fix("Gather subjects with `over`, or take a column out of by.")
+			lack = tooFew{engine.BadArg("input", "a correlation needs three rows, and there are %d%s", len(rows), s.within(group)).Fix("Gather subjects with `over`, or take a column out of by.")}
 		}
-		r := test(present(x, rows), present(y, rows))
-		if math.IsNaN(r.Statistic) {
-			env.Warn("some values do not vary, so their test is left empty")
+		r := stats.Untested()
+		if testable, _ := gaps.excuse(group, lack); testable {
+			if r = test(present(x, rows), present(y, rows)); math.IsNaN(r.Statistic) {
+				gaps.constant[group[0]] = true
+			}
 		}
+		tests = append(tests, r)
 		out.add(group, len(rows), r.Low, r.High, r.Statistic, r.DF, r.P(c.Alternative), 0, r.EffectSize)
 	}
+	if err := gaps.report(env); err != nil {
+		return nil, err
+	}
+	c.warnOfReach(env, tests)
 	out.correct(0, c.Correction)
 	return out.finish(env), nil
 }

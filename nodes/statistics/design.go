@@ -6,9 +6,6 @@ import (
 	"slices"
 	"strconv"
 
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
-
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/internal/numeric/stats"
 )
@@ -21,6 +18,7 @@ type tabulator struct {
 	subject factor
 	factors []factor // the between factors first
 	between int
+	gaps    *gaps
 }
 
 func (a *anova) tabulator(s *sheet) (t *tabulator, err error) {
@@ -28,6 +26,7 @@ func (a *anova) tabulator(s *sheet) (t *tabulator, err error) {
 	if t.values, t.unit, err = s.numbers("value", a.Value); err != nil {
 		return nil, err
 	}
+	t.gaps = s.gaps(t.values)
 	for i, name := range a.factors() {
 		f, err := s.factor(map[bool]string{true: "between", false: "within"}[i < t.between], name)
 		if t.factors = append(t.factors, f); err != nil {
@@ -93,7 +92,11 @@ func (t *tabulator) design(group []int) (*design, error) {
 	for _, f := range t.factors {
 		own, _ := f.split(group)
 		if levels, cells = append(levels, own), cells*len(own); len(own) < 2 || cells > 100*len(group) {
-			return nil, engine.Errorf("the factor %q has %d levels in %d rows%s", f.name, len(own), len(group), t.sheet.within(group)).Fix("A factor needs two levels or more, each in several rows. If it is a dimension, gather it with `over`.")
+			err := engine.Errorf("the factor %q has %d levels in %d rows%s", f.name, len(own), len(group), t.sheet.within(group)).Fix("A factor needs two levels or more, each in several rows. If it is a dimension, gather it with `over`.")
+			if len(f.levels) > 1 && len(own) < 2 {
+				return nil, tooFew{err}
+			}
+			return nil, err
 		}
 	}
 	d := &design{between: crossing{t.factors[:t.between], levels[:t.between]}, within: crossing{t.factors[t.between:], levels[t.between:]}}
@@ -101,7 +104,7 @@ func (t *tabulator) design(group []int) (*design, error) {
 	d.Between, groups = d.between.sizes()
 	d.Within, cells = d.within.sizes()
 	d.Values = make([][][]float64, groups)
-	members := make([][]string, groups)
+	complete := 0
 	subjects, rowsOf := t.subject.split(group)
 	for i, rows := range rowsOf {
 		own, found := d.between.cell(rows[0]), make([][]float64, cells)
@@ -112,57 +115,23 @@ func (t *tabulator) design(group []int) (*design, error) {
 			cell := d.within.cell(row)
 			found[cell] = append(found[cell], present(t.values, []int{row})...)
 		}
-		if cell := slices.IndexFunc(found, func(values []float64) bool { return len(values) != 1 }); cell >= 0 {
-			return nil, cellError(t.subject.name, subjects[i], len(found[cell]), d.within.describe(cell)+t.sheet.within(group))
-		}
-		d.Values[own], members[own] = append(d.Values[own], slices.Concat(found...)), append(members[own], subjects[i])
-	}
-	for cell, own := range members {
-		if len(own) != len(members[0]) && len(t.factors) > 1 {
-			list := func(cell int) string {
-				return fmt.Sprintf("%d%s (%s %s)", len(members[cell]), d.between.describe(cell), t.subject.name, cmp.Or(engine.QuoteAll(members[cell]), "missing"))
-			}
-			return nil, engine.BadArg("between", "the design is unbalanced%s: it has %s, and %s", t.sheet.within(group), list(0), list(cell)).Fix("Give every group as many subjects; only a one-way ANOVA and t_test compare groups of unequal size.")
-		}
-	}
-	if len(subjects) == groups {
-		return nil, engine.BadArg("input", "each cell has only one %s%s, which leaves no error term", t.subject.name, t.sheet.within(group)).Fix("Gather subjects with `over`.")
-	}
-	return d, nil
-}
-
-// pairs gives the samples for each two levels of a factor.
-func (d *design) pairs(factor int) (all []samples) {
-	own, paired := d.between, factor >= len(d.Between)
-	if paired {
-		own, factor = d.within, factor-len(d.Between)
-	}
-	levels := own.levels[factor]
-	means := make([][]float64, len(levels)) // of each subject, by level
-	for group, subjects := range d.Values {
-		for _, values := range subjects {
-			if !paired {
-				level := own.level(group, factor)
-				means[level] = append(means[level], stat.Mean(values, nil))
+		for cell, values := range found {
+			if len(values) == 1 {
 				continue
 			}
-			for level := range means {
-				means[level] = append(means[level], 0)
-			}
-			for cell, value := range values {
-				sums := means[own.level(cell, factor)]
-				sums[len(sums)-1] += value / float64(len(values)/len(levels))
+			if err := t.gaps.leaveOut(group, t.subject.name, subjects[i], len(values), d.within.describe(cell), len(present(t.values, rows)) > 0); err != nil {
+				return nil, err
 			}
 		}
-	}
-	for a := range levels {
-		for b := a + 1; b < len(levels); b++ {
-			p := samples{first: levels[a], second: levels[b], x: means[a], y: means[b]}
-			if paired {
-				p.x, p.y = floats.SubTo(make([]float64, len(p.x)), p.x, p.y), nil
-			}
-			all = append(all, p)
+		if values := slices.Concat(found...); len(values) == cells {
+			d.Values[own], complete = append(d.Values[own], values), complete+1
 		}
 	}
-	return all
+	if cell := slices.IndexFunc(d.Values, func(subjects [][]float64) bool { return len(subjects) == 0 }); cell >= 0 {
+		return nil, tooFew{engine.BadArg("between", "there is no %s%s%s", t.subject.name, d.between.describe(cell), t.sheet.within(group)).Fix("Every combination of the factors needs one. Leave a level out with `rows`, or use one factor that names the combinations.")}
+	}
+	if complete == groups {
+		return nil, tooFew{engine.BadArg("input", "each cell has only one %s%s, which leaves no error term", t.subject.name, t.sheet.within(group)).Fix("Gather subjects with `over`.")}
+	}
+	return d, nil
 }

@@ -113,27 +113,16 @@ func (k *keepRows) conditions(s *sheet) (tests []func(row int) bool, err error) 
 	} else if len(k.On) == 0 {
 		return tests, nil
 	}
-	other, wanted := data.Stack(k.Matching), map[string]bool{}
+	own, other, wanted := withAliases(s.Table, k.On), withAliases(data.Stack(k.Matching), k.On), map[string]bool{}
 	groups, otherErr := other.Groups("on", k.On)
-	if _, err := s.Groups("on", k.On); cmp.Or(err, otherErr) != nil {
+	if _, err := own.Groups("on", k.On); cmp.Or(err, otherErr) != nil {
 		return nil, cmp.Or(err, otherErr)
 	}
 	for _, group := range groups {
 		wanted[matchKey(other.Place(group[0], k.On))] = true
 	}
 	s.Lineage = s.Lineage.With(other.Lineage...)
-	return append(tests, func(row int) bool { return wanted[matchKey(s.Place(row, k.On))] }), nil
-}
-
-// matchKey lets the subject 1 of a spreadsheet match the "01" of a file name.
-func matchKey(place engine.Coords) (key string) {
-	for _, coord := range place {
-		if coord.Value != "" && strings.Trim(coord.Value, "0123456789") == "" {
-			coord.Value = "0" + strings.TrimLeft(coord.Value, "0")
-		}
-		key += strconv.Quote(coord.Value)
-	}
-	return key
+	return append(tests, func(row int) bool { return wanted[matchKey(own.Place(row, k.On))] }), nil
 }
 
 // best ranks the passing rows of each group.

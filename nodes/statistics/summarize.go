@@ -13,7 +13,7 @@ import (
 )
 
 func summarizeKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "summarize", Version: 2, Area: area, Methods: engine.NoMethods, Doc: summarizeHelp}, (*summarize).Run)
+	return engine.NewKind(engine.Spec{Name: "summarize", Version: 3, Area: area, Methods: engine.NoMethods, Doc: summarizeHelp}, (*summarize).Run)
 }
 
 const summarizeHelp = `Describes a column of a table, for each group of rows.
@@ -48,12 +48,13 @@ func (z *summarize) Run(_ context.Context, env *engine.Env) (*data.Table, error)
 	}
 	out := s.results([]data.Column{data.TextColumn("variable")}, numberColumns("", "n"), numberColumns(units[0], "mean", "sd", "sem", "ci_low", "ci_high", "median", "min", "max"))
 	margins := map[int]float64{} // the quantile is slow, and most groups have one size
+	gaps := s.gaps(nil)
 	for _, group := range s.groups {
 		for i, name := range names {
 			x := present(columns[i], group)
 			n := len(x)
 			if n == 0 {
-				x = []float64{math.NaN()}
+				x, gaps.empty[group[0]] = []float64{math.NaN()}, true
 			}
 			if _, known := margins[n]; !known {
 				margins[n] = stats.Margin(1, float64(n-1))
@@ -67,5 +68,5 @@ func (z *summarize) Run(_ context.Context, env *engine.Env) (*data.Table, error)
 	if len(names) == 1 {
 		out.Columns = out.Columns[1:]
 	}
-	return out.finish(env), nil
+	return out.finish(env), gaps.report(env)
 }

@@ -17,14 +17,17 @@ const (
 )
 
 func tTestKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "t_test", Version: 2, Area: area, Methods: tTestMethods, Doc: tTestHelp}, (*tTest).Run)
+	return engine.NewKind(engine.Spec{Name: "t_test", Version: 3, Area: area, Methods: tTestMethods, Doc: tTestHelp}, (*tTest).Run)
 }
 
 const tTestHelp = `Tests means with Student's t: one sample, paired or independent.
 
 Each row compares first with second: difference is first less second less expected, with its two-sided 95 %
 interval. The effect size is Cohen's d, of the differences if they are paired. Every subject needs exactly one
-value on each side.`
+value on each side.
+
+In all tests, a subject who lacks a channel, or another group of by, is left out of that group's paired test, and
+a group with too few values gets an empty row, which the correction does not count. A warning names both.`
 
 const tTestMethods = `
 {{- if .compare}}The values of {{.compare}} were compared{{with .value}} in {{.}}{{end}}
@@ -48,7 +51,7 @@ func (p samples) student(equalVariances bool) (stats.Result, int) {
 }
 
 func wilcoxonKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "wilcoxon", Version: 2, Area: area, Methods: wilcoxonMethods, Doc: fmt.Sprintf(wilcoxonHelp, stats.ExactSignedRanks, stats.ExactRankSums)}, (*wilcoxon).Run)
+	return engine.NewKind(engine.Spec{Name: "wilcoxon", Version: 3, Area: area, Methods: wilcoxonMethods, Doc: fmt.Sprintf(wilcoxonHelp, stats.ExactSignedRanks, stats.ExactRankSums)}, (*wilcoxon).Run)
 }
 
 const wilcoxonHelp = `Tests by ranks: signed ranks for one sample or pairs, rank sums otherwise.
@@ -56,7 +59,7 @@ const wilcoxonHelp = `Tests by ranks: signed ranks for one sample or pairs, rank
 The p-value is exact, also with ties, up to %d pairs or %d independent values, and a normal approximation
 beyond. Zero differences are dropped, and n counts the rest. The statistic is the smaller sum of signed ranks,
 or Mann and Whitney's U of first. The effect size is the rank-biserial correlation, and difference is that of
-the means.`
+the means. It warns if the values are too few for p_corrected ever to reach 0.05.`
 
 const wilcoxonMethods = `
 {{- with .compare}}The values of {{.}} were compared{{else}}The values were tested against {{.expected}}{{end}}
@@ -75,14 +78,15 @@ func (w *wilcoxon) Run(ctx context.Context, env *engine.Env) (*data.Table, error
 }
 
 func permutationKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "permutation_test", Version: 2, Area: area, Methods: permutationTestMethods, Doc: permutationTestHelp}, (*permutation).Run)
+	return engine.NewKind(engine.Spec{Name: "permutation_test", Version: 3, Area: area, Methods: permutationTestMethods, Doc: permutationTestHelp}, (*permutation).Run)
 }
 
 const permutationTestHelp = `Tests means by flipping signs, or by moving values between groups.
 
 If there are no more rearrangements than permutations, it tries them all and is exact. Otherwise it draws that
 many, and counts the observed one too. A two-sided p-value is twice the smaller tail. The statistic is the
-difference, and the effect size Cohen's d.`
+difference, and the effect size Cohen's d. It warns if the values or the permutations are too few for p_corrected
+ever to reach 0.05.`
 
 const permutationTestMethods = `
 {{- with .compare}}The values of {{.}} were compared{{else}}The mean was tested against {{.expected}}{{end}}

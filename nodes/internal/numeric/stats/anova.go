@@ -55,11 +55,11 @@ func contrasts(levels []int, set int) *mat.Dense {
 	return all
 }
 
-// Effects lists the main effects and then the interactions.
-func (d Design) Effects() (effects []Effect) {
-	factors := len(d.Between) + len(d.Within)
+// UntestedEffects lists the main effects of some factors and then their
+// interactions, with NaN for all figures.
+func UntestedEffects(factors int) (effects []Effect) {
 	for set := 1; set < 1<<factors; set++ {
-		effect := d.effect(contrasts(d.Between, set), contrasts(d.Within, set>>len(d.Between)))
+		effect := Effect{nil, nan, nan, nan, nan, nan, nan, nan}
 		for factor := range factors {
 			if set>>factor&1 == 1 {
 				effect.Factors = append(effect.Factors, factor)
@@ -68,6 +68,20 @@ func (d Design) Effects() (effects []Effect) {
 		effects = append(effects, effect)
 	}
 	slices.SortStableFunc(effects, func(a, b Effect) int { return len(a.Factors) - len(b.Factors) })
+	return effects
+}
+
+// Effects tests the effects that UntestedEffects lists.
+func (d Design) Effects() []Effect {
+	effects := UntestedEffects(len(d.Between) + len(d.Within))
+	for i, untested := range effects {
+		set := 0
+		for _, factor := range untested.Factors {
+			set |= 1 << factor
+		}
+		effects[i] = d.effect(contrasts(d.Between, set), contrasts(d.Within, set>>len(d.Between)))
+		effects[i].Factors = untested.Factors
+	}
 	return effects
 }
 

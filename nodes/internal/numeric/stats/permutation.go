@@ -11,7 +11,21 @@ import (
 )
 
 // tally counts the rearrangements whose sum is at most and at least the observed.
-type tally struct{ observed, slack, less, greater, all float64 }
+type tally struct {
+	observed, slack, less, greater, all float64
+	lowest, highest                     extreme // lowest holds negated sums
+}
+
+// extreme is the greatest sum so far, and how often it came up.
+type extreme struct{ sum, count float64 }
+
+func (e *extreme) add(sum, slack float64) {
+	if e.count == 0 || sum > e.sum+slack {
+		*e = extreme{sum, 1}
+	} else if sum >= e.sum-slack {
+		e.count++
+	}
+}
 
 func newTally(observed float64, values []float64) *tally {
 	return &tally{observed: observed, slack: 1e-12 * floats.Norm(values, 1)}
@@ -24,10 +38,17 @@ func (t *tally) add(sum float64) {
 	if sum >= t.observed-t.slack {
 		t.greater++
 	}
+	t.lowest.add(-sum, t.slack)
+	t.highest.add(sum, t.slack)
 }
 
-func (t *tally) result(statistic, effectSize float64) Result {
-	return Result{statistic, nan, effectSize, nan, nan, Tails{t.less / t.all, t.greater / t.all}}
+func (t *tally) result(statistic, effectSize float64, exact bool) Result {
+	result := counted(statistic, effectSize, Tails{t.less / t.all, t.greater / t.all})
+	result.Least, result.Drawn = Tails{1 / t.all, 1 / t.all}, !exact
+	if exact {
+		result.Least = Tails{t.lowest.count / t.all, t.highest.count / t.all}
+	}
+	return result
 }
 
 // FlipSigns tests a mean against 0. It tries all signs if there are at most
@@ -48,7 +69,7 @@ func FlipSigns(x []float64, limit int, random *rand.Rand) Result {
 		}
 		t.add(sum)
 	}
-	return t.result(stat.Mean(x, nil), OneSampleT(x).EffectSize)
+	return t.result(stat.Mean(x, nil), OneSampleT(x).EffectSize, exact)
 }
 
 // Reassign tests a difference of means by moving values between the groups, in
@@ -56,7 +77,8 @@ func FlipSigns(x []float64, limit int, random *rand.Rand) Result {
 func Reassign(x, y []float64, limit int, random *rand.Rand) Result {
 	pool := slices.Concat(x, y)
 	t := newTally(floats.Sum(x), pool)
-	if combin.LogGeneralizedBinomial(float64(len(pool)), float64(len(x))) <= math.Log(float64(limit)+0.5) {
+	exact := combin.LogGeneralizedBinomial(float64(len(pool)), float64(len(x))) <= math.Log(float64(limit)+0.5)
+	if exact {
 		for ways, chosen := combin.NewCombinationGenerator(len(pool), len(x)), make([]int, len(x)); ways.Next(); {
 			sum := 0.0
 			for _, i := range ways.Combination(chosen) {
@@ -71,5 +93,5 @@ func Reassign(x, y []float64, limit int, random *rand.Rand) Result {
 			t.add(floats.Sum(pool[:len(x)]))
 		}
 	}
-	return t.result(stat.Mean(x, nil)-stat.Mean(y, nil), TwoSampleT(x, y, true).EffectSize)
+	return t.result(stat.Mean(x, nil)-stat.Mean(y, nil), TwoSampleT(x, y, true).EffectSize, exact)
 }

@@ -34,10 +34,11 @@ func Ranks(x []float64, slack float64) []float64 {
 	return ranks
 }
 
-// tailsOf takes the weight of each doubled rank sum.
-func tailsOf(weights []float64, observed float64) Tails {
-	at, total := int(2*observed), floats.Sum(weights)
-	return Tails{floats.Sum(weights[:at+1]) / total, floats.Sum(weights[at:]) / total}
+// tailsOf takes the weight of each value of a statistic, and the observed one's index.
+func tailsOf(weights []float64, at int) (observed, least Tails) {
+	total := floats.Sum(weights)
+	possible := slices.DeleteFunc(slices.Clone(weights), func(weight float64) bool { return weight == 0 })
+	return Tails{floats.Sum(weights[:at+1]) / total, floats.Sum(weights[at:]) / total}, Tails{possible[0] / total, possible[len(possible)-1] / total}
 }
 
 func normalTails(z float64) Tails { return Tails{distuv.UnitNormal.CDF(z), distuv.UnitNormal.CDF(-z)} }
@@ -58,7 +59,7 @@ func SignedRank(differences []float64, slack float64) (result Result, n int) {
 			positive += ranks[i]
 		}
 	}
-	result = Result{min(positive, total-positive), nan, 2*positive/total - 1, nan, nan, normalTails((2*positive - total) / floats.Norm(ranks, 2))}
+	result = counted(min(positive, total-positive), 2*positive/total-1, normalTails((2*positive-total)/floats.Norm(ranks, 2)))
 	if n <= ExactSignedRanks {
 		ways, reach := make([]float64, n*(n+1)+1), 0
 		ways[0] = 1
@@ -69,7 +70,7 @@ func SignedRank(differences []float64, slack float64) (result Result, n int) {
 			}
 			reach += step
 		}
-		result.Tails = tailsOf(ways, positive)
+		result.Tails, result.Least = tailsOf(ways, int(2*positive))
 	}
 	return result, n
 }
@@ -80,7 +81,7 @@ func RankSum(x, y []float64) Result {
 	ranks, nx, ny := Ranks(slices.Concat(x, y), 0), float64(len(x)), float64(len(y))
 	n, sum := len(ranks), floats.Sum(ranks[:len(x)])
 	u := sum - nx*(nx+1)/2
-	result := Result{u, nan, 2*u/(nx*ny) - 1, nan, nan, normalTails((u - nx*ny/2) / math.Sqrt(nx*ny/(nx+ny)*stat.Variance(ranks, nil)))}
+	result := counted(u, 2*u/(nx*ny)-1, normalTails((u-nx*ny/2)/math.Sqrt(nx*ny/(nx+ny)*stat.Variance(ranks, nil))))
 	if n <= ExactRankSums {
 		ways := make([][]float64, len(x)+1) // by how many ranks are chosen
 		for chosen := range ways {
@@ -92,7 +93,7 @@ func RankSum(x, y []float64) Result {
 				floats.Add(ways[chosen][step:], ways[chosen-1][:n*(n+1)+1-step])
 			}
 		}
-		result.Tails = tailsOf(ways[len(x)], sum)
+		result.Tails, result.Least = tailsOf(ways[len(x)], int(2*sum))
 	}
 	return result
 }

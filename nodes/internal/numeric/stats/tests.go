@@ -33,6 +33,21 @@ type Result struct {
 	// Low and High bound the 95 % confidence interval of the estimate.
 	Low, High float64
 	Tails
+	// Least are the tails of the most extreme result that could have come out.
+	// They are 0 unless the test counts rearrangements.
+	Least Tails
+	// Drawn is true if only some of the rearrangements were tried.
+	Drawn bool
+}
+
+// Untested is the result of a test that cannot be made.
+func Untested() Result {
+	return Result{Statistic: nan, DF: nan, EffectSize: nan, Low: nan, High: nan, Tails: Tails{nan, nan}}
+}
+
+// counted is the result of a test without degrees of freedom or an interval.
+func counted(statistic, effectSize float64, tails Tails) Result {
+	return Result{Statistic: statistic, DF: nan, EffectSize: effectSize, Low: nan, High: nan, Tails: tails}
 }
 
 var nan = math.NaN()
@@ -60,10 +75,12 @@ func Margin(standardError, df float64) float64 {
 func student(estimate, standardError, df, deviation float64) Result {
 	// Rounding alone leaves some spread in values that are all the same.
 	if !(standardError > 1e-13*math.Abs(estimate)) {
-		return Result{nan, df, nan, nan, nan, Tails{nan, nan}}
+		result := Untested()
+		result.DF = df
+		return result
 	}
 	t, margin := estimate/standardError, Margin(standardError, df)
-	return Result{t, df, estimate / deviation, estimate - margin, estimate + margin, studentTails(t, df)}
+	return Result{Statistic: t, DF: df, EffectSize: estimate / deviation, Low: estimate - margin, High: estimate + margin, Tails: studentTails(t, df)}
 }
 
 // OneSampleT tests a mean against 0. The effect size is Cohen's d.
@@ -86,18 +103,26 @@ func TwoSampleT(x, y []float64, equalVariances bool) Result {
 	return student(meanX-meanY, math.Sqrt(a+b), (a+b)*(a+b)/(a*a/(nx-1)+b*b/(ny-1)), pooled)
 }
 
+// CellContrast tests a weighted sum of the cells' means against 0, with the
+// variance pooled within the cells. The effect size is Cohen's d with that.
+func CellContrast(cells [][]float64, weights []float64) (estimate float64, result Result) {
+	var squares, df, spread float64
+	for i, cell := range cells {
+		mean, n := stat.Mean(cell, nil), float64(len(cell))
+		for _, value := range cell {
+			squares += (value - mean) * (value - mean)
+		}
+		estimate, df, spread = estimate+weights[i]*mean, df+n-1, spread+weights[i]*weights[i]/n
+	}
+	deviation := math.Sqrt(squares / df)
+	return estimate, student(estimate, deviation*math.Sqrt(spread), df, deviation)
+}
+
 // Pearson tests a correlation; its interval comes from Fisher's z.
 func Pearson(x, y []float64) Result {
 	r, df := max(-1, min(1, stat.Correlation(x, y, nil))), float64(len(x)-2)
 	margin := distuv.UnitNormal.Quantile(0.975) / math.Sqrt(df-1)
-	return Result{r, df, r, math.Tanh(math.Atanh(r) - margin), math.Tanh(math.Atanh(r) + margin), studentTails(r*math.Sqrt(df/(1-r*r)), df)}
-}
-
-// Spearman is Pearson on ranks, without an interval.
-func Spearman(x, y []float64) Result {
-	result := Pearson(Ranks(x, 0), Ranks(y, 0))
-	result.Low, result.High = nan, nan
-	return result
+	return Result{Statistic: r, DF: df, EffectSize: r, Low: math.Tanh(math.Atanh(r) - margin), High: math.Tanh(math.Atanh(r) + margin), Tails: studentTails(r*math.Sqrt(df/(1-r*r)), df)}
 }
 
 // Correct adjusts a family of p-values by "bonferroni", "holm" or "fdr"

@@ -10,8 +10,9 @@ import (
 )
 
 // An archive is a tar file. It starts with FORMAT, and each result follows
-// the payloads that it needs.
-const archiveFormat = 1
+// the payloads that it needs. Format 2 adds records of omitted payloads; an
+// archive without any is written as format 1.
+const archiveFormat = 2
 
 // Export writes results with their payloads as one archive, and counts the
 // keys that it found.
@@ -24,7 +25,14 @@ func (c *Cache) Export(out io.Writer, keys []Key) (found int, err error) {
 		_, err := archive.Write(content)
 		return err
 	}
-	if err := add("FORMAT", fmt.Appendf(nil, "gyrus archive %d\n", archiveFormat)); err != nil {
+	format := 1
+	for _, key := range keys {
+		if result, _ := c.Peek(key); slices.ContainsFunc(result.Payloads, func(ref Ref) bool { return !c.Has(ref) }) {
+			format = archiveFormat
+			break
+		}
+	}
+	if err := add("FORMAT", fmt.Appendf(nil, "gyrus archive %d\n", format)); err != nil {
 		return 0, err
 	}
 	written := map[Hash]bool{}
@@ -38,6 +46,11 @@ func (c *Cache) Export(out io.Writer, keys []Key) (found int, err error) {
 				continue
 			}
 			payload, err := c.Read(ref)
+			if missing, ok := errors.AsType[*MissingError](err); ok && missing.Omitted {
+				if written[ref.Hash], err = true, add("omitted/"+ref.Hash.String(), record{id: recordID{omittedRecord, ref.Hash}}.frame()); err == nil {
+					continue
+				}
+			}
 			if err != nil {
 				return found, err
 			}
@@ -97,8 +110,14 @@ func (c *Cache) Import(in io.Reader) (added, known int, err error) {
 			continue
 		}
 		rec, _, err := parseFrame(content)
+		if err == nil && rec.id.kind == omittedRecord {
+			if err := c.append(rec.id, nil); err != nil {
+				return added, known, err
+			}
+			continue
+		}
 		result, ok := parseResult(rec.body)
-		if err != nil || !ok || rec.id.kind != resultRecord || slices.ContainsFunc(result.Payloads, func(ref Ref) bool { return !c.has(ref) }) {
+		if err != nil || !ok || rec.id.kind != resultRecord || slices.ContainsFunc(result.Payloads, c.lost) {
 			return added, known, damaged
 		}
 		if own, have := c.Get(Key(rec.id.hash)); have && slices.Equal(own.Payloads, result.Payloads) {

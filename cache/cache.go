@@ -46,6 +46,9 @@ type Cache struct {
 	verified sync.Map // of Hash: payload files known to be whole
 	rehashed sync.Map // of the paths that HashFileAnew has read
 
+	held    holdings
+	ceiling *ceiling
+
 	mappingsMu sync.Mutex
 	mappings   map[string]*mapping // by path
 }
@@ -87,6 +90,7 @@ func prepare(dir string, opts Options) (*Cache, error) {
 		dir: dir, opts: opts,
 		recent:   map[recordID]bookmark{},
 		consumed: map[string]int64{},
+		held:     holdings{byHash: map[Hash]*holding{}},
 		mappings: map[string]*mapping{},
 		journal:  journalWriter{dir: filepath.Join(dir, journalDir)},
 	}
@@ -113,6 +117,7 @@ func (c *Cache) Dir() string { return c.dir }
 // Close brings the index up to date, if this process has it, and releases the
 // locks. Results do not depend on it: they are safe once Put returns.
 func (c *Cache) Close() error {
+	c.held.freeAll()
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if c.index != nil {

@@ -26,6 +26,7 @@ const (
 	useRecord     recordKind = 'u'
 	fileRecord    recordKind = 'f'
 	noteRecord    recordKind = 'n'
+	omittedRecord recordKind = 'o'
 )
 
 type recordID struct {

@@ -68,6 +68,7 @@ func (c *Cache) results() []record {
 // tally adds results up, counting a shared payload once.
 type tally struct {
 	Usage
+	cache    *Cache
 	payloads map[Hash]bool
 }
 
@@ -75,7 +76,7 @@ func (t *tally) cost(rec record) int64 {
 	result, _ := parseResult(rec.body)
 	size := int64(len(rec.body))
 	for _, ref := range result.Payloads {
-		if !t.payloads[ref.Hash] {
+		if !t.payloads[ref.Hash] && (ref.Small() || t.cache.Has(ref)) {
 			size += ref.Size
 		}
 	}
@@ -100,7 +101,7 @@ func Info(dir string, opts Options) (Usage, error) {
 	if err != nil {
 		return Usage{}, err
 	}
-	var all tally
+	all := tally{cache: c}
 	for _, rec := range c.results() {
 		all.add(rec)
 	}
@@ -126,8 +127,8 @@ func Verify(dir string, opts Options) (Damage, error) {
 		result, whole := parseResult(rec.body)
 		for _, ref := range result.Payloads {
 			payload, err := c.Read(ref)
-			if errors.Is(err, ErrDamaged) {
-				whole = false
+			if missing, ok := errors.AsType[*MissingError](err); ok {
+				whole = whole && missing.Omitted
 				continue
 			} else if err != nil {
 				return damage, errors.Join(err, c.Close())
@@ -150,7 +151,7 @@ func Collect(dir string, limits Limits, opts Options) (kept, removed Usage, err 
 	}
 	defer func() { err = errors.Join(err, c.Close()) }()
 
-	var all, keep tally
+	all, keep := tally{cache: c}, tally{cache: c}
 	var frames [][]byte
 	hintCutoff, resultCutoff := c.opts.Now().Add(-hintLifetime), time.Unix(0, 0)
 	if limits.OlderThan != nil {
@@ -161,7 +162,7 @@ func Collect(dir string, limits Limits, opts Options) (kept, removed Usage, err 
 	for _, rec := range c.results() {
 		all.add(rec)
 		result, ok := parseResult(rec.body)
-		if !ok || rec.time < resultCutoff.UnixNano() || slices.ContainsFunc(result.Payloads, func(r Ref) bool { return !c.has(r) }) {
+		if !ok || rec.time < resultCutoff.UnixNano() || slices.ContainsFunc(result.Payloads, c.lost) {
 			continue
 		}
 		if full = full || limits.MaxSize != nil && keep.Bytes+keep.cost(rec) > *limits.MaxSize; !full {
@@ -171,7 +172,7 @@ func Collect(dir string, limits Limits, opts Options) (kept, removed Usage, err 
 	}
 	for id, mark := range c.recent {
 		hint := id.kind == noteRecord || id.kind == fileRecord
-		if id.kind == payloadRecord && keep.payloads[id.hash] || hint && keep.Results > 0 && mark.time >= hintCutoff.UnixNano() {
+		if (id.kind == payloadRecord || id.kind == omittedRecord) && keep.payloads[id.hash] || hint && keep.Results > 0 && mark.time >= hintCutoff.UnixNano() {
 			if rec, ok := c.load(id); ok {
 				frames = append(frames, rec.frame())
 			}

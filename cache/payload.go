@@ -25,21 +25,40 @@ const (
 // ErrDamaged reports a payload that is missing or does not match its hash.
 var ErrDamaged = errors.New("damaged cache payload")
 
+// MissingError is the ErrDamaged of one payload.
+type MissingError struct {
+	Ref Ref
+	// Omitted is true if it is absent on purpose.
+	Omitted bool
+}
+
+func (e *MissingError) Error() string {
+	if e.Omitted {
+		return "result that was not kept"
+	}
+	return fmt.Sprintf("%v %.12s", ErrDamaged, e.Ref.Hash)
+}
+
+// Unwrap makes it an ErrDamaged.
+func (*MissingError) Unwrap() error { return ErrDamaged }
+
 // Ref names a payload.
 type Ref struct {
 	Hash Hash  `json:"hash"`
 	Size int64 `json:"size"`
 }
 
-func (r Ref) small() bool { return r.Size <= smallPayload }
+// Small reports whether the payload lies in a journal, and so is always kept.
+func (r Ref) Small() bool { return r.Size <= smallPayload }
 
 func (c *Cache) payloadPath(hash Hash) string {
 	name := hash.String()
 	return filepath.Join(c.dir, payloadDir, name[:2], name)
 }
 
-func (c *Cache) has(ref Ref) bool {
-	if ref.small() {
+// Has reports whether a payload is stored, without reading it.
+func (c *Cache) Has(ref Ref) bool {
+	if ref.Small() {
 		_, ok := c.find(recordID{payloadRecord, ref.Hash})
 		return ok
 	}
@@ -47,30 +66,75 @@ func (c *Cache) has(ref Ref) bool {
 	return err == nil && info.Size() == ref.Size
 }
 
-// Write stores the concatenated parts as one payload.
-func (c *Cache) Write(parts ...[]byte) (Ref, error) {
+// RefOf names the payload that the concatenated parts make.
+func RefOf(parts ...[]byte) Ref {
 	ref := Ref{Hash: Sum(parts...)}
 	for _, part := range parts {
 		ref.Size += int64(len(part))
 	}
-	if ref.small() {
-		if c.has(ref) {
-			return ref, nil
+	return ref
+}
+
+// Write stores the concatenated parts as one payload.
+func (c *Cache) Write(parts ...[]byte) (Ref, error) {
+	ref := RefOf(parts...)
+	_, err := c.Keep(ref, parts, Pinned)
+	return ref, err
+}
+
+// Keep stores a payload, unless it is worth less than all that a Limit would
+// have to remove for it.
+func (c *Cache) Keep(ref Ref, parts [][]byte, worth float64) (kept bool, err error) {
+	if ref.Small() {
+		if c.Has(ref) {
+			return true, nil
 		}
-		return ref, c.append(recordID{payloadRecord, ref.Hash}, bytes.Join(parts, nil))
+		if err = c.ceiling.admitRecords(c, frameHeader+ref.Size); err == nil {
+			err = c.append(recordID{payloadRecord, ref.Hash}, bytes.Join(parts, nil))
+		}
+		return err == nil, err
 	}
 	// A file that we have not checked may be damaged, so it is replaced.
-	if _, whole := c.verified.Load(ref.Hash); whole && c.has(ref) {
-		return ref, nil
+	if c.Intact(ref) {
+		return true, nil
 	}
-	if err := c.writeFile(c.payloadPath(ref.Hash), parts...); err != nil && !c.has(ref) {
-		return ref, c.writeError(err)
+	if !c.Has(ref) {
+		if fits, err := c.ceiling.admit(c, ref, worth); !fits {
+			return false, err
+		}
+	}
+	if err := c.writeFile(c.payloadPath(ref.Hash), parts...); err != nil && !c.Has(ref) {
+		return false, c.writeError(err)
 	} else if err == nil {
 		c.forgetMapping(c.payloadPath(ref.Hash))
 		c.verified.Store(ref.Hash, true)
 	}
-	return ref, nil
+	return true, nil
 }
+
+// Intact reports whether a payload file is there, and this process has written
+// or checked it.
+func (c *Cache) Intact(ref Ref) bool {
+	_, whole := c.verified.Load(ref.Hash)
+	return whole && c.Has(ref)
+}
+
+// Omit records that a payload may be absent on purpose. The results that list
+// it stay valid, and whoever needs it has to make it again.
+func (c *Cache) Omit(ref Ref) error {
+	if c.omitted(ref) {
+		return nil
+	}
+	return c.append(recordID{omittedRecord, ref.Hash}, nil)
+}
+
+func (c *Cache) omitted(ref Ref) bool {
+	_, ok := c.find(recordID{omittedRecord, ref.Hash})
+	return ok && !ref.Small()
+}
+
+// lost reports whether a payload is absent and should not be.
+func (c *Cache) lost(ref Ref) bool { return !c.Has(ref) && !c.omitted(ref) }
 
 // writeFile makes path appear whole or not at all.
 func (c *Cache) writeFile(path string, parts ...[]byte) error {
@@ -133,10 +197,10 @@ func (p *Payload) Close() {
 }
 
 // Read opens a payload. A file is checked against its hash the first time
-// this process reads it; a damaged one is removed and gives ErrDamaged.
+// this process reads it; a damaged one is removed and gives a *MissingError.
 func (c *Cache) Read(ref Ref) (*Payload, error) {
-	damaged := func() error { return fmt.Errorf("%w %.12s", ErrDamaged, ref.Hash) }
-	if ref.small() {
+	damaged := func() error { return &MissingError{Ref: ref} }
+	if ref.Small() {
 		rec, ok := c.find(recordID{payloadRecord, ref.Hash})
 		if !ok {
 			return nil, damaged()
@@ -144,11 +208,17 @@ func (c *Cache) Read(ref Ref) (*Payload, error) {
 		// Go aligns allocations of 16 bytes and more to at least 8.
 		return &Payload{Bytes: append(make([]byte, 0, max(16, len(rec.body))), rec.body...)}, nil
 	}
+	if payload := c.held.open(ref.Hash); payload != nil {
+		return payload, nil
+	}
 	path := c.payloadPath(ref.Hash)
 	_, whole := c.verified.Load(ref.Hash) // before opening, so that it speaks of this very file
 	payload, err := c.openPayload(path)
 	if errors.Is(err, fs.ErrNotExist) {
-		return nil, damaged()
+		if c.ceiling != nil && !c.omitted(ref) {
+			_ = c.Refresh() // another process may have just removed it; else it is damage
+		}
+		return nil, &MissingError{ref, c.omitted(ref)}
 	} else if err != nil {
 		return nil, fmt.Errorf("cannot read the cache: %w", err)
 	}

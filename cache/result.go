@@ -21,11 +21,14 @@ const useResolution = time.Hour
 
 const refSize = 32 + 8
 
-// Put records a result whose payloads have been written.
+// Put records a result whose payloads have been written or omitted.
 func (c *Cache) Put(key Key, result Result) error {
 	body := binary.LittleEndian.AppendUint32(nil, uint32(len(result.Payloads)))
 	for _, ref := range result.Payloads {
 		body = binary.LittleEndian.AppendUint64(append(body, ref.Hash[:]...), uint64(ref.Size))
+	}
+	if err := c.ceiling.admitRecords(c, int64(frameHeader+len(body)+len(result.Meta))); err != nil {
+		return err
 	}
 	if err := c.append(recordID{resultRecord, Hash(key)}, append(body, result.Meta...)); err != nil {
 		return err
@@ -58,7 +61,8 @@ func (c *Cache) Peek(key Key) (Result, bool) {
 }
 
 // Get returns the result of a computation. It reads no payload file, but one
-// that is missing or has the wrong size makes the result a miss.
+// that is missing or has the wrong size makes the result a miss, unless it was
+// omitted.
 func (c *Cache) Get(key Key) (Result, bool) {
 	rec, _ := c.find(recordID{resultRecord, Hash(key)})
 	result, ok := parseResult(rec.body)
@@ -66,7 +70,7 @@ func (c *Cache) Get(key Key) (Result, bool) {
 		return result, false
 	}
 	for _, ref := range result.Payloads {
-		if !c.has(ref) {
+		if c.lost(ref) {
 			c.opts.Warn(fmt.Sprintf("the cached payload %.12s is missing or damaged; it will be computed again", ref.Hash))
 			return Result{}, false
 		}

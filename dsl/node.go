@@ -13,8 +13,15 @@ import (
 	"github.com/gyrus/gyrus/engine"
 )
 
-// metaArguments are the engine's; the last two are for kinds that gather.
-var metaArguments = []string{"sweep", "where", "allow_leakage", "over", "allow_missing"}
+// metaArguments lists the engine's arguments that a kind takes. An argument
+// of its own comes before one of the same name.
+func metaArguments(kind *engine.Kind) []string {
+	names := []string{"sweep", "where", "skip", "store", "allow_leakage"}
+	if kind.Gathers() {
+		names = append(names, "over", "allow_missing")
+	}
+	return slices.DeleteFunc(names, func(name string) bool { return kind.Arg(name) != nil })
+}
 
 // nodeBlock is a node with the block that declares it.
 type nodeBlock struct {
@@ -42,10 +49,7 @@ func (m *module) declareNode(block *hclsyntax.Block) {
 }
 
 func (b *nodeBlock) build() {
-	node, meta := b.node, metaArguments
-	if !node.Kind.Gathers() {
-		meta = meta[:3]
-	}
+	node, meta := b.node, metaArguments(b.node.Kind)
 	body := b.prepareBody(b.block, node.Kind.Schema, "", meta)
 	node.Body = func(each engine.Coords) (engine.Body, error) { return body.evaluate(b, each) }
 	for _, arg := range node.Kind.Args {
@@ -62,7 +66,16 @@ func (b *nodeBlock) build() {
 	}
 	b.readResources()
 	b.readSweep()
-	b.readWhere()
+	node.Where, node.WhereUses = b.readTest("where", true)
+	if slices.Contains(meta, "skip") {
+		node.Skip, node.SkipUses = b.readTest("skip", false)
+		b.mentioned = append(b.mentioned, node.SkipUses...)
+	}
+	if slices.Contains(meta, "store") {
+		if store := decodeConstant[*bool](b, "store", "true or false"); store != nil {
+			node.Store = map[bool]engine.Store{true: engine.StoreAll, false: engine.StoreNone}[*store]
+		}
+	}
 }
 
 func (b *nodeBlock) fail(arg, summary, remedy string) {
@@ -163,24 +176,25 @@ func (b *nodeBlock) each(coords engine.Coords, names []string) map[string]cty.Va
 	return values
 }
 
-func (b *nodeBlock) readWhere() {
-	attr := b.block.Body.Attributes["where"]
+// readTest prepares an argument that is true or false for each instance, and
+// lists the dimensions that it reads.
+func (b *nodeBlock) readTest(name string, ifNull bool) (test func(engine.Coords) (bool, error), uses []string) {
+	attr := b.block.Body.Attributes[name]
 	if attr == nil {
-		return
+		return nil, nil
 	}
 	expr := b.module.prepare(attr.Expr)
 	expr.forgetUnreadDimensions()
-	b.node.WhereUses = expr.each
-	b.node.Where = func(coords engine.Coords) (bool, error) {
+	return func(coords engine.Coords) (bool, error) {
 		value, diags := expr.valueFor(b.each(coords, expr.each))
 		switch {
 		case diags.HasErrors():
-			return false, asError("where", attr.SrcRange, diags)
+			return false, asError(name, attr.SrcRange, diags)
 		case !value.IsKnown() || value.IsNull():
-			return true, nil
+			return ifNull, nil
 		case value.Type() != cty.Bool:
-			return false, engine.BadArg("where", "where must be true or false, not %s", show(value)).Fix(`Write a test, such as each.run == "06".`)
+			return false, engine.BadArg(name, "%s must be true or false, not %s", name, show(value)).Fix(`Write a test, such as each.run == "06".`)
 		}
 		return value.True(), nil
-	}
+	}, expr.each
 }

@@ -43,7 +43,7 @@ func (m *module) checkBody(blockType string, body *hclsyntax.Body, kind *engine.
 		eachAllowed := kind != nil
 		if blockType != "" && kind != nil {
 			arg := kind.Arg(attr.Name)
-			eachAllowed = attr.Name == "where" || !slices.Contains(metaArguments, attr.Name) && (arg == nil || !arg.IsInput())
+			eachAllowed = attr.Name == "where" || attr.Name == "skip" || !slices.Contains(metaArguments(kind), attr.Name) && (arg == nil || !arg.IsInput())
 		}
 		for _, traversal := range attr.Expr.Variables() {
 			if err, _ := m.checkReference(stepsOf(traversal), eachAllowed); err != nil {

@@ -59,6 +59,9 @@ func (b *nodeBlock) inheritSweeps() {
 	for _, name := range b.node.WhereUses {
 		uses = append(uses, engine.Use{Dimension: name, Arg: "where"})
 	}
+	for _, name := range b.node.SkipUses {
+		uses = append(uses, engine.Use{Dimension: name, Arg: "skip"})
+	}
 	done := map[string]bool{}
 	for _, use := range uses {
 		if !done[use.Dimension] {

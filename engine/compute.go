@@ -2,8 +2,6 @@ package engine
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"reflect"
 	"slices"
 	"time"
@@ -12,13 +10,12 @@ import (
 	"github.com/gyrus/gyrus/engine/internal/codec"
 )
 
-// compute runs an instance and writes its payloads. Inputs always come from the
-// cache, so a cold run and a cached one see the very same values.
-func (r *run) compute(ctx context.Context, inst *Instance, args any, in ingredients) (record, error) {
+// compute runs an instance and places its payloads. Inputs are always decoded
+// from payloads, so a cold run and a cached one see the very same values.
+func (r *run) compute(ctx context.Context, inst *Instance, args any, in ingredients, restoring bool) (record, error) {
 	if slices.Contains(inst.Node.Kind.Traits, RunsPrograms) && !r.opts.AllowExec {
 		return record{}, BadArg("command", "running a program was not allowed").Fix("Pass --allow-exec if you trust this workflow.")
 	}
-	started := time.Now()
 	session := codec.NewSession(r.opts.Cache)
 	defer session.Close()
 	for at, results := range inst.inputs {
@@ -33,6 +30,7 @@ func (r *run) compute(ctx context.Context, inst *Instance, args any, in ingredie
 			}
 		}
 	}
+	started, processorBefore := time.Now(), processorTime()
 	env := &Env{ctx: ctx, cores: r.cores, node: inst.Node, inst: inst, opts: r.opts, flags: in.Flags}
 	value, err := inst.Node.Kind.run(ctx, env, args)
 	if err == nil {
@@ -47,7 +45,12 @@ func (r *run) compute(ctx context.Context, inst *Instance, args any, in ingredie
 		return record{}, Errorf("%s changed while it was being read", inst.Files[i].Path).Fix("Run again once the file is complete.")
 	}
 	rec := record{ingredients: in, Notes: env.notes, Raised: env.raised}
-	rec.Parts, rec.payloads, err = writeParts(session, inst.Node.Kind, value)
+	seconds := min(time.Since(started)*time.Duration(1+env.helped.Load()), processorTime()-processorBefore).Seconds()
+	session.Defer()
+	if rec.Parts, rec.payloads, err = writeParts(session, inst.Node.Kind, value); err == nil {
+		rec.Seconds = time.Since(started).Seconds()
+		err = r.place(inst, &rec, session, seconds, restoring)
+	}
 	rec.Seconds = time.Since(started).Round(time.Microsecond).Seconds()
 	return rec, err
 }
@@ -109,40 +112,4 @@ func writeParts(session *codec.Session, kind *Kind, result any) (parts []part, p
 		err = write(all.Index(i).FieldByName("Name").String(), all.Index(i).FieldByName("Value"))
 	}
 	return parts, payloads, err
-}
-
-// read loads a result. If its payload proves damaged it is computed again,
-// which reads and so repairs its own inputs in turn.
-func (r *run) read(ctx context.Context, session *codec.Session, result *Result, port int) (any, error) {
-	root, inst := result.stored(port).Root, result.Instance
-	value, err := session.Read(root)
-	if !errors.Is(err, cache.ErrDamaged) {
-		return value, err
-	}
-	inst.repair.Lock()
-	defer inst.repair.Unlock()
-	if value, err = session.Read(root); !errors.Is(err, cache.ErrDamaged) {
-		return value, err // another reader has repaired it
-	}
-	damage := err
-	args, in, err := r.describe(inst, true)
-	if err == nil && in.key() != inst.Key {
-		err = errors.New("its files have changed since this run began; run again")
-	}
-	var rec record
-	if err == nil {
-		rec, err = r.compute(ctx, inst, args, in)
-	}
-	if err == nil {
-		err = r.store(inst, rec)
-	}
-	if err == nil && !sameParts(rec.Parts, inst.parts) {
-		err = errors.New("the new result differs from the old; run again to use it throughout")
-	}
-	if err != nil {
-		return nil, fmt.Errorf("computing %s again to replace a %s: %s", inst, damage.Error(), err.Error())
-	}
-	inst.Status = Ran
-	inst.Notes = append(slices.Clip(inst.Notes), Note{Warning, fmt.Sprintf("computed again to replace a %v", damage)})
-	return session.Read(root)
 }

@@ -121,7 +121,7 @@ func values(t *testing.T, o *Outcome, n *Node) (text string) {
 
 func statuses(o *Outcome, n *Node) (text string) {
 	for _, inst := range o.Instances(n) {
-		text += string(inst.Status[0])
+		text += map[Status]string{Ran: "r", Cached: "c", Restored: "R", Failed: "f", Skipped: "s", Pending: "p"}[inst.Status]
 	}
 	return text
 }
@@ -277,6 +277,12 @@ func randomGraph(seed uint64, edits []int) []*Node {
 			n, own = node(name, totals, nil, a), slices.Delete(slices.Clone(dims[a]), at, at+1)
 			n.Over = dims[a][at : at+1]
 		}
+		if n.Kind == adds && edits[i] == 2 {
+			n.SkipUses, n.Skip = []string{"subject"}, func(each Coords) (bool, error) { subject, _ := each.Get("subject"); return subject == "1", nil }
+		}
+		if !slices.Contains(own, "subject") {
+			n.Skip, n.SkipUses = nil, nil
+		}
 		nodes, dims[n] = append(nodes, n), own
 	}
 	return nodes
@@ -288,10 +294,19 @@ func TestCachedRunsEqualColdOnesAndPlanForeseesThem(t *testing.T) {
 		for range 4 {
 			edits[random.IntN(len(edits))] = random.IntN(3)
 			nodes := randomGraph(seed, edits)
-			plan := execute(t.Context(), t, dir, Options{Plan: true}, nodes...)
-			warm, cold := execute(t.Context(), t, dir, Options{Jobs: 4}, nodes...), execute(t.Context(), t, t.TempDir(), Options{Jobs: 1}, nodes...)
+			drawn := Options{Jobs: 1 + random.IntN(4), Store: Store(random.IntN(3)), Memory: []int64{0, 1, 60_000}[random.IntN(3)]}
+			if usage, _ := cache.Info(dir, cache.Options{}); random.IntN(2) == 0 {
+				drawn.CacheSize = 1_500_000 + usage.Bytes
+			}
 			for _, n := range nodes {
-				expect(t, values(t, warm, n), values(t, cold, n))
+				n.Store = []Store{StoreWorthwhile, StoreWorthwhile, StoreNone}[random.IntN(3)]
+			}
+			nodes[random.IntN(len(nodes))].Store = StoreAll
+			plan := execute(t.Context(), t, dir, Options{Plan: true}, nodes...)
+			warm, plain := execute(t.Context(), t, dir, drawn, nodes...), randomGraph(seed, edits)
+			cold := execute(t.Context(), t, t.TempDir(), Options{Jobs: 1, Store: StoreAll}, plain...)
+			for i, n := range nodes {
+				expect(t, values(t, warm, n), values(t, cold, plain[i]))
 				for _, inst := range warm.Instances(n) {
 					if inst.Status == Ran && !slices.ContainsFunc(plan.Instances(n), func(p *Instance) bool { return p.Status == Pending && p.Coords.agrees(inst.Coords) }) {
 						t.Errorf("seed %d: the plan did not name %s", seed, inst)

@@ -7,6 +7,7 @@ import (
 	"os"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/gyrus/gyrus/cache"
 )
@@ -19,6 +20,8 @@ type Env struct {
 	inst  *Instance
 	opts  Options
 	flags []string
+
+	helped atomic.Int32 // the most helpers that a loop has had
 
 	mu     sync.Mutex
 	notes  []Note

@@ -50,7 +50,7 @@ func (o *Outcome) all() iter.Seq[*Instance] {
 	return func(yield func(*Instance) bool) {
 		for _, s := range o.run.layout.steps {
 			for _, g := range s.groups {
-				for _, inst := range o.run.groups[g].instances {
+				for _, inst := range o.run.state(g).instances {
 					if !yield(inst) {
 						return
 					}
@@ -69,7 +69,7 @@ func (o *Outcome) Excused() bool {
 		switch {
 		case inst.Err != nil && (inst.Status != Failed || !liesInData(inst.Err) || !excluded.cover(inst.Coords)):
 			return false
-		case !inst.Status.Done() && slices.Contains(o.run.layout.targets, inst.Node) && !excluded.cover(inst.Coords):
+		case !inst.Status.Done() && inst.group.step.target && !excluded.cover(inst.Coords):
 			return false
 		}
 	}
@@ -81,7 +81,8 @@ func (o *Outcome) Excused() bool {
 func liesInData(err error) bool {
 	_, short := errors.AsType[*memory.Shortage](err)
 	known, _ := errors.AsType[*Error](err)
-	return !short && !errors.Is(err, cache.ErrCannotWrite) && !strings.HasPrefix(err.Error(), internalError) &&
+	_, unrestored := errors.AsType[*restoreError](err)
+	return !short && !unrestored && !errors.Is(err, cache.ErrCannotWrite) && !strings.HasPrefix(err.Error(), internalError) &&
 		(known == nil || known.Arg != "resources")
 }
 
@@ -102,7 +103,7 @@ func (o *Outcome) Used() func(*Instance) bool {
 		}
 	}
 	for inst := range o.all() {
-		if inst.Status.Done() && slices.Contains(o.run.layout.targets, inst.Node) && !excluded.cover(inst.Coords) {
+		if inst.Status.Done() && inst.group.step.target && !excluded.cover(inst.Coords) {
 			use(inst)
 		}
 	}

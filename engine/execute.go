@@ -46,6 +46,7 @@ func (r *run) lookUpOrRun(ctx context.Context, inst *Instance) error {
 	defer claim.(*sync.Mutex).Unlock()
 
 	var rec record
+	defer rec.release()
 	stored, hit := r.opts.Cache.Get(inst.Key)
 	if inst.Status = Cached; !hit || json.Unmarshal(stored.Meta, &rec) != nil || r.repeats(inst) && rec.Token != r.opts.Token {
 		if admitted, err := r.admit(inst); err != nil {
@@ -59,17 +60,30 @@ func (r *run) lookUpOrRun(ctx context.Context, inst *Instance) error {
 		if rec, err = r.runWithinBudget(ctx, inst, args, in); err == nil {
 			inst.Status, err = Ran, r.store(inst, rec)
 		}
-	} else if r.opts.Verify && !r.opts.Plan {
-		err = r.verify(ctx, inst, args, in, rec)
+	} else if rec.payloads = stored.Payloads; r.opts.Verify && !r.opts.Plan {
+		rec.holds, err = r.verify(ctx, inst, args, in, rec)
+	} else if !rec.Dear && !r.wantsWhole(inst) {
+		r.allowance.covers(inst, rec.Bulk) // it counts toward the size of the study
 	}
 	if err != nil {
 		return err
 	}
 	inst.parts, inst.Notes, inst.Seconds, inst.Flags = rec.Parts, rec.Notes, rec.Seconds, union(in.Flags, rec.Raised...)
-	if !r.opts.Plan {
-		r.remember(inst, in)
+	for _, ref := range rec.payloads {
+		if !ref.Small() {
+			inst.payloads = append(inst.payloads, ref)
+		}
 	}
-	return nil
+	if r.opts.Plan {
+		return nil
+	}
+	if inst.Node.Store == StoreAll {
+		err = r.keepWhole(ctx, inst, rec)
+	}
+	holds, lacks := r.takeHold(inst)
+	inst.holds, inst.lacks = append(inst.holds, holds...), lacks
+	r.remember(inst, in)
+	return err
 }
 
 func (r *run) repeats(inst *Instance) bool { return slices.Contains(r.opts.Again, inst.Node) }
@@ -84,24 +98,26 @@ func (r *run) admit(inst *Instance) (bool, error) {
 
 // verify leaves the cached result in place, so that all below it is verified
 // on the inputs that it was computed from.
-func (r *run) verify(ctx context.Context, inst *Instance, args any, in ingredients, cached record) error {
+func (r *run) verify(ctx context.Context, inst *Instance, args any, in ingredients, cached record) (holds []func(), err error) {
 	again, err := r.runWithinBudget(ctx, inst, args, in)
 	if err != nil {
-		return err
+		return again.holds, err
 	}
 	_ = os.RemoveAll(r.opts.Cache.WorkDir(inst.Key)) // a checkpoint would spoil the next verification
 	if inst.Status = Ran; !sameParts(again.Parts, cached.Parts) {
 		inst.Err = Errorf("computed again, its result differs from the cached one").
-			Fix("It may come from another kind of processor, or from a step that is not deterministic. The cached result was kept; a new --cache folder gives fresh ones.")
+			Fix("It may come from another kind of processor, or from a step that is not deterministic. The cached result was kept; --again replaces it.")
 	}
-	return nil
+	return again.holds, nil
 }
 
 func (r *run) store(inst *Instance, rec record) error {
 	if r.repeats(inst) {
 		rec.Token = r.opts.Token
 	}
-	return r.opts.Cache.Put(inst.Key, cache.Result{Meta: []byte(toJSON(rec)), Payloads: rec.payloads})
+	meta := []byte(toJSON(rec))
+	inst.group.step.usage(r).kept.Add(int64(2 * len(meta))) // the index repeats it
+	return r.opts.Cache.Put(inst.Key, cache.Result{Meta: meta, Payloads: rec.payloads})
 }
 
 // takeStock drops the failed members that a gather may lose. It reports
@@ -141,6 +157,24 @@ func (i *Instance) finalStatus() Status {
 // describe binds an instance's arguments and lists the ingredients of its key.
 func (r *run) describe(inst *Instance, inputsKnown bool) (args any, in ingredients, err error) {
 	node := inst.Node
+	if inst.PassedOn {
+		in = ingredients{Kind: passOnKind}
+	} else if args, in, err = r.describeArguments(inst); err != nil {
+		return nil, in, err
+	}
+	if inputsKnown {
+		in.Inputs = hashInputs(node, inst.inputs)
+		for _, results := range inst.inputs {
+			for _, result := range results {
+				in.Flags = union(in.Flags, result.Instance.Flags...)
+			}
+		}
+	}
+	return args, in, nil
+}
+
+func (r *run) describeArguments(inst *Instance) (args any, in ingredients, err error) {
+	node := inst.Node
 	if args, _, err = inst.group.bind(inst.Coords); err != nil {
 		return nil, in, err
 	}
@@ -167,19 +201,17 @@ func (r *run) describe(inst *Instance, inputsKnown bool) (args any, in ingredien
 	if in.Permit {
 		in.Flags = []string{Leaky}
 	}
-	if inputsKnown {
-		in.Inputs = hashInputs(node, inst.inputs)
-		for _, result := range slices.Concat(inst.inputs...) {
-			in.Flags = union(in.Flags, result.Instance.Flags...)
-		}
-	}
 	return args, in, nil
 }
 
 func (r *run) runWithinBudget(ctx context.Context, inst *Instance, args any, in ingredients) (record, error) {
-	need := min(inst.estimateMemory(args), r.opts.Memory) // too big for the budget: it runs alone
+	if inst.PassedOn {
+		return r.passOn(inst, in)
+	}
+	budget := r.opts.Memory - heldShare(r.opts.Memory)
+	need := min(inst.estimateMemory(args), budget) // too big for the budget: it runs alone
 	if r.opts.Gate != nil && r.opts.Gate.Alone(inst) {
-		need = r.opts.Memory
+		need = budget
 	}
 	if err := r.memory.Acquire(ctx, need); err != nil {
 		return record{}, err
@@ -198,7 +230,7 @@ func (r *run) runWithinBudget(ctx context.Context, inst *Instance, args any, in 
 		defer leave()
 	}
 	r.opts.Observer.Progress(inst, "")
-	return r.compute(ctx, inst, args, in)
+	return r.compute(ctx, inst, args, in, false)
 }
 
 func (i *Instance) estimateMemory(args any) int64 {

@@ -24,6 +24,12 @@ type Node struct {
 	// Where, if set, keeps some instances. It reads the dimensions WhereUses.
 	Where     func(each Coords) (bool, error)
 	WhereUses []string
+	// Skip, if set, makes some instances pass their input on. It reads the
+	// dimensions SkipUses.
+	Skip     func(each Coords) (bool, error)
+	SkipUses []string
+	// Store overrides the run's choice. It is not in the key.
+	Store Store
 	// Over lists the dimensions that gathered inputs lose.
 	Over []string
 	// AllowMissing lets a gather go on without its failed members.

@@ -14,15 +14,17 @@ type Status string
 
 // The statuses. Pending is for instances that a plan would run.
 const (
-	Ran     Status = "ran"
-	Cached  Status = "cached"
-	Failed  Status = "failed"
-	Skipped Status = "skipped"
-	Pending Status = "pending"
+	Ran    Status = "ran"
+	Cached Status = "cached"
+	// Restored is a cached result whose payloads were not kept, and were made again.
+	Restored Status = "restored"
+	Failed   Status = "failed"
+	Skipped  Status = "skipped"
+	Pending  Status = "pending"
 )
 
 // Done reports whether the instance has a result.
-func (s Status) Done() bool { return s == Ran || s == Cached }
+func (s Status) Done() bool { return s == Ran || s == Cached || s == Restored }
 
 // Leaky is the flag of every result at or below a node with AllowLeakage.
 const Leaky = "leaky"
@@ -47,6 +49,8 @@ type Instance struct {
 	Files  []cache.File
 	Notes  []Note
 	Flags  []string
+	// PassedOn is true if Skip has made its input its result.
+	PassedOn bool
 	// Excluded names the members that a gather went on without.
 	Excluded []string
 	// Seconds is how long the result took when it was computed.
@@ -58,15 +62,18 @@ type Instance struct {
 	// Err is set if it failed, or if verifying it gave another result.
 	Err error
 
-	group      *groupRun
-	arguments  *arguments
-	inputs     [][]*Result // parallel to Node.Inputs
-	without    []*Instance // the members that Excluded names
-	parts      []part
-	waiting    int
+	group     *groupRun
+	arguments *arguments
+	inputs    [][]*Result // parallel to Node.Inputs
+	without   []*Instance // the members that Excluded names
+	parts     []part
+	payloads  []cache.Ref // the large ones
+	lifetime
+	waiting    int32
 	dependents []*Instance
 	settled    bool // under the scheduler's lock, unlike Status
 	used       bool // see Outcome.Used
+	taken      bool // by a worker
 	repair     sync.Mutex
 }
 
@@ -140,8 +147,21 @@ type record struct {
 
 	// Token is that of the run which was asked to make the result again.
 	Token string `json:"token,omitempty"`
+	// Bulk is the size of the payloads that it has made and that are not small.
+	Bulk   int64 `json:"bulk,omitempty"`
+	Dear   bool  `json:"dear,omitempty"`
+	Pinned bool  `json:"pinned,omitempty"`
 
 	payloads []cache.Ref
+	holds    []func()
+}
+
+// release ends the holds that compute has taken.
+func (rec *record) release() {
+	for _, release := range rec.holds {
+		release()
+	}
+	rec.holds = nil
 }
 
 type part struct {

@@ -8,16 +8,17 @@ import (
 
 // Layout is a graph with all that is known of its instances before it runs.
 type Layout struct {
-	id      string
-	steps   []*step // inputs first
-	byNode  map[*Node]*step
-	targets []*Node
-	size    int // groups so far
+	id     string
+	steps  []*step // inputs first
+	byNode map[*Node]*step
+	size   int // groups so far
 }
 
 // step is a node within a layout.
 type step struct {
 	node   *Node
+	index  int // in the layout
+	target bool
 	inputs []*step    // parallel to node.Inputs
 	dims   dimensions // of its results
 	// added names the dimension of a kind with Parts or a Branch.
@@ -31,6 +32,7 @@ type step struct {
 // folds unfold as soon as its own split has run.
 type group struct {
 	step    *step
+	index   int // in the layout
 	coords  Coords
 	sources [][]*group // parallel to node.Inputs
 	apply   func(args any)
@@ -40,7 +42,13 @@ func (g *group) place() Coords { return g.coords }
 
 // bind makes the kind's struct for an instance of the group and checks it.
 func (g *group) bind(each Coords) (args any, partial bool, err error) {
-	if args, partial, err = g.step.node.bind(each); err != nil || partial {
+	// The arguments of an instance that is skipped need not make sense.
+	skipped, known, err := g.step.node.skips(each)
+	if err != nil || skipped {
+		return g.step.node.Arguments(), true, err
+	}
+	if args, partial, err = g.step.node.bind(each); err != nil || partial || !known {
+		partial = partial || !known
 		return args, partial, err
 	}
 	err = guard(func() error {
@@ -59,13 +67,13 @@ func (g *group) bind(each Coords) (args any, partial bool, err error) {
 // mistakes that show without opening a data file. A layout that comes with
 // problems can be previewed, but not run.
 func Expand(ctx context.Context, graph *Graph) (*Layout, []Problem) {
-	layout := &Layout{id: graph.ID, targets: graph.Targets, byNode: map[*Node]*step{}}
+	layout := &Layout{id: graph.ID, byNode: map[*Node]*step{}}
 	var problems problemList
 	for _, node := range graph.Needed() {
 		if node.Kind.CheckGraph != nil {
 			problems.add(node, nil, guard(func() error { return node.Kind.CheckGraph(node) }))
 		}
-		s := &step{node: node}
+		s := &step{node: node, index: len(layout.steps), target: slices.Contains(graph.Targets, node)}
 		for _, input := range node.Inputs {
 			s.inputs = append(s.inputs, layout.byNode[input.From.Node])
 		}
@@ -79,14 +87,16 @@ func Expand(ctx context.Context, graph *Graph) (*Layout, []Problem) {
 		if problems.add(node, nil, err); err != nil || broken {
 			continue
 		}
-		if len(node.Uses) > 0 {
+		if len(node.Uses)+len(node.SkipUses) > 0 {
 			for _, g := range s.groups {
 				_, _, err := g.bind(g.coords)
 				problems.add(node, g.coords, err)
 			}
 		}
 		layout.steps, layout.byNode[node] = append(layout.steps, s), s
-		layout.size += len(s.groups)
+		for _, g := range s.groups {
+			g.index, layout.size = layout.size, layout.size+1
+		}
 	}
 	return layout, problems.list
 }

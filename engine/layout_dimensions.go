@@ -186,6 +186,11 @@ func (s *step) checkUses() error {
 	if s.node.Kind.Emits {
 		known = known[:len(known)-1]
 	}
+	for _, name := range s.node.SkipUses {
+		if !slices.Contains(known, name) {
+			errs = append(errs, unknownDimension("skip", name, known))
+		}
+	}
 	for _, use := range s.node.Uses {
 		if !slices.Contains(known, use.Dimension) {
 			errs = append(errs, unknownDimension(use.Arg, use.Dimension, known))

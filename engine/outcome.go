@@ -2,8 +2,10 @@ package engine
 
 import (
 	"context"
+	"errors"
 	"slices"
 
+	"github.com/gyrus/gyrus/cache"
 	"github.com/gyrus/gyrus/engine/internal/codec"
 )
 
@@ -26,7 +28,7 @@ func (o *Outcome) Dimensions(node *Node) []string { return o.run.layout.dimensio
 func (o *Outcome) Instances(node *Node) (instances []*Instance) {
 	s := o.run.layout.byNode[node]
 	for _, g := range s.groups {
-		instances = append(instances, o.run.groups[g].instances...)
+		instances = append(instances, o.run.state(g).instances...)
 	}
 	slices.SortStableFunc(instances, func(a, b *Instance) int { return s.dims.compare(a.Coords, b.Coords) })
 	return instances
@@ -36,7 +38,7 @@ func (o *Outcome) Instances(node *Node) (instances []*Instance) {
 func (o *Outcome) Results(node *Node) (results []*Result) {
 	s := o.run.layout.byNode[node]
 	for _, g := range s.groups {
-		for _, result := range o.run.groups[g].results {
+		for _, result := range o.run.state(g).results {
 			if result.Instance.Status.Done() {
 				results = append(results, result)
 			}
@@ -68,4 +70,20 @@ func (o *Outcome) Failures() []Problem {
 		}
 	}
 	return problems.list
+}
+
+// Trim brings the cache within Options.CacheSize, once the results have been
+// read. A run that failed for want of room removes nothing more.
+func (o *Outcome) Trim() error {
+	opts := o.run.opts
+	if opts.CacheSize == 0 {
+		return nil
+	}
+	for inst := range o.all() {
+		if errors.Is(inst.Err, cache.ErrCannotWrite) {
+			return nil
+		}
+	}
+	opts.Cache.Limit(opts.CacheSize, worthOf) // a plan has set none
+	return opts.Cache.Trim()
 }

@@ -61,6 +61,7 @@ func (l *loop) work(worker int) {
 func (l *loop) hire(worker int) bool {
 	select {
 	case l.env.cores <- struct{}{}:
+		l.env.helped.Store(max(l.env.helped.Load(), int32(worker)))
 		l.helpers.Go(func() {
 			defer func() { <-l.env.cores }()
 			l.work(worker)

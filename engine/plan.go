@@ -50,9 +50,15 @@ func (r *run) postpone(inst *Instance, args any, now ingredients, after string) 
 	if ok {
 		inst.Reason = explain(inst, before, now, after)
 	}
+	if r.opts.Admit == nil && !inst.PassedOn {
+		r.foreseeRestoring(inst)
+	}
 }
 
 func explain(inst *Instance, before record, now ingredients, after string) string {
+	if (before.Kind == passOnKind) != inst.PassedOn {
+		return fmt.Sprintf("skip changed %t -> %t", !inst.PassedOn, inst.PassedOn)
+	}
 	reasons := changedArguments(before.ingredients, now, inst.Arguments())
 	if before.Version != now.Version {
 		reasons = append(reasons, fmt.Sprintf("%s changed from version %d to %d", now.Kind, before.Version, now.Version))

@@ -49,6 +49,11 @@ func (l *Layout) Arguments(node *Node, name string) (values []string) {
 
 func (g *group) preview(ctx context.Context, sketches map[*group]sketch) (sketch, error) {
 	node := g.step.node
+	if skipped, _, _ := node.skips(g.coords); skipped { // Expand has reported an error
+		if at := node.mainInput(); node.Inputs[at].From.Port == 0 {
+			return sketches[g.sources[at][0]], nil
+		}
+	}
 	args, partial, bindErr := g.bind(g.coords)
 	previewer, ok := args.(Previewer)
 	if !ok || partial || bindErr != nil {

@@ -7,6 +7,7 @@ import (
 	"runtime"
 	"slices"
 	"sync"
+	"time"
 
 	"golang.org/x/sync/semaphore"
 
@@ -18,8 +19,13 @@ type Options struct {
 	Cache *cache.Cache
 	// Jobs is the number of cores to use; 0 means all.
 	Jobs int
-	// Memory bounds the estimated bytes of running instances; 0 means no bound.
+	// Memory bounds the estimated bytes of running instances, and of the
+	// results that wait in memory; 0 means no bound.
 	Memory int64
+	// Store says which payloads stay in the cache, for nodes that do not.
+	Store Store
+	// CacheSize is the most bytes that the cache may take; 0 means no bound.
+	CacheSize int64
 	// FailFast stops at the first failure.
 	FailFast bool
 	// Plan looks results up and executes nothing.
@@ -38,6 +44,8 @@ type Options struct {
 	Admit func(*Instance) (bool, error)
 	// Observer, if set, is told of progress from several goroutines.
 	Observer Observer
+	// Started, if set, is given an estimate that it may ask for from then on.
+	Started func(timeLeft func() time.Duration)
 	// Gate, if set, is passed by every computation.
 	Gate Gate
 }
@@ -67,20 +75,27 @@ func (silence) Progress(*Instance, string) {}
 func (silence) Finished(*Instance)         {}
 
 type run struct {
-	layout *Layout
-	opts   Options
-	cancel context.CancelFunc
-	cores  chan struct{} // holds a token for each busy core
-	memory *semaphore.Weighted
-	claims sync.Map // cache.Key -> *sync.Mutex, so that equal work is done once
+	layout    *Layout
+	opts      Options
+	cancel    context.CancelFunc
+	cores     chan struct{} // holds a token for each busy core
+	memory    *semaphore.Weighted
+	claims    sync.Map // cache.Key -> *sync.Mutex, so that equal work is done once
+	allowance allowance
+	usage     []usage // by the index of a step
+	started   time.Time
 
 	mu     sync.Mutex
 	wake   *sync.Cond
-	groups map[*group]*groupRun
-	ready  []*Instance // a stack, which makes the walk depth first
-	active int
-	total  int
+	groups []groupRun // by the index of a group
+	// Ready instances form stacks, which makes the walk depth first. Urgent ones
+	// come first, and may be in both. Fresh ones are about to be pushed.
+	ready, urgent, fresh []*Instance
+	active               int
+	total                int
 }
+
+func (r *run) state(g *group) *groupRun { return &r.groups[g.index] }
 
 // Run executes what the cache lacks. A failure skips only what depends on it.
 // Cancelling ctx skips the rest, and keeps all that has finished.
@@ -98,23 +113,31 @@ func (l *Layout) Run(ctx context.Context, opts Options) *Outcome {
 		opts.Token = rand.Text()
 	}
 	r := &run{
-		layout: l, opts: opts, groups: make(map[*group]*groupRun, l.size),
-		cores: make(chan struct{}, opts.Jobs), memory: semaphore.NewWeighted(opts.Memory),
+		layout: l, opts: opts, groups: make([]groupRun, l.size), usage: make([]usage, len(l.steps)), started: time.Now(),
+		cores: make(chan struct{}, opts.Jobs), memory: semaphore.NewWeighted(opts.Memory - heldShare(opts.Memory)),
 	}
 	ctx, r.cancel = context.WithCancel(ctx)
 	defer r.cancel()
 	r.wake = sync.NewCond(&r.mu)
-	r.start()
+	if opts.CacheSize > 0 && !opts.Plan {
+		opts.Cache.Limit(opts.CacheSize, worthOf)
+	}
+	r.recallCosts()
+	if r.start(); opts.Started != nil {
+		opts.Started(r.timeLeft)
+	}
 	var workers sync.WaitGroup
 	for range opts.Jobs {
 		workers.Go(func() {
 			for inst := r.next(nil); inst != nil; inst = r.next(inst) {
 				r.resolve(ctx, inst)
+				inst.group.step.usage(r).finish(inst)
 				opts.Observer.Finished(inst)
 			}
 		})
 	}
 	workers.Wait()
+	r.rememberCosts()
 	return &Outcome{r}
 }
 
@@ -122,11 +145,13 @@ func (r *run) start() {
 	var roots []*groupRun
 	for _, s := range r.layout.steps {
 		for _, g := range s.groups {
-			state := &groupRun{group: g}
-			r.groups[g] = state
-			for _, source := range slices.Concat(g.sources...) {
-				state.waiting++
-				r.groups[source].dependents = append(r.groups[source].dependents, state)
+			state := r.state(g)
+			state.group = g
+			for _, sources := range g.sources {
+				for _, source := range sources {
+					above := r.state(source)
+					above.dependents, above.unopened, state.waiting = append(above.dependents, state), above.unopened+1, state.waiting+1
+				}
 			}
 			if state.waiting == 0 {
 				roots = append(roots, state)
@@ -144,7 +169,33 @@ func (r *run) start() {
 	for _, root := range roots {
 		r.unfold(root)
 	}
-	slices.Reverse(r.ready)
+	r.push()
+}
+
+// push stacks the fresh instances, the first on top.
+func (r *run) push() {
+	for _, inst := range slices.Backward(r.fresh) {
+		if inst.group.urgent {
+			r.urgent = append(r.urgent, inst)
+		} else {
+			r.ready = append(r.ready, inst)
+		}
+	}
+	r.fresh = r.fresh[:0]
+}
+
+// pop returns nil if nothing is ready.
+func (r *run) pop() *Instance {
+	for _, stack := range []*[]*Instance{&r.urgent, &r.ready} {
+		for len(*stack) > 0 {
+			inst := (*stack)[len(*stack)-1]
+			if *stack = (*stack)[:len(*stack)-1]; !inst.taken {
+				inst.taken = true
+				return inst
+			}
+		}
+	}
+	return nil
 }
 
 // next settles the instance that a worker has finished and hands it another,
@@ -154,20 +205,21 @@ func (r *run) next(finished *Instance) *Instance {
 	defer r.mu.Unlock()
 	if finished != nil {
 		r.active--
-		before := len(r.ready)
 		r.settle(finished)
-		slices.Reverse(r.ready[before:])
+		if r.push(); len(finished.holds) > 0 {
+			r.hurryJoins(finished)
+		}
 		r.wake.Broadcast()
 	}
-	for len(r.ready) == 0 {
-		if r.active == 0 {
+	for {
+		if inst := r.pop(); inst != nil {
+			r.active++
+			return inst
+		} else if r.active == 0 {
 			return nil
 		}
 		r.wake.Wait()
 	}
-	inst := r.ready[len(r.ready)-1]
-	r.ready, r.active = r.ready[:len(r.ready)-1], r.active+1
-	return inst
 }
 
 func (r *run) settle(inst *Instance) {
@@ -177,7 +229,7 @@ func (r *run) settle(inst *Instance) {
 	}
 	for _, dependent := range inst.dependents {
 		if dependent.waiting--; dependent.waiting == 0 {
-			r.ready = append(r.ready, dependent)
+			r.fresh = append(r.fresh, dependent)
 		}
 	}
 	inst.dependents = nil
@@ -186,4 +238,8 @@ func (r *run) settle(inst *Instance) {
 		g.listParts()
 		r.publish(g)
 	}
+	if !inst.lacks {
+		inst.letGoOfInputs()
+	}
+	inst.spendIfUnread()
 }

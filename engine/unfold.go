@@ -8,11 +8,13 @@ import (
 // groupRun is the state of a group within one run.
 type groupRun struct {
 	*group
-	dependents []*groupRun
-	waiting    int // source groups whose results are not listed yet
-	instances  []*Instance
-	unsettled  int
-	results    []*Result
+	dependents       []*groupRun
+	waiting          int // source groups whose results are not listed yet
+	unopened         int // dependents that are not unfolded yet
+	unfolded, urgent bool
+	instances        []*Instance
+	unsettled        int
+	results          []*Result
 	// lost is the instance that keeps the results from ever being listed.
 	lost *Instance
 }
@@ -54,7 +56,7 @@ func (r *run) unfold(g *groupRun) {
 	}
 	if standIn != nil {
 		standIn.Node, standIn.Coords, standIn.group = node, g.coords, g
-		g.lost, g.instances, r.ready = standIn, []*Instance{standIn}, append(r.ready, standIn)
+		g.lost, g.instances, r.fresh = standIn, []*Instance{standIn}, append(r.fresh, standIn)
 		matches = nil
 	}
 	var names []string
@@ -63,22 +65,41 @@ func (r *run) unfold(g *groupRun) {
 	}
 	for _, m := range matches {
 		inst := &Instance{Node: node, Coords: m.coords, Excluded: names, without: excluded, group: g, inputs: m.items}
-		for _, results := range m.items {
+		if inst.PassedOn, _, inst.Err = node.skips(m.coords); inst.Err != nil {
+			inst.Status = Failed
+		} else if at := node.mainInput(); inst.PassedOn {
+			inst.inputs = make([][]*Result, len(m.items))
+			inst.inputs[at] = m.items[at]
+		}
+		for _, results := range inst.inputs {
 			for _, result := range results {
-				if producer := result.Instance; !producer.settled {
+				producer := result.Instance
+				if producer.readers++; !producer.settled {
 					inst.waiting++
 					producer.dependents = append(producer.dependents, inst)
 				}
 			}
 		}
 		if g.instances = append(g.instances, inst); inst.waiting == 0 {
-			r.ready = append(r.ready, inst)
+			r.fresh = append(r.fresh, inst)
 		}
 		if !node.Kind.Emits {
 			g.results = append(g.results, &Result{Coords: inst.Coords, Instance: inst})
 		}
 	}
-	g.unsettled = len(g.instances)
+	g.unsettled, g.unfolded = len(g.instances), true
+	g.step.usage(r).groups.Add(1)
+	g.step.usage(r).instances.Add(int64(len(g.instances)))
+	for _, sources := range g.sources {
+		for _, source := range sources {
+			above := r.state(source)
+			if above.unopened--; above.unopened == 0 {
+				for _, inst := range above.instances {
+					inst.spendIfUnread()
+				}
+			}
+		}
+	}
 	r.opts.Observer.Added(node, len(g.instances))
 	if !node.Kind.Emits || len(matches) == 0 {
 		r.publish(g)
@@ -92,10 +113,10 @@ func (r *run) matchResults(g *groupRun) (matches []match[*Result], excluded []*I
 	inputs := make([][]*Result, len(g.sources))
 	for i, sources := range g.sources {
 		for _, source := range sources {
-			switch lost := r.groups[source].lost; {
+			switch lost := r.state(source).lost; {
 			case lost == nil:
-				for _, result := range r.groups[source].results {
-					if result.Coords.agrees(g.coords) {
+				for _, result := range r.state(source).results {
+					if result.Coords.agrees(g.coords) && result.Gives(node.Inputs[i].From.Port) {
 						inputs[i] = append(inputs[i], result)
 					}
 				}

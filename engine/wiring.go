@@ -29,11 +29,16 @@ func CheckWiring(nodes []*Node) []Problem {
 				node.carries[i] = slices.DeleteFunc(slices.Clone(port.Types), like.lacks)
 			}
 		}
-		if node.Kind.ResultType == nil {
-			continue
+		var name string
+		if node.Kind.ResultType != nil {
+			name = node.Kind.ResultType(node)
 		}
-		if name := node.Kind.ResultType(node); name != "" {
+		if name != "" {
 			node.carries[0] = slices.DeleteFunc(slices.Clone(node.Kind.Ports[0].Types), func(t reflect.Type) bool { return Types{t}.String() != name })
+		}
+		if err := node.checkSkip(); err != nil {
+			node.Invalid = true
+			problems.add(node, nil, err)
 		}
 	}
 	return problems.list

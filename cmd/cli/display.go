@@ -1,6 +1,8 @@
 package cli
 
 import (
+	"fmt"
+	"strings"
 	"sync"
 	"time"
 
@@ -16,10 +18,12 @@ const plainInterval = 10 * time.Second
 // display shows a run's progress: a live bar on a terminal, lines elsewhere.
 type display struct {
 	*app
-	mu          sync.Mutex
-	total, done int64
-	doing       string
-	lastLine    map[*engine.Instance]time.Time
+	mu           sync.Mutex
+	total, done  int64
+	doing        string
+	timeLeft     func() time.Duration // nil until the run has started
+	lastForecast time.Time
+	lastLine     map[*engine.Instance]time.Time
 
 	bars     *mpb.Progress // nil until something runs on a terminal
 	bar      *mpb.Bar
@@ -30,6 +34,31 @@ type display struct {
 
 func (a *app) newDisplay() *display {
 	return &display{app: a, lastLine: map[*engine.Instance]time.Time{}}
+}
+
+func (d *display) started(timeLeft func() time.Duration) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	d.timeLeft, d.lastForecast = timeLeft, time.Now()
+}
+
+// forecast is empty while there is nothing to go by. It needs d.mu.
+func (d *display) forecast() string {
+	if d.timeLeft == nil || d.timeLeft() < time.Second {
+		return ""
+	}
+	return "about " + roughly(d.timeLeft().Seconds()) + " left"
+}
+
+// roughly words a time no more exactly than an estimate deserves.
+func roughly(seconds float64) string {
+	switch {
+	case seconds < 90:
+		return fmt.Sprintf("%.0f s", max(1, seconds))
+	case seconds < 90*60:
+		return fmt.Sprintf("%.0f min", seconds/60)
+	}
+	return fmt.Sprintf("%.1f h", seconds/3600)
 }
 
 func (d *display) Added(_ *engine.Node, count int) {
@@ -59,6 +88,10 @@ func (d *display) Finished(inst *engine.Instance) {
 	bar, done, total := d.bar, d.done, d.total
 	if !d.terminal && (inst.Status == engine.Ran || inst.Status == engine.Failed) {
 		d.sayf("%s %s (%.2f s)", inst.Status, printable(inst.String()), inst.Seconds)
+		if time.Since(d.lastForecast) > plainInterval && d.forecast() != "" {
+			d.lastForecast = time.Now()
+			d.sayf("progress: %d instances done, %s", done, d.forecast())
+		}
 	}
 	d.mu.Unlock()
 	if bar != nil {
@@ -72,7 +105,7 @@ func (d *display) startBar() {
 	doing := decor.Any(func(decor.Statistics) string {
 		d.mu.Lock()
 		defer d.mu.Unlock()
-		return " " + d.doing
+		return strings.TrimSuffix(" "+d.forecast(), " ") + " " + d.doing
 	})
 	bar := bars.AddBar(0, mpb.BarWidth(24), mpb.BarRemoveOnComplete(),
 		mpb.PrependDecorators(decor.CountersNoUnit("%d/%d "), decor.Elapsed(decor.ET_STYLE_GO)), mpb.AppendDecorators(doing))

@@ -5,6 +5,7 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
+	"os"
 	"strconv"
 	"strings"
 	"time"
@@ -20,7 +21,8 @@ type runFlags struct {
 	studyFlags
 	out                                 string
 	jobs                                int
-	memory                              sizeFlag
+	memory, cacheSize                   sizeFlag
+	store                               string
 	failFast, asJSON, verify, allowExec bool
 	executor, profile                   string
 	again                               []string
@@ -36,6 +38,8 @@ func (f *runFlags) register(command *cobra.Command) {
 	flags.StringVar(&f.out, "out", "results", "write the outputs to `DIR`")
 	flags.IntVarP(&f.jobs, "jobs", "j", 0, "use `N` cores (default: all)")
 	flags.Var(&f.memory, "memory", "hold instances back to stay within `SIZE`, such as 8GB (default: 80 % of the machine or container)")
+	flags.Var(&f.cacheSize, "cache-size", "keep the cache within `SIZE`, removing first what is cheapest to make again (default: $GYRUS_CACHE_SIZE, else no limit)")
+	flags.StringVar(&f.store, "store", "auto", "which large results stay in the cache: auto, all or none")
 	flags.BoolVar(&f.failFast, "fail-fast", false, "stop at the first failure")
 	flags.BoolVar(&f.verify, "verify", false, "hash the files anew, compute cached results again, and report any that differ")
 	flags.StringSliceVar(&f.again, "again", nil, "run this `NODE` again although it is in the cache, and keep the new result")
@@ -60,6 +64,9 @@ func (f *runFlags) engineOptions() (engine.Options, error) {
 		return engine.Options{}, errors.New("--verify runs on this machine; leave out --executor")
 	}
 	opts := engine.Options{Jobs: f.jobs, Memory: defaultMemory(), FailFast: f.failFast, Verify: f.verify, AllowExec: f.allowExec, Token: cmp.Or(f.token, rand.Text())}
+	if err := f.setStorage(&opts); err != nil {
+		return engine.Options{}, err
+	}
 	if f.memory.bytes != nil {
 		opts.Memory = max(1, *f.memory.bytes)
 	}
@@ -68,6 +75,24 @@ func (f *runFlags) engineOptions() (engine.Options, error) {
 	}
 	holdRuntime(f.jobs, opts.Memory)
 	return opts, nil
+}
+
+func (f *runFlags) setStorage(opts *engine.Options) error {
+	var known bool
+	if opts.Store, known = map[string]engine.Store{"auto": engine.StoreWorthwhile, "all": engine.StoreAll, "none": engine.StoreNone}[strings.ToLower(cmp.Or(f.store, "auto"))]; !known {
+		return fmt.Errorf("--store %s: choose auto, all or none", f.store)
+	}
+	if text := os.Getenv("GYRUS_CACHE_SIZE"); f.cacheSize.bytes == nil && text != "" {
+		if err := f.cacheSize.Set(text); err != nil {
+			return fmt.Errorf("GYRUS_CACHE_SIZE: %w", err)
+		}
+	}
+	if f.cacheSize.bytes != nil {
+		if opts.CacheSize = *f.cacheSize.bytes; opts.CacheSize == 0 {
+			return errors.New("a cache size of 0 has no room for any result; give one such as 20GB, or leave it out for no limit")
+		}
+	}
+	return nil
 }
 
 // sizeFlag is a number of bytes such as 8GB or 512MiB.

@@ -1,9 +1,13 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"math"
+	"runtime"
 
+	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
 	"github.com/gyrus/gyrus/engine"
@@ -45,11 +49,14 @@ func (a *app) plan(ctx context.Context, args []string, flags runFlags, listInsta
 	planned := countsOf(manifest.New(outcome))
 	for i, node := range outcome.Nodes() {
 		planned.Nodes[i].Reasons = reasons(outcome.Instances(node), listInstances)
+		forecast := outcome.Forecast(node)
+		planned.Nodes[i].estimate.add(forecast)
+		planned.estimate.add(forecast)
 	}
 	if flags.asJSON {
 		err = a.printJSON(planned)
 	} else {
-		a.printPlan(planned)
+		a.printPlan(planned, opts)
 	}
 	if failures := outcome.Failures(); len(failures) > 0 {
 		s.workflow.Print(a.stderr, s.workflow.Diagnose(failures), a.color)
@@ -83,15 +90,45 @@ func reasons(instances []*engine.Instance, listInstances bool) (lines []string) 
 	return lines
 }
 
-func (a *app) printPlan(planned counts) {
+func (a *app) printPlan(planned counts, opts engine.Options) {
 	for _, node := range planned.Nodes {
 		for _, reason := range node.Reasons {
 			a.printf("%s: %s\n", node.Node, reason)
 		}
+		if node.Restored > 0 {
+			a.printf("%s: not stored, so it is restored (%s)\n", node.Node, plural(node.Restored, "instance"))
+		}
 	}
 	if planned.Ran == 0 {
 		a.printf("Nothing to run: %s in the cache.\n", plural(planned.Cached, "instance"))
-	} else {
-		a.printf("%d to run, %d in the cache.\n", planned.Ran, planned.Cached)
+		return
 	}
+	var restored string
+	if planned.Restored > 0 {
+		restored = fmt.Sprintf(" %d to restore,", planned.Restored)
+	}
+	a.printf("%d to run,%s %d in the cache.\n", planned.Ran, restored, planned.Cached)
+	if planned.Unknown == planned.Ran {
+		return
+	}
+	a.printf("Earlier runs suggest about %s of computing in all", roughly(planned.Seconds))
+	if cores := cmp.Or(opts.Jobs, runtime.GOMAXPROCS(0)); cores > 1 && planned.Seconds > 2 {
+		a.printf(" (%s if it keeps %d cores busy)", roughly(planned.Seconds/float64(cores)), cores)
+	}
+	a.printf(", and %s more in the cache", humanize.Bytes(uint64(planned.Bytes)))
+	if planned.Unknown > 0 {
+		a.printf(", not counting %s of kinds that have not run before", plural(planned.Unknown, "instance"))
+	}
+	a.printf(".\n")
+}
+
+// estimate is a plan's forecast in --json.
+type estimate struct {
+	Seconds float64 `json:"estimated_seconds,omitempty"`
+	Bytes   int64   `json:"estimated_bytes,omitempty"`
+	Unknown int     `json:"not_estimated,omitempty"`
+}
+
+func (e *estimate) add(f engine.Forecast) {
+	e.Seconds, e.Bytes, e.Unknown = math.Round((e.Seconds+f.Seconds)*1e3)/1e3, e.Bytes+f.Bytes, e.Unknown+f.Unknown
 }

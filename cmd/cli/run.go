@@ -50,7 +50,7 @@ func (a *app) run(ctx context.Context, args []string, flags runFlags) error {
 	if folder.Unreadable != nil {
 		display.warn(folder.Unreadable.Error() + "; this run replaces it, and cannot tell which older files are stale")
 	}
-	opts.Observer = display
+	opts.Observer, opts.Started = display, display.started
 	var outcome *engine.Outcome
 	if flags.executor == "local" {
 		outcome = s.layout.Run(ctx, opts)
@@ -66,6 +66,8 @@ func (a *app) run(ctx context.Context, args []string, flags runFlags) error {
 	if err == nil {
 		err = folder.Create(report.FileName, func(out io.Writer) error { return report.Write(out, record, flags.out, a.kinds) })
 	}
+
+	err = errors.Join(err, outcome.Trim())
 
 	a.printWarnings(record.Run)
 	for _, failure := range s.workflow.Diagnose(outcome.Failures()) {

@@ -27,10 +27,12 @@ type workOrder struct {
 	Vars, VarFiles, Targets []string
 	AllowExec               bool
 	// Sources is the hash of the workflow's text, and Version that of Gyrus.
-	Sources cache.Hash
-	Version string
-	Again   []string
-	Token   string
+	Sources   cache.Hash
+	Version   string
+	Again     []string
+	Token     string
+	Store     string
+	CacheSize int64
 }
 
 func hashSources(workflow *dsl.Workflow) cache.Hash {
@@ -50,7 +52,7 @@ func (a *app) runOnSlurm(ctx context.Context, s *study, flags runFlags, opts eng
 	signal.Reset(syscall.SIGHUP) // a dropped connection ends this process, and the jobs go on
 	dir, dirErr := os.Getwd()
 	binary, binaryErr := os.Executable()
-	order, err := json.Marshal(workOrder{dir, s.workflow.Path, opts.Cache.Dir(), flags.vars, flags.varFiles, flags.targets, flags.allowExec, hashSources(s.workflow), Version, flags.again, opts.Token})
+	order, err := json.Marshal(workOrder{dir, s.workflow.Path, opts.Cache.Dir(), flags.vars, flags.varFiles, flags.targets, flags.allowExec, hashSources(s.workflow), Version, flags.again, opts.Token, flags.store, opts.CacheSize})
 	var outcome *engine.Outcome
 	if err = errors.Join(err, dirErr, binaryErr); err == nil {
 		id := fmt.Sprintf("%q", []any{dir, s.workflow.Path, flags.vars, flags.varFiles, flags.targets})
@@ -93,7 +95,7 @@ func (a *app) work(ctx context.Context, batchDir, task string) error {
 	flags := runFlags{
 		studyFlags: studyFlags{vars: order.Vars, varFiles: order.VarFiles, targets: order.Targets, cache: order.Cache},
 		executor:   "local", jobs: batch.Needs.CPUs, memory: sizeFlag{new(batch.Needs.Memory / 5 * 4)}, allowExec: order.AllowExec,
-		again: order.Again, token: order.Token,
+		again: order.Again, token: order.Token, store: order.Store,
 	}
 	memory.Set(memory.Limit{}) // a task that Slurm ends for its memory is given more
 	s, opts, err := a.openToRun(ctx, []string{order.Workflow}, flags)
@@ -107,6 +109,6 @@ func (a *app) work(ctx context.Context, batchDir, task string) error {
 		return err
 	}
 	defer opts.Cache.Close()
-	opts.Observer = a.newDisplay()
+	opts.Observer, opts.CacheSize = a.newDisplay(), order.CacheSize
 	return batch.Work(ctx, index, s.layout, opts)
 }

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"encoding/csv"
+	"fmt"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -74,7 +75,11 @@ func (a *app) printTables(record *manifest.Run) {
 }
 
 func (a *app) printSummary(record *export.Record, dir string) {
-	a.sayf("\n%d ran, %d cached, %d failed, %d skipped, in %.3g s.", record.Ran, record.Cached, record.Failed, record.Skipped, record.Seconds)
+	var restored string
+	if record.Restored > 0 {
+		restored = fmt.Sprintf(" %d restored,", record.Restored)
+	}
+	a.sayf("\n%d ran, %d cached,%s %d failed, %d skipped, in %.3g s.", record.Ran, record.Cached, restored, record.Failed, record.Skipped, record.Seconds)
 	if record.Excused {
 		a.sayf("The study went on without what failed, as allow_missing permits.")
 	}
@@ -118,12 +123,14 @@ func (a *app) printSummary(record *export.Record, dir string) {
 // counts is the output of --json.
 type counts struct {
 	manifest.Counts
+	estimate
 	Nodes []nodeCounts `json:"nodes"`
 }
 
 type nodeCounts struct {
 	Node string `json:"node"`
 	manifest.Counts
+	estimate
 	Reasons []string `json:"reasons,omitempty"`
 }
 

@@ -113,6 +113,8 @@ var tiny = map[string]string{
 		gan={filters=2,hidden=8,dropout=0.3,learning_rate=0.0005,epochs=1}`,
 }
 
+var storageSettings = [][]string{nil, {"--store", "none"}, {"--cache-size", "20MB"}, {"--store", "none", "--memory", "4MB"}}
+
 func TestKilledRunsResume(t *testing.T) {
 	names := workflows.Names()
 	if *kills == 0 {
@@ -131,10 +133,11 @@ func TestKilledRunsResume(t *testing.T) {
 			if instances == 0 {
 				t.Fatal("nothing ran")
 			}
-			for range (*kills + len(names) - 1) / len(names) {
+			for round := range (*kills + len(names) - 1) / len(names) {
 				cache, delay := t.TempDir(), time.Duration(random.Float64()*3*float64(took)/float64(instances))
-				finished := stopAfter(t, gyrus(cache, append([]string{"run", workflow, "--out", t.TempDir()}, vars...)...), 1+random.IntN(instances), delay, os.Kill)
-				got, log := runStudy(t, cache, workflow, vars...)
+				storage := storageSettings[round%len(storageSettings)]
+				finished := stopAfter(t, gyrus(cache, slices.Concat([]string{"run", workflow, "--out", t.TempDir()}, vars, storage)...), 1+random.IntN(instances), delay, os.Kill)
+				got, log := runStudy(t, cache, workflow, slices.Concat(vars, storage)...)
 				if !maps.Equal(got, want) || slices.ContainsFunc(finished, func(line string) bool { return strings.Contains(log, line) }) {
 					t.Errorf("after %d instances, the next run gave other bytes or repeated one:\n%s", len(finished), log)
 				}

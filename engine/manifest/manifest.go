@@ -57,10 +57,12 @@ type Input struct {
 
 // Counts counts instances.
 type Counts struct {
-	Ran     int `json:"ran"`
-	Cached  int `json:"cached"`
-	Failed  int `json:"failed"`
-	Skipped int `json:"skipped"`
+	Ran    int `json:"ran"`
+	Cached int `json:"cached"`
+	// Restored counts cached results whose payloads had to be made again.
+	Restored int `json:"restored"`
+	Failed   int `json:"failed"`
+	Skipped  int `json:"skipped"`
 }
 
 // Node is a node with its instances.
@@ -102,6 +104,8 @@ type Instance struct {
 	// Arguments holds those that differ between instances.
 	Arguments map[string]json.RawMessage `json:"arguments,omitempty"`
 	Notes     []engine.Note              `json:"notes,omitempty"`
+	// PassedOn is true if `skip` made its input its result.
+	PassedOn bool `json:"passed_on,omitempty"`
 	// Excluded names the members that a gather went on without.
 	Excluded []string `json:"excluded,omitempty"`
 	Error    string   `json:"error,omitempty"`

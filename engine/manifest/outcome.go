@@ -57,7 +57,7 @@ func sharedArguments(instances []*engine.Instance) map[string]json.RawMessage {
 
 func (n *Node) add(inst *engine.Instance, used bool) {
 	record := Instance{Place: inst.Coords.String(), Status: inst.Status, Key: inst.Key, Seconds: inst.Seconds, Notes: inst.Notes, Excluded: inst.Excluded}
-	record.Unused = inst.Status.Done() && !used
+	record.PassedOn, record.Unused = inst.PassedOn, inst.Status.Done() && !used
 	for name, value := range inst.Arguments() {
 		if n.Arguments[name] == nil {
 			if record.Arguments == nil {
@@ -85,6 +85,8 @@ func (c *Counts) count(status engine.Status) {
 		c.Ran++
 	case engine.Cached:
 		c.Cached++
+	case engine.Restored:
+		c.Restored++
 	case engine.Failed:
 		c.Failed++
 	case engine.Skipped:

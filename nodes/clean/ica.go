@@ -20,7 +20,7 @@ import (
 )
 
 func icaKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "ica", Version: 2, Area: area, Methods: icaMethods, Doc: icaHelp}, (*unmix).Run)
+	return engine.NewKind(engine.Spec{Name: "ica", Version: 2, Area: area, Traits: []string{engine.Dear}, Methods: icaMethods, Doc: icaHelp}, (*unmix).Run)
 }
 
 const icaHelp = `Removes independent components, such as those of blinks.

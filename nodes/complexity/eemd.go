@@ -17,7 +17,7 @@ import (
 )
 
 func eemdKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "eemd", Version: 2, Area: area, Doc: eemdHelp}, (*eemd).Run)
+	return engine.NewKind(engine.Spec{Name: "eemd", Version: 2, Area: area, Traits: []string{engine.Dear}, Doc: eemdHelp}, (*eemd).Run)
 }
 
 const eemdHelp = `Splits each channel into intrinsic mode functions by ensemble empirical mode decomposition.

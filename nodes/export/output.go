@@ -34,6 +34,8 @@ type Request struct {
 // it reads no payload.
 func (f *Folder) Write(ctx context.Context, outcome *engine.Outcome, request Request) (manifest.Output, error) {
 	results := outcome.Results(request.From.Node)
+	given := len(results)
+	results = slices.DeleteFunc(results, func(r *engine.Result) bool { return !r.Gives(request.From.Port) })
 	output := manifest.Output{Name: request.Name, Description: request.Description, Node: request.From.String(), Files: []manifest.File{}, Dimensions: outcome.Dimensions(request.From.Node)}
 	for _, inst := range outcome.Instances(request.From.Node) {
 		if !inst.Status.Done() {
@@ -56,7 +58,7 @@ func (f *Folder) Write(ctx context.Context, outcome *engine.Outcome, request Req
 	err := w.writeAll(ctx, outcome, results)
 	if err != nil {
 		output.Content = cache.Hash{}
-	} else if f.removeStale(output); len(results) == 0 && output.Missing == 0 {
+	} else if f.removeStale(output); given == 0 && output.Missing == 0 {
 		err = engine.Errorf("%s has no instance", request.From).Fix("Check its `where`.")
 	}
 	return output, err

@@ -12,7 +12,7 @@ import (
 )
 
 func ganKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "gan", Version: 2, Area: area, Traits: []string{data.FitsLabels}, Variants: layerVariants(), Methods: ganMethods, Doc: ganHelp}, (*gan).Run)
+	return engine.NewKind(engine.Spec{Name: "gan", Version: 2, Area: area, Traits: []string{data.FitsLabels, engine.Dear}, Variants: layerVariants(), Methods: ganMethods, Doc: ganHelp}, (*gan).Run)
 }
 
 const ganHelp = `Trains a generator to draw each trial's image from its features.

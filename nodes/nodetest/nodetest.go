@@ -39,6 +39,7 @@ type Setup struct {
 	// Cache is a folder to share between runs; by default a new one.
 	Cache string
 	Jobs  int
+	Store engine.Store
 }
 
 // Run is a finished run.
@@ -93,7 +94,7 @@ func Try(t testing.TB, setup Setup) (run *Run, messages string) {
 			t.Fatal(err)
 		}
 		t.Cleanup(func() { _ = store.Close() })
-		run = &Run{layout.Run(t.Context(), engine.Options{Cache: store, Jobs: setup.Jobs, AllowExec: true}), t}
+		run = &Run{layout.Run(t.Context(), engine.Options{Cache: store, Jobs: setup.Jobs, Store: setup.Store, AllowExec: true}), t}
 		if diags = nil; !run.Excused() {
 			diags = workflow.Diagnose(run.Failures())
 		}
@@ -139,6 +140,9 @@ func Values[T any](r *Run, name string) (members engine.Gathered[T]) {
 	r.t.Helper()
 	source := r.find(name)
 	for _, result := range r.Results(source.Node) {
+		if !result.Gives(source.Port) {
+			continue
+		}
 		loaded, failed, release := make(chan any), make(chan error, 1), make(chan struct{})
 		go func() {
 			failed <- r.Use(r.t.Context(), result, source.Port, func(value any) error { loaded <- value; <-release; return nil })

@@ -32,6 +32,9 @@ func methods(run *manifest.Run, kinds []*engine.Kind) (string, error) {
 			if err != nil {
 				return "", err
 			}
+			if sentence != "" && slices.ContainsFunc(node.Instances, func(i manifest.Instance) bool { return i.PassedOn && !i.Unused }) {
+				sentence = strings.TrimSuffix(sentence, ".") + " (a step that some analyses skipped)."
+			}
 			add(sentence)
 		}
 		add(exclusions(node))
@@ -40,11 +43,11 @@ func methods(run *manifest.Run, kinds []*engine.Kind) (string, error) {
 	return strings.Join(sentences, " "), nil
 }
 
-// usedPart leaves out the instances that no result rests on.
+// usedPart leaves out the instances that did nothing, or that no result rests on.
 func usedPart(node manifest.Node) manifest.Node {
 	listed := len(node.Instances)
 	node.Instances = slices.DeleteFunc(slices.Clone(node.Instances), func(i manifest.Instance) bool {
-		return i.Status == engine.Failed || i.Status == engine.Skipped || i.Unused
+		return i.Status == engine.Failed || i.Status == engine.Skipped || i.Unused || i.PassedOn
 	})
 	if len(node.Instances) == 0 && listed > 0 {
 		node.Counts = manifest.Counts{}
@@ -76,7 +79,7 @@ func exclusions(node manifest.Node) string {
 
 // sentence is empty for a node that has no result to describe.
 func (d description) sentence() (string, error) {
-	if d.node.Ran+d.node.Cached == 0 {
+	if d.node.Ran+d.node.Cached+d.node.Restored == 0 {
 		return "", nil
 	}
 	if d.kind == nil || d.kind.Methods == "" {

@@ -22,7 +22,7 @@ import (
 )
 
 func downloadKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "download", Version: 1, Area: area, Doc: downloadHelp}, (*download).Run)
+	return engine.NewKind(engine.Spec{Name: "download", Version: 1, Area: area, Traits: []string{engine.Irreplaceable}, Doc: downloadHelp}, (*download).Run)
 }
 
 const downloadHelp = `Fetches a file into the cache, and checks it against its SHA-256.

@@ -68,9 +68,14 @@ func Name(t reflect.Type) (string, bool) {
 // Session reads and writes the values of one computation. What it has read
 // is valid until Close.
 type Session struct {
-	store   *cache.Cache
-	samples map[cache.Hash]*openSamples
-	byPlace []*openSamples // sorted by address when needed
+	store      *cache.Cache
+	samples    map[cache.Hash]*openSamples
+	byPlace    []*openSamples // sorted by address when needed
+	pins       []func()
+	missing    []*cache.MissingError
+	deferring  bool
+	journalled int64
+	unwritten  []Unwritten
 }
 
 type openSamples struct {
@@ -93,13 +98,16 @@ func (s *Session) Close() {
 	for _, open := range s.samples {
 		open.payload.Close()
 	}
-	s.samples, s.byPlace = nil, nil
+	for _, release := range s.pins {
+		release()
+	}
+	*s = Session{}
 }
 
 func (s *Session) open(ref cache.Ref) ([]float32, error) {
 	open := s.samples[ref.Hash]
 	if open == nil {
-		payload, err := s.store.Read(ref)
+		payload, err := s.read(ref)
 		if err != nil {
 			return nil, err
 		}

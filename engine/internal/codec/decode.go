@@ -22,7 +22,8 @@ func (s *Session) Read(root cache.Ref) (value any, err error) {
 			value, err = nil, fmt.Errorf("%w (%v)", errUnknown, problem)
 		}
 	}()
-	payload, err := s.store.Read(root)
+	s.missing = nil
+	payload, err := s.read(root)
 	if err != nil {
 		return nil, err
 	}
@@ -35,7 +36,7 @@ func (s *Session) Read(root cache.Ref) (value any, err error) {
 	d.fields(v.Elem(), func(field reflect.Value) {
 		if d.take(1)[0] == tagBytes {
 			d.chunk(d.take(d.count()), field)
-		} else if chunk, err := s.store.Read(d.ref()); err != nil {
+		} else if chunk, err := s.read(d.ref()); err != nil {
 			d.err = err
 		} else {
 			defer chunk.Close()
@@ -66,12 +67,13 @@ func (d *decoder) chunk(content []byte, into reflect.Value) {
 	for range inner.count() {
 		samples, err := d.session.open(inner.ref())
 		if err != nil {
-			d.err = err
-			return
+			d.err = err // go on, to learn of all that is missing
 		}
 		inner.samples = append(inner.samples, samples)
 	}
-	inner.value(into)
+	if d.err == nil {
+		inner.value(into)
+	}
 }
 
 func (d *decoder) take(n int) []byte {

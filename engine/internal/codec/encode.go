@@ -41,14 +41,14 @@ func (s *Session) Write(value any) (stored Stored, needs []cache.Ref, err error)
 			root.body = append(root.head(tagBytes, len(chunk)), chunk...)
 			return
 		}
-		ref, err := s.store.Write(chunk)
+		ref, err := s.write(chunk)
 		root.fail(err)
 		root.body, needs = appendRef(append(root.body, tagPayload), ref), append(needs, ref)
 	})
 	if root.err != nil {
 		return stored, nil, root.err
 	}
-	stored.Root, err = s.store.Write(root.body)
+	stored.Root, err = s.write(root.body)
 	return stored, append(needs, stored.Root), err
 }
 
@@ -94,7 +94,7 @@ func appendRef(buf []byte, ref cache.Ref) []byte {
 
 func (e *encoder) finish() ([]byte, error) {
 	if i, ok := e.refIndex[nil]; ok && e.err == nil {
-		e.refs[i], e.err = e.session.store.Write(e.fresh...)
+		e.refs[i], e.err = e.session.write(e.fresh...)
 	}
 	chunk := binary.AppendUvarint(nil, uint64(len(e.refs)))
 	for _, ref := range e.refs {

@@ -10,6 +10,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strings"
+	"syscall"
 	"testing"
 	"time"
 )
@@ -162,5 +163,61 @@ func TestSlurmFailsATaskThatFitsNoMachine(t *testing.T) {
 	log, left := finish(), slurmSays(t, "squeue", "--noheader")
 	if command.ProcessState.ExitCode() != 1 || !strings.Contains(log, "the reason is PartitionConfig") || !strings.Contains(log, "5:   resources {") || left != "" {
 		t.Errorf("%s\nleft: %s", log, left)
+	}
+}
+
+func TestSlurmJobsOutliveAHangUp(t *testing.T) {
+	needSlurm(t)
+	dir := waitingStudy(t)
+	dropped, finish := submit(t, dir)
+	awaitStarts(t, dir, 2)
+	_, _ = dropped.Process.Signal(syscall.SIGHUP), finish()
+	command, finish := submit(t, dir)
+	release(t, dir)
+	if log := finish(); !command.ProcessState.Success() || !strings.Contains(log, "Re-attaching") || len(awaitStarts(t, dir, 2)) != 2 {
+		t.Error(log)
+	}
+}
+
+// The partition allows 20 minutes and the cluster arrays of 20, and every
+// second reply of sbatch is lost on its way.
+func TestSlurmKeepsToLimitsAndFindsLostJobs(t *testing.T) {
+	needSlurm(t)
+	dir := t.TempDir()
+	sbatch, _ := exec.LookPath("sbatch")
+	for name, text := range map[string]string{
+		"sbatch": "#!/bin/sh\nid=$(" + sbatch + ` "$@") || exit
+rm "$0.lost" 2>/dev/null && echo "$id" && exit
+touch "$0.lost"; echo 'sbatch: error: Batch job submission failed: Socket timed out on send/recv operation' >&2; exit 1`,
+		"slurm.profile": "partition = \"short\"\ntime = \"1h\"\n",
+		"main.hcl": `exec "note" {
+  sweep   = { subject = range(21) }
+  command = ["sh", "-c", "echo $SLURM_ARRAY_JOB_ID >> started; printf 'n\\n${each.subject}\\n' > {exchange}/output.csv"]
+  returns = "table"
+}
+output "done" { value = exec.note }`,
+	} {
+		if err := os.WriteFile(filepath.Join(dir, name), []byte(text), 0o777); err != nil {
+			t.Fatal(err)
+		}
+	}
+	t.Setenv("PATH", dir+":"+os.Getenv("PATH"))
+	t.Setenv("GYRUS_PROFILE", filepath.Join(dir, "slurm.profile"))
+	command, finish := submit(t, dir)
+	if log := finish(); !command.ProcessState.Success() || !strings.Contains(log, "did not answer") || strings.Count(log, "Submitted") != 3 {
+		t.Fatal(log)
+	}
+	jobs := awaitStarts(t, dir, 21)
+	if limit := slurmSays(t, "squeue", "--noheader", "--states=all", "--format=%l", "--jobs="+jobs[0]); len(jobs) != 21 || !strings.HasPrefix(limit, "20:00") {
+		t.Errorf("%d starts, with the limit %s", len(jobs), limit)
+	}
+}
+
+func TestSlurmFailsATaskWhoseAccountIsNotAllowed(t *testing.T) {
+	needSlurm(t)
+	t.Setenv("SBATCH_PARTITION", "closed")
+	command, finish := submit(t, waitingStudy(t))
+	if log := finish(); command.ProcessState.ExitCode() != 1 || !strings.Contains(log, "can never start") {
+		t.Error(log)
 	}
 }

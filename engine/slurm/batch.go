@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"time"
 
 	"github.com/gyrus/gyrus/cache"
 	"github.com/gyrus/gyrus/engine"
@@ -31,8 +32,20 @@ type Batch struct {
 	Needs engine.Resources
 	// Job is empty until sbatch has answered.
 	Job string
+	// Cluster is empty for the local one.
+	Cluster string `json:",omitempty"`
 
 	dir string
+	// stated is the most that a resources block asks for one instance.
+	stated engine.Resources
+	given  time.Duration // see timeGiven
+}
+
+func (b *Batch) name() string {
+	if b.Cluster == "" {
+		return b.Job
+	}
+	return b.Job + " on " + b.Cluster
 }
 
 // failures maps the key of an instance to what went wrong. One that fails before
@@ -111,5 +124,6 @@ func (b *Batch) Work(ctx context.Context, index int, layout *engine.Layout, opts
 			}
 		}
 	}
+	defer cache.Share(opts.Cache.Dir(), b.file(index, ".json"))
 	return writeJSON(b.file(index, ".json"), r)
 }

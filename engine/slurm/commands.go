@@ -2,6 +2,7 @@ package slurm
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -13,6 +14,7 @@ import (
 	"slices"
 	"strings"
 	"time"
+	"unicode"
 )
 
 const commandTimeout = 2 * time.Minute
@@ -27,7 +29,8 @@ func command(stdin, name string, args ...string) (string, error) {
 	cmd.Stdin, cmd.Stderr = strings.NewReader(stdin), &stderr
 	// A user's defaults for these commands could hide our jobs from them.
 	cmd.Env = slices.DeleteFunc(os.Environ(), func(setting string) bool {
-		return strings.HasPrefix(setting, "SQUEUE_") || strings.HasPrefix(setting, "SCANCEL_")
+		return strings.HasPrefix(setting, "SQUEUE_") || strings.HasPrefix(setting, "SCANCEL_") || strings.HasPrefix(setting, "SINFO_") ||
+			strings.HasPrefix(setting, "SBATCH_WAIT=")
 	})
 	detach(cmd)
 	out, err := cmd.Output()
@@ -41,15 +44,45 @@ func command(stdin, name string, args ...string) (string, error) {
 
 func shellQuote(word string) string { return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'" }
 
-// outOfReach matches the failures that say nothing about what was asked for.
-var outOfReach = regexp.MustCompile(`(?i)unable to contact|timed out|configuration source|configuration file|signal: killed`)
-
-func (c *controller) sbatch(b *Batch) (job string, err error) {
-	args := []string{
-		"--parsable", "--job-name=" + c.name, fmt.Sprintf("--array=0-%d", len(b.Tasks)-1), "--no-requeue", "--export=ALL",
-		"--chdir=" + b.dir, "--output=task-%a.log", "--nodes=1", "--ntasks=1",
-		fmt.Sprintf("--cpus-per-task=%d", b.Needs.CPUs), fmt.Sprintf("--mem=%dM", (b.Needs.Memory+1<<20-1)>>20),
+// setting gives what sbatch will take for an option of the user's: the last in
+// the profile's options, or else a default.
+func (p Profile) setting(long, short, otherwise string) string {
+	for i, word := range p.Options {
+		name, value, _ := strings.Cut(word, "=")
+		if name != long && name+"s" != long { // sbatch also takes --cluster
+			var isShort bool
+			if value, isShort = strings.CutPrefix(word, short); !isShort {
+				continue
+			}
+		}
+		if value == "" && i+1 < len(p.Options) {
+			value = p.Options[i+1]
+		}
+		otherwise = strings.TrimSpace(value)
 	}
+	return otherwise
+}
+
+// candidates lists the clusters that sbatch may choose from; "" is the local one.
+func (p Profile) candidates() []string {
+	return strings.Split(p.setting("--clusters", "-M", cmp.Or(os.Getenv("SBATCH_CLUSTERS"), os.Getenv("SLURM_CLUSTERS"))), ",")
+}
+
+func onCluster(cluster, name string, args ...string) (string, error) {
+	if cluster != "" {
+		args = append([]string{"--clusters=" + cluster}, args...)
+	}
+	return command("", name, args...)
+}
+
+// jobID matches the answer of sbatch --parsable, and of wrappers that drop that option.
+var jobID = regexp.MustCompile(`(?m)^\s*(?:Submitted batch job )?(\d+)(?:(?:;| on cluster )(\S+))?\s*$`)
+
+var errNoID = errors.New("sbatch gave no job id")
+
+// request lists the options that a user may have to change.
+func (c *controller) request(b *Batch) []string {
+	args := []string{fmt.Sprintf("--cpus-per-task=%d", b.Needs.CPUs), fmt.Sprintf("--mem=%dM", (b.Needs.Memory+1<<20-1)>>20)}
 	if b.Needs.Time > 0 {
 		args = append(args, fmt.Sprintf("--time=%d", (b.Needs.Time+time.Minute-1)/time.Minute))
 	}
@@ -58,41 +91,61 @@ func (c *controller) sbatch(b *Batch) (job string, err error) {
 			args = append(args, "--"+option[0]+"="+option[1])
 		}
 	}
+	return append(args, c.Profile.Options...)
+}
+
+// sbatch sets the batch's Job and Cluster.
+func (c *controller) sbatch(b *Batch) error {
 	script := "#!/bin/sh\nexec"
 	for _, word := range append(slices.Clone(c.Worker), filepath.Clean(b.dir)) {
 		script += " " + shellQuote(word)
 	}
-	out, err := command(script+` "$SLURM_ARRAY_TASK_ID"`+"\n", "sbatch", append(args, c.Profile.Options...)...)
-	if _, answered := errors.AsType[*exec.ExitError](err); err != nil && !answered {
-		return "", err
-	} else if err != nil && outOfReach.MatchString(err.Error()) {
-		return "", fmt.Errorf("%w\nSlurm is out of reach; run again once `sinfo` works on this machine", err)
-	} else if err != nil {
-		return "", fmt.Errorf("%w\nIt was asked for: %s. Change the profile, or a node's resources block", err, strings.Join(args[9:], " "))
+	out, err := command(script+` "$SLURM_ARRAY_TASK_ID"`+"\n", "sbatch", slices.Concat(
+		[]string{"--parsable", fmt.Sprintf("--array=0-%d", len(b.Tasks)-1), "--no-requeue", "--export=ALL", "--output=task-%a.log", "--nodes=1", "--ntasks=1"},
+		c.request(b),
+		[]string{"--job-name=" + c.name, "--chdir=" + b.dir}, // last, since jobs are found by these
+	)...)
+	if err != nil {
+		return err
 	}
-	words := strings.Fields(out)
-	if len(words) == 0 {
-		return "", errors.New("sbatch gave no job id")
+	answers := jobID.FindAllStringSubmatch(out, -1)
+	if len(answers) == 0 {
+		return errNoID
 	}
-	job, _, _ = strings.Cut(words[len(words)-1], ";")
-	return job, nil
+	b.Job, b.Cluster = answers[len(answers)-1][1], answers[len(answers)-1][2]
+	return nil
+}
+
+// listJobs asks about the run's jobs. Asking by name, unlike by id, is no error
+// once they are forgotten.
+func (c *controller) listJobs(cluster, format string, visit func(cluster, line string)) error {
+	args := []string{"--noheader", "--array", "--all", "--states=all", "--name=" + c.name, "--format=" + format}
+	if cluster == "all" {
+		args = args[1:] // the header says which cluster a job is on
+	}
+	out, err := onCluster(cluster, "squeue", args...)
+	for line := range strings.Lines(out) {
+		if name, isHeading := strings.CutPrefix(line, "CLUSTER: "); !isHeading {
+			visit(cluster, strings.TrimSpace(line))
+		} else if cluster != "" {
+			cluster = strings.TrimSpace(name)
+		}
+	}
+	return err
 }
 
 // status is what Slurm says of a task. It is zero for one that it has forgotten.
 type status struct{ state, partitions, reason string }
 
-// squeue gives the status of every task that Slurm still knows, by "JOB_INDEX".
-// Asking by name, unlike by id, is no error once the jobs are forgotten.
-func (c *controller) squeue() (map[string]status, error) {
-	out, err := command("", "squeue", "--noheader", "--array", "--all", "--states=all", "--name="+c.name, "--format=%F_%K %T %P %r")
+// squeue gives the status of every task that a cluster still knows, by "JOB_INDEX".
+func (c *controller) squeue(cluster string) (map[string]status, error) {
 	states := map[string]status{}
-	for line := range strings.Lines(out) {
-		if fields := strings.Fields(line); len(fields) >= 2 {
+	return states, c.listJobs(cluster, "%F_%K %T %P %r", func(_, line string) {
+		if fields := strings.Fields(line); len(fields) >= 2 && unicode.IsDigit(rune(line[0])) {
 			fields = append(fields, "", "")
 			states[fields[0]] = status{fields[1], fields[2], strings.TrimSpace(strings.Join(fields[3:], " "))}
 		}
-	}
-	return states, err
+	})
 }
 
 // endings words the states in which a task is over.
@@ -109,18 +162,45 @@ var endings = map[string]string{
 	"BOOT_FAIL":     "lost its node",
 }
 
-// cancelAll ends the run's jobs with one call, and waits until they are gone.
-func (c *controller) cancelAll() error {
-	_, err := command("", "scancel", "--name="+c.name)
-	for pause, waited := 250*time.Millisecond, time.Duration(0); err == nil && waited < time.Minute; pause, waited = min(2*pause, 8*time.Second), waited+pause {
-		time.Sleep(pause)
+// cancelAll ends the run's jobs with one call for each cluster, and waits until
+// they are gone.
+func (c *controller) cancelAll(batches []*Batch) error {
+	var clusters []string
+	if c.strays {
+		clusters = c.Profile.candidates()
+	}
+	for _, b := range batches {
+		clusters = append(clusters, b.Cluster)
+	}
+	slices.Sort(clusters)
+	var errs []error
+	for _, cluster := range slices.Compact(clusters) {
+		if err := c.cancelOn(cluster); err != nil {
+			remedy := "scancel --name=" + c.name
+			if cluster != "" {
+				remedy += " --clusters=" + cluster
+			}
+			errs = append(errs, fmt.Errorf("cannot make sure that the jobs are cancelled: %w; run `%s`", err, remedy))
+		}
+	}
+	return errors.Join(errs...)
+}
+
+// cancelOn tries for about a minute.
+func (c *controller) cancelOn(cluster string) (err error) {
+	cancelled := false
+	for try := range 11 {
+		if !cancelled {
+			_, err = onCluster(cluster, "scancel", "--name="+c.name)
+			cancelled = err == nil
+		}
+		if time.Sleep(firstQueryInterval << min(try, 5) / 8); !cancelled {
+			continue
+		}
 		var states map[string]status
-		if states, err = c.squeue(); err == nil && !slices.ContainsFunc(slices.Collect(maps.Values(states)), func(s status) bool { return endings[s.state] == "" }) {
+		if states, err = c.squeue(cluster); err == nil && !slices.ContainsFunc(slices.Collect(maps.Values(states)), func(s status) bool { return endings[s.state] == "" }) {
 			return nil
 		}
 	}
-	if err == nil {
-		err = errors.New("they are still there after a minute")
-	}
-	return fmt.Errorf("cannot make sure that the jobs are cancelled: %w; run `scancel --name=%s`", err, c.name)
+	return cmp.Or(err, errors.New("they are still there after a minute"))
 }

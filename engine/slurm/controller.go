@@ -12,7 +12,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/dustin/go-humanize/english"
 	"github.com/gofrs/flock"
 
 	"github.com/gyrus/gyrus/cache"
@@ -45,46 +44,60 @@ type controller struct {
 	refusals map[string]refusal  // by home
 	told     map[string]bool     // the reasons for waiting that were shown, with their job
 	queries  backoff
+	keys     map[string][]cache.Key // those that each instance was submitted with
+
+	limits       limits
+	longestArray int
+	// answered is true once Slurm has, and strays once a job may exist whose id we lack.
+	answered, strays bool
 }
 
 // setback counts how often a home's task has ended without finishing.
 type setback struct {
-	count int
-	// boost counts the times it ran out of memory or time.
-	boost int
-	cause string
+	count           int
+	memoryDoublings int
+	// tooShort is the time that it last ran out of.
+	tooShort time.Duration
+	cause    string
 }
 
 // Run returns the outcome of the whole layout, as a local run would. After an
-// interruption or an error no job is left.
+// interruption or an error no job is left, unless Slurm was out of reach.
 func (cl Cluster) Run(ctx context.Context, layout *engine.Layout, opts engine.Options) (*engine.Outcome, error) {
 	id := cache.Sum([]byte(cl.ID + opts.Cache.Dir())).String()[:12]
 	c := &controller{
 		Cluster: cl, layout: layout, opts: opts, name: "gyrus-" + id, dir: filepath.Join(opts.Cache.Dir(), "slurm", id),
 		ran: map[cache.Key]bool{}, failures: failures{}, setbacks: map[string]*setback{}, refusals: map[string]refusal{}, told: map[string]bool{},
+		keys: map[string][]cache.Key{}, longestArray: cl.Profile.MaxTasks,
 	}
 	if err := os.MkdirAll(c.dir, 0o777); err != nil {
 		return nil, err
 	}
-	lock := flock.New(filepath.Join(c.dir, "lock"))
-	if free, err := lock.TryLock(); err == nil && !free { // a file system without locks still serves
+	lock := flock.New(filepath.Join(c.dir, "lock"), flock.SetFlag(os.O_RDWR|os.O_CREATE)) // NFS locks only what is open for writing
+	if free, err := lock.TryLock(); err == nil && !free {                                 // a file system without locks still serves
 		return nil, errors.New("another gyrus is already running this workflow on Slurm; wait for it, or interrupt it")
 	}
 	defer func() { _ = lock.Unlock() }()
+	cache.Share(opts.Cache.Dir(), c.dir)
 
-	batches, err := c.reattach()
+	batches, err := c.reattach(ctx)
 	if err == nil {
 		err = c.drive(ctx, &batches)
 	}
-	if len(batches) > 0 {
-		c.Say("Cancelling the jobs.")
-		if cancelErr := c.cancelAll(); cancelErr != nil {
+	if errors.Is(err, errOutOfReach) && ctx.Err() == nil {
+		return nil, err
+	}
+	if len(batches) > 0 || c.strays {
+		if len(batches) > 0 {
+			c.Say("Cancelling the jobs.")
+		}
+		if cancelErr := c.cancelAll(batches); cancelErr != nil && len(batches) == 0 {
+			c.Say("Warning: %v", cancelErr) // such a job has nothing to run
+		} else if cancelErr != nil {
 			return nil, errors.Join(err, cancelErr)
 		}
 		for _, b := range batches {
-			for index := range b.Tasks {
-				c.collect(b, index)
-			}
+			c.collectAll(b)
 		}
 		c.discard(batches)
 	}
@@ -95,19 +108,24 @@ func (cl Cluster) Run(ctx context.Context, layout *engine.Layout, opts engine.Op
 }
 
 // reattach finds the batches of a controller that was killed.
-func (c *controller) reattach() (batches []*Batch, err error) {
+func (c *controller) reattach(ctx context.Context) (batches []*Batch, err error) {
 	entries, err := os.ReadDir(c.dir)
 	for _, entry := range entries {
 		if !entry.IsDir() {
 			continue
 		}
 		b, readErr := ReadBatch(filepath.Join(c.dir, entry.Name()))
+		if readErr == nil && b.Job == "" { // it ended before sbatch had answered
+			if c.strays = true; c.findJob(ctx, b, new(int)) != nil {
+				return batches, errOutOfReach
+			}
+		}
 		switch {
 		case errors.Is(readErr, fs.ErrNotExist):
 		case readErr != nil:
 			return nil, readErr
-		case b.Job != "": // without an id it is submitted again, which at worst repeats work
-			c.Say("Re-attaching to job %s.", b.Job)
+		case b.Job != "":
+			c.Say("Re-attaching to job %s.", b.name())
 			batches = append(batches, b)
 		}
 	}
@@ -126,22 +144,27 @@ func (c *controller) drive(ctx context.Context, batches *[]*Batch) error {
 		if err != nil || len(homes) == 0 {
 			return err
 		}
-		for _, tasks := range c.Profile.arrays(homes, func(name string) engine.Resources { return c.Profile.needsOf(pending[name], c.setback(name).boost) }) {
-			b := &Batch{Format: batchFormat, Study: c.Study, Tasks: tasks, Failures: maps.Clone(c.failures), Needs: envelope(tasks)}
-			b.dir = filepath.Join(c.dir, fmt.Sprint("batch-", time.Now().UnixNano()))
-			if err := errors.Join(os.Mkdir(b.dir, 0o777), b.save()); err != nil {
-				return err
-			}
-			if b.Job, err = c.sbatch(b); err != nil {
-				return errors.Join(err, os.RemoveAll(b.dir))
-			}
-			*batches = append(*batches, b)
-			c.Say("Submitted job %s with %s, from %s on.", b.Job, english.Plural(len(tasks), "task", ""), pending[tasks[0].Homes[0]][0])
-			if err := b.save(); err != nil {
-				return err
+		if c.failRestless(pending) {
+			continue
+		}
+		if err := c.submitWave(ctx, homes, pending, batches); err != nil {
+			return err
+		}
+	}
+}
+
+// failRestless fails the instances that have another key after each run, as a
+// program does that rewrites a file it reads. They would be submitted for ever.
+func (c *controller) failRestless(pending map[string][]*engine.Instance) (found bool) {
+	for _, inst := range slices.Concat(slices.Collect(maps.Values(pending))...) {
+		if name := inst.String(); inst.Ready() && !slices.Contains(c.keys[name], inst.Key) {
+			if c.keys[name] = append(c.keys[name], inst.Key); len(c.keys[name]) > 3 {
+				c.failures[inst.Key.String()] = engine.Errors(engine.Errorf("its files change each time that it runs").Fix("Let its program write only to the exchange folder."))
+				found = true
 			}
 		}
 	}
+	return found
 }
 
 func (c *controller) stopsEarly() bool { return c.opts.FailFast && len(c.failures)+len(c.refusals) > 0 }

@@ -15,7 +15,9 @@ import (
 // that no wait helps. Limits on a user's or a group's total pass as other jobs
 // end, and PartitionNodeLimit and ReqNodeNotAvail as nodes come back.
 var permanentReason = regexp.MustCompile(`^(PartitionConfig|PartitionTimeLimit|BadConstraints|MaxMemPerLimit|AccountNotAllowed|QOSNotAllowed|` +
-	`DependencyNeverSatisfied|(QOS|Assoc)Max\w+Per(Job|Node)(Limit)?|QOSMin\w+)$`)
+	`DependencyNeverSatisfied|(QOS|Assoc)Max\w+Per(Job|Node)(Limit)?|QOSMin\w+|InvalidAccount|InvalidQOS)$|` +
+	// Slurm has a sentence for some, in newer versions with underscores.
+	`^(Job's.(QOS|account)|User's.group).not.(permitted|known)`)
 
 // neverStarts is false for a job with several partitions, whose reason speaks of one.
 func (s status) neverStarts() bool {
@@ -33,25 +35,30 @@ type refusal struct {
 // returns true if two queries in a row have shown that the task never starts.
 func (c *controller) notePending(w *watched, now status) (hopeless bool) {
 	hopeless, w.last = now.neverStarts() && now == w.last, now
-	if told := w.batch.Job + " " + now.reason; now.state == "PENDING" && now.reason != "" && now.reason != "None" && !c.told[told] {
+	if told := w.batch.name() + " " + now.reason; now.state == "PENDING" && now.reason != "" && now.reason != "None" && !c.told[told] {
 		c.told[told] = true
-		c.Say("Job %s is waiting; Slurm gives the reason %s.", w.batch.Job, now.reason)
+		c.Say("Job %s is waiting; Slurm gives the reason %s.", w.batch.name(), now.reason)
 	}
 	return hopeless
 }
 
-// giveUp cancels tasks that can never start, and fails their homes.
-func (c *controller) giveUp(ctx context.Context, tasks []*watched) error {
+// giveUp cancels a cluster's tasks that can never start, and fails their homes,
+// unless an estimate of ours was the cause.
+func (c *controller) giveUp(ctx context.Context, tasks []*watched, open map[*watched]bool) error {
 	var ids []string
 	for _, w := range tasks {
 		ids = append(ids, w.id())
 	}
-	if _, err := command("", "scancel", ids...); err != nil {
-		return err
+	if _, err := onCluster(tasks[0].batch.Cluster, "scancel", ids...); err != nil {
+		c.Say("Slurm did not cancel the tasks that can never start; it will be asked again. %v", err)
+		return nil
 	}
 	outcome, err := c.plan(ctx)
 	_, pending := wave(outcome)
 	for _, w := range tasks {
+		if delete(open, w); timeTooLong.MatchString(w.last.reason) && c.askForLessTime(w.batch) {
+			continue
+		}
 		cause := engine.BadArg("resources", "Slurm can never start its task, which asks for %s; the reason is %s", describeNeeds(w.batch.Needs), w.last.reason).
 			Fix("Ask for no more than the partition %s allows, in the resources block or in the profile, or choose another partition, account or qos there. "+
 				"`sinfo --format='%%P %%c %%m %%l'` lists each partition's cores, memory and time.", w.last.partitions)

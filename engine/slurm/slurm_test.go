@@ -19,6 +19,12 @@ type nothing struct{}
 
 func init() { engine.RegisterType[*nothing]("nothing") }
 
+func hurry(t *testing.T) {
+	file, first, last := fileInterval, firstQueryInterval, lastQueryInterval
+	t.Cleanup(func() { fileInterval, firstQueryInterval, lastQueryInterval = file, first, last })
+	fileInterval, firstQueryInterval, lastQueryInterval = 5*time.Millisecond, time.Millisecond, 20*time.Millisecond
+}
+
 // runOnFakes runs a node on scripts that stand in for Slurm's commands, for
 // what the real cluster of the tests in cmd/gyrus cannot be made to do. It
 // returns all that was said, with the file "calls" and the failures.
@@ -30,8 +36,7 @@ func runOnFakes(t *testing.T, scripts map[string]string, profile Profile, target
 		}
 	}
 	t.Setenv("PATH", bin) // no real command is within reach
-	defer func(was time.Duration) { firstQueryInterval = was }(firstQueryInterval)
-	firstQueryInterval = time.Millisecond
+	hurry(t)
 
 	layout, _ := engine.Expand(t.Context(), &engine.Graph{Targets: []*engine.Node{target}})
 	store, err := cache.Open(t.TempDir(), cache.Options{})

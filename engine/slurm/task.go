@@ -78,44 +78,51 @@ func wave(outcome *engine.Outcome) (homes []string, pending map[string][]*engine
 	return homes, pending
 }
 
-// needsOf gives a home's resources. Estimates are doubled boost times; what a
-// resources block states is not. The time is 0 if it cannot be told.
-func (p Profile) needsOf(instances []*engine.Instance, boost int) engine.Resources {
-	needs, timed := engine.Resources{CPUs: 1}, true
+// needsOf gives a home's resources. After a setback the estimates grow; what a
+// resources block states does not. The time is 0 to leave it to the partition.
+func (c *controller) needsOf(instances []*engine.Instance, past *setback) engine.Resources {
+	least := c.Profile.Least
+	needs := engine.Resources{CPUs: max(1, least.CPUs)}
+	var estimate time.Duration
+	allStated, timed := true, true
 	for _, inst := range instances {
 		stated := inst.Node.Resources
 		needs.CPUs = max(needs.CPUs, stated.CPUs)
-		needs.Memory = max(needs.Memory, cmp.Or(stated.Memory, max(baseMemory+memoryMargin*inst.Needs.Memory, p.Least.Memory)<<boost))
-		needs.Time += cmp.Or(stated.Time, timeMargin*inst.Needs.Time<<(2*boost))
-		timed = timed && inst.Needs.Time > 0
+		needs.Memory = max(needs.Memory, cmp.Or(stated.Memory, max(baseMemory+memoryMargin*inst.Needs.Memory, least.Memory)<<past.memoryDoublings))
+		if needs.Time += stated.Time; stated.Time == 0 {
+			estimate, allStated, timed = estimate+timeMargin*inst.Needs.Time, false, timed && inst.Needs.Time > 0
+		}
 	}
 	switch {
-	case slices.ContainsFunc(instances, func(i *engine.Instance) bool { return i.Node.Resources.Time > 0 }):
+	case allStated:
+		return needs
 	case timed:
-		needs.Time = max(needs.Time, cmp.Or(p.Least.Time, leastTime)<<boost)
-	default:
-		needs.Time = p.Least.Time << boost
+		needs.Time += max(estimate, cmp.Or(least.Time, leastTime))
+	case needs.Time+least.Time+past.tooShort > 0:
+		needs.Time += max(estimate, cmp.Or(least.Time, c.limits.defaultTime, leastTime))
 	}
-	needs.CPUs = max(needs.CPUs, p.Least.CPUs)
+	needs.Time = max(needs.Time, 2*past.tooShort)
 	return needs
 }
 
 // arrays packs homes into tasks. An array's tasks all get the same, so there is
-// one for each number of cores, with the most memory and time among them.
+// one for each number of cores, with the most memory and time among them. Those
+// that leave their time to the partition go apart.
 func (p Profile) arrays(homes []string, needs func(home string) engine.Resources) (arrays [][]task) {
-	byCPUs := map[int][]string{}
+	alike := map[int][]string{}
 	for _, name := range homes {
-		byCPUs[needs(name).CPUs] = append(byCPUs[needs(name).CPUs], name)
+		class := 2 * needs(name).CPUs
+		if needs(name).Time == 0 {
+			class++
+		}
+		alike[class] = append(alike[class], name)
 	}
-	for _, cpus := range slices.Sorted(maps.Keys(byCPUs)) {
+	for _, class := range slices.Sorted(maps.Keys(alike)) {
 		var tasks []task
-		for chunk := range slices.Chunk(byCPUs[cpus], (len(byCPUs[cpus])+p.MaxTasks-1)/p.MaxTasks) {
-			t := task{chunk, engine.Resources{CPUs: cpus}}
+		for chunk := range slices.Chunk(alike[class], (len(alike[class])+p.MaxTasks-1)/p.MaxTasks) {
+			t := task{chunk, engine.Resources{CPUs: class / 2}}
 			for _, name := range chunk {
 				t.needs.Memory, t.needs.Time = max(t.needs.Memory, needs(name).Memory), t.needs.Time+needs(name).Time
-			}
-			if slices.ContainsFunc(chunk, func(name string) bool { return needs(name).Time == 0 }) {
-				t.needs.Time = 0
 			}
 			tasks = append(tasks, t)
 		}
@@ -128,9 +135,7 @@ func (p Profile) arrays(homes []string, needs func(home string) engine.Resources
 func envelope(tasks []task) engine.Resources {
 	needs := tasks[0].needs
 	for _, t := range tasks {
-		if needs.Memory = max(needs.Memory, t.needs.Memory); needs.Time > 0 && (t.needs.Time == 0 || t.needs.Time > needs.Time) {
-			needs.Time = t.needs.Time
-		}
+		needs.Memory, needs.Time = max(needs.Memory, t.needs.Memory), max(needs.Time, t.needs.Time)
 	}
 	return needs
 }

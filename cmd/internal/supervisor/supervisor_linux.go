@@ -139,7 +139,10 @@ func await(command *exec.Cmd, signals <-chan os.Signal) (interrupted bool) {
 			if interrupted && got != syscall.SIGHUP { // a closed terminal sends two
 				_ = command.Process.Kill()
 			}
-			interrupted, _ = true, command.Process.Signal(syscall.SIGTERM)
+			if got != syscall.SIGHUP { // which leaves a run's Slurm jobs going
+				got = syscall.SIGTERM
+			}
+			interrupted, _ = true, command.Process.Signal(got)
 		}
 	}
 }

@@ -1,6 +1,7 @@
 package dsl
 
 import (
+	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -75,7 +76,9 @@ func (w *Workflow) Print(out io.Writer, diags hcl.Diagnostics, color bool) {
 		}
 	}
 	// There is nowhere left to report a failure to write to standard error.
-	_ = hcl.NewDiagnosticTextWriter(out, w.files, 0, color).WriteDiagnostics(shown)
+	var text bytes.Buffer // in one piece, so that the caller can hide secrets in it
+	_ = hcl.NewDiagnosticTextWriter(&text, w.files, 0, color).WriteDiagnostics(shown)
+	_, _ = text.WriteTo(out)
 	if len(diags) > len(shown) {
 		_, _ = fmt.Fprintf(out, "... and %d more problems.\n", len(diags)-len(shown))
 	}

@@ -40,7 +40,7 @@ type nodeBlock struct {
 }
 
 func (m *module) declareNode(block *hclsyntax.Block) {
-	node := &engine.Node{Name: m.prefix + block.Type + "." + block.Labels[0], Kind: m.w.kinds[block.Type], Dir: m.dir}
+	node := &engine.Node{Name: m.prefix + block.Type + "." + block.Labels[0], Kind: m.w.kinds[block.Type], Dir: m.dir, WorkflowDir: m.w.Dir}
 	b := &nodeBlock{node: node, module: m, block: block, value: nodeValue(node), swept: map[engine.Coord]cty.Value{}}
 	if m.nodes[block.Type] == nil {
 		m.nodes[block.Type] = map[string]*nodeBlock{}

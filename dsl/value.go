@@ -11,6 +11,7 @@ import (
 	"github.com/zclconf/go-cty/cty"
 
 	"github.com/gyrus/gyrus/engine"
+	"github.com/gyrus/gyrus/engine/usertext"
 )
 
 // In expressions a node is an object: its ports by name, and itself under an
@@ -113,5 +114,6 @@ func labelOf(value cty.Value) string {
 		}
 		return strings.Join(labels, "-")
 	}
-	return fmt.Sprint(plainValue)
+	label, _ := usertext.HideSecrets(fmt.Sprint(plainValue)) // it goes into tables and the names of files
+	return label
 }

@@ -123,7 +123,7 @@ func (m *module) validate(v *variable, value cty.Value, at *hcl.Range) (diags hc
 
 func resolvePaths(value cty.Value, dir string) cty.Value {
 	resolved, _ := cty.Transform(value, func(_ cty.Path, item cty.Value) (cty.Value, error) { // the callback never fails
-		if item.Type() == cty.String && !item.IsNull() && item.AsString() != "" && !filepath.IsAbs(item.AsString()) {
+		if item.Type() == cty.String && !item.IsNull() && item.AsString() != "" && !filepath.IsAbs(item.AsString()) && !strings.Contains(item.AsString(), "://") {
 			item = cty.StringVal(filepath.Join(dir, item.AsString()))
 		}
 		return item, nil

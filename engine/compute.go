@@ -31,7 +31,7 @@ func (r *run) compute(ctx context.Context, inst *Instance, args any, in ingredie
 		}
 	}
 	started, processorBefore := time.Now(), processorTime()
-	env := &Env{ctx: ctx, cores: r.cores, node: inst.Node, inst: inst, opts: r.opts, flags: in.Flags}
+	env := &Env{ctx: ctx, cores: r.cores, node: inst.Node, inst: inst, opts: r.opts, flags: in.Flags, session: session}
 	value, err := inst.Node.Kind.run(ctx, env, args)
 	if err == nil {
 		err = ctx.Err() // an interrupted loop may have left the result unfinished

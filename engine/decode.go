@@ -205,7 +205,7 @@ func (a *Arg) decodeScalar(into reflect.Value, text, dir string) error {
 			}
 			text = a.Choices[i]
 		}
-		if into.Type() == pathType && text != "" && !filepath.IsAbs(text) {
+		if into.Type() == pathType && text != "" && !filepath.IsAbs(text) && !strings.Contains(text, "://") {
 			text = filepath.Join(dir, text)
 		}
 		into.SetString(text)

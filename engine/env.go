@@ -10,6 +10,7 @@ import (
 	"sync/atomic"
 
 	"github.com/gyrus/gyrus/cache"
+	"github.com/gyrus/gyrus/engine/internal/codec"
 )
 
 // Env is what a running instance may ask of the engine.
@@ -20,6 +21,8 @@ type Env struct {
 	inst  *Instance
 	opts  Options
 	flags []string
+	// session is nil outside a run.
+	session *codec.Session
 
 	helped atomic.Int32 // the most helpers that a loop has had
 

@@ -58,6 +58,7 @@ func (r *run) lookUpOrRun(ctx context.Context, inst *Instance) error {
 			return nil
 		}
 		if rec, err = r.runWithinBudget(ctx, inst, args, in); err == nil {
+			inst.rekey(args, &in, &rec)
 			inst.Status, err = Ran, r.store(inst, rec)
 		}
 	} else if rec.payloads = stored.Payloads; r.opts.Verify && !r.opts.Plan {

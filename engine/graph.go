@@ -19,8 +19,10 @@ type Node struct {
 	// Uses lists the dimensions that Body reads.
 	Uses []Use
 	// Dir is the folder that relative paths start from.
-	Dir   string
-	Sweep []Sweep
+	Dir string
+	// WorkflowDir is the folder of the workflow, also for a node of a module.
+	WorkflowDir string
+	Sweep       []Sweep
 	// Where, if set, keeps some instances. It reads the dimensions WhereUses.
 	Where     func(each Coords) (bool, error)
 	WhereUses []string
@@ -161,5 +163,8 @@ func (n *Node) bind(each Coords) (args any, partial bool, err error) {
 	}
 	d := decoding{dir: n.Dir, errs: flatten(err)}
 	args = d.body(n.Kind.Schema, body, "").Interface()
+	if pinner, ok := args.(Pinner); ok {
+		pinner.PinIn(n.WorkflowDir)
+	}
 	return args, d.partial, errors.Join(d.errs...)
 }

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/gyrus/gyrus/cache"
+	"github.com/gyrus/gyrus/engine/usertext"
 )
 
 // ingredients are all that a result depends on. They are stored with it so
@@ -72,6 +73,10 @@ func (l *listing) add(s *Schema, args reflect.Value, prefix string) {
 			text = fmt.Sprintf(`"%d files"`, len(paths))
 		}
 		if !field.IsZero() && !arg.unkeyed {
+			// Ingredients are stored and handed on, so a password is in them only by its hash.
+			if hidden, _ := usertext.HideSecrets(text); hidden != text {
+				text = fmt.Sprintf("%s %.16s", hidden, cache.Sum([]byte(text)))
+			}
 			l.keyed[prefix+arg.Name] = text
 		}
 	}

@@ -38,6 +38,9 @@ func (l *Layout) Preview(ctx context.Context) []Problem {
 // Arguments lists the values, as JSON, that an argument takes over a node's
 // instances, as far as they are known before the run.
 func (l *Layout) Arguments(node *Node, name string) (values []string) {
+	if l.byNode[node] == nil {
+		return nil // Expand has reported why
+	}
 	for _, g := range l.byNode[node].groups {
 		args, _, _ := g.bind(g.coords) // Expand has reported the errors
 		if value := listArguments(node.Kind.Schema, args).shown[name]; value != "" && value != "null" {

@@ -74,6 +74,16 @@ func TestMotorImageryDownloadsItsRecordings(t *testing.T) {
 	if run.Ran("download.physionet") != 3 || run.Ran("filter.mu_beta") != 0 {
 		t.Error("the downloads do not load as the files do")
 	}
+	study := t.TempDir() // the lock is written beside the workflow
+	if err := os.CopyFS(study, os.DirFS("motor-imagery")); err != nil {
+		t.Fatal(err)
+	}
+	for _, downloads := range []int{3, 0} {
+		run = nodetest.Must(t, nodetest.Setup{Path: study, Cache: cache, Vars: []string{"download=1", "mirror=" + server.URL}})
+		if run.Ran("download.physionet") != downloads || run.Ran("filter.mu_beta") != 0 {
+			t.Errorf("without checksums, %d downloads ran", run.Ran("download.physionet"))
+		}
+	}
 }
 
 func TestTangentSpaceDecodesRealEEG(t *testing.T) {

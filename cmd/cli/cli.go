@@ -40,12 +40,14 @@ type app struct {
 	stdout, stderr io.Writer
 	// terminal is true if standard error is one that can redraw a line.
 	terminal, color bool
+	secrets         *secrets
 }
 
 // Main runs the command line with the built-in kinds and any extra ones, and
 // returns the exit status.
 func Main(extra ...*engine.Kind) int {
-	a := &app{kinds: append(nodes.Catalogue(), extra...), stdout: os.Stdout, stderr: os.Stderr}
+	a := &app{kinds: append(nodes.Catalogue(), extra...), secrets: &secrets{}}
+	a.stdout, a.stderr = os.Stdout, discreet{os.Stderr, a.secrets}
 	a.terminal = term.IsTerminal(int(os.Stderr.Fd())) && os.Getenv("TERM") != "dumb"
 	a.color = a.terminal && os.Getenv("NO_COLOR") == ""
 
@@ -97,7 +99,9 @@ func (a *app) rootCommand() *cobra.Command {
 }
 
 // printf writes a result. A closed pipe ends the process by its signal.
-func (a *app) printf(format string, args ...any) { _, _ = fmt.Fprintf(a.stdout, format, args...) }
+func (a *app) printf(format string, args ...any) {
+	_, _ = io.WriteString(a.stdout, a.secrets.hide(fmt.Sprintf(format, args...)))
+}
 
 // sayf writes a line of progress or a message.
 func (a *app) sayf(format string, args ...any) { _, _ = fmt.Fprintf(a.stderr, format+"\n", args...) }
@@ -108,7 +112,7 @@ func (a *app) fail(status exitStatus, err error) error {
 }
 
 func (a *app) printJSON(value any) error {
-	if err := writeJSON(a.stdout, value); err != nil {
+	if err := writeJSON(discreet{a.stdout, a.secrets}, value); err != nil {
 		return a.fail(exitFailed, err)
 	}
 	return nil

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"fmt"
+	"os"
 	"strings"
 	"sync"
 	"time"
@@ -101,7 +102,7 @@ func (d *display) Finished(inst *engine.Instance) {
 }
 
 func (d *display) startBar() {
-	bars := mpb.New(mpb.WithOutput(d.stderr), mpb.WithAutoRefresh())
+	bars := mpb.New(mpb.WithOutput(os.Stderr), mpb.WithAutoRefresh())
 	doing := decor.Any(func(decor.Statistics) string {
 		d.mu.Lock()
 		defer d.mu.Unlock()
@@ -125,7 +126,7 @@ func (d *display) warn(message string) {
 	bars := d.bars
 	d.mu.Unlock()
 	if bars != nil {
-		if _, err := bars.Write([]byte("Warning: " + message + "\n")); err == nil {
+		if _, err := bars.Write([]byte("Warning: " + d.secrets.hide(message) + "\n")); err == nil {
 			return
 		}
 	}

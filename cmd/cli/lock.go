@@ -8,6 +8,7 @@ import (
 
 	"github.com/gyrus/gyrus/cache"
 	"github.com/gyrus/gyrus/cmd/internal/gitmodule"
+	"github.com/gyrus/gyrus/engine/lockfile"
 )
 
 func (a *app) modulesOf(workflow string, flags studyFlags) *gitmodule.Modules {
@@ -26,7 +27,7 @@ func (a *app) modulesOf(workflow string, flags studyFlags) *gitmodule.Modules {
 func (a *app) lockCommand() *cobra.Command {
 	var flags studyFlags
 	command := &cobra.Command{
-		Use: "lock WORKFLOW", Short: "Fetch the modules from git and pin them in " + gitmodule.LockName,
+		Use: "lock WORKFLOW", Short: "Fetch the modules from git and pin them in " + lockfile.Name,
 		RunE: func(command *cobra.Command, args []string) error {
 			s, err := a.open(command.Context(), args, flags, wiringOnly)
 			if err == nil {

@@ -62,7 +62,9 @@ func (a *app) run(ctx context.Context, args []string, flags runFlags) error {
 	outputs, diags := s.writeOutputs(context.WithoutCancel(ctx), folder, outcome, ctx.Err() != nil)
 	record := &export.Record{Run: s.record(outcome, started), Targets: flags.targets, Earlier: folder.Earlier(outputs)}
 	record.Outputs, record.Interrupted = outputs, ctx.Err() != nil
-	err = folder.Create(manifest.FileName, func(out io.Writer) error { return writeJSON(out, record) })
+	if err = a.secrets.hideIn(record); err == nil {
+		err = folder.Create(manifest.FileName, func(out io.Writer) error { return writeJSON(out, record) })
+	}
 	if err == nil {
 		err = folder.Create(report.FileName, func(out io.Writer) error { return report.Write(out, record, flags.out, a.kinds) })
 	}

@@ -52,9 +52,10 @@ func (a *app) runOnSlurm(ctx context.Context, s *study, flags runFlags, opts eng
 	signal.Reset(syscall.SIGHUP) // a dropped connection ends this process, and the jobs go on
 	dir, dirErr := os.Getwd()
 	binary, binaryErr := os.Executable()
-	order, err := json.Marshal(workOrder{dir, s.workflow.Path, opts.Cache.Dir(), flags.vars, flags.varFiles, flags.targets, flags.allowExec, hashSources(s.workflow), Version, flags.again, opts.Token, flags.store, opts.CacheSize})
+	vars, varsErr := a.secrets.withhold(flags.vars)
+	order, err := json.Marshal(workOrder{dir, s.workflow.Path, opts.Cache.Dir(), vars, flags.varFiles, flags.targets, flags.allowExec, hashSources(s.workflow), Version, flags.again, opts.Token, flags.store, opts.CacheSize})
 	var outcome *engine.Outcome
-	if err = errors.Join(err, dirErr, binaryErr); err == nil {
+	if err = errors.Join(err, dirErr, binaryErr, varsErr); err == nil {
 		id := fmt.Sprintf("%q", []any{dir, s.workflow.Path, flags.vars, flags.varFiles, flags.targets})
 		outcome, err = slurm.Cluster{Profile: profile, ID: id, Worker: []string{binary, "worker"}, Study: order, Say: a.sayf}.Run(ctx, s.layout, opts)
 	}
@@ -93,7 +94,7 @@ func (a *app) work(ctx context.Context, batchDir, task string) error {
 		return err
 	}
 	flags := runFlags{
-		studyFlags: studyFlags{vars: order.Vars, varFiles: order.VarFiles, targets: order.Targets, cache: order.Cache},
+		studyFlags: studyFlags{vars: restoreVars(order.Vars), varFiles: order.VarFiles, targets: order.Targets, cache: order.Cache},
 		executor:   "local", jobs: batch.Needs.CPUs, memory: sizeFlag{new(batch.Needs.Memory / 5 * 4)}, allowExec: order.AllowExec,
 		again: order.Again, token: order.Token, store: order.Store,
 	}

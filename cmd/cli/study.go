@@ -86,6 +86,7 @@ func (a *app) open(ctx context.Context, args []string, flags studyFlags, depth t
 		}
 		diags = append(diags, workflow.Diagnose(problems)...)
 	}
+	a.secrets.learnFrom(s)
 	workflow.Print(a.stderr, diags, a.color)
 	switch {
 	case ctx.Err() != nil:

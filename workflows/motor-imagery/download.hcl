@@ -9,12 +9,7 @@ variable "download" {
 variable "checksums" {
   type        = path
   default     = null
-  description = "The data set's SHA256SUMS.txt, which every download is checked against."
-
-  validation {
-    condition     = var.download == 0 || var.checksums != null
-    error_message = "A download needs --var checksums=SHA256SUMS.txt; that file is on the data set's page."
-  }
+  description = "Path or URL of the data set's SHA256SUMS.txt. Without it, the files are pinned in gyrus.lock as they first come."
 }
 
 variable "mirror" {

@@ -11,6 +11,7 @@ import (
 	"path"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/gyrus/gyrus/cache"
@@ -24,9 +25,10 @@ const (
 
 var (
 	// No part may start with a dash, which git or ssh would take for an option.
-	allowedURL = regexp.MustCompile(`^(file:///|(https?|ssh|git)://(\w[^/@\s]*@)?[\w\[]|\w[\w.-]*@\w[\w.-]*:[\w/~])[^\x00-\x1f]*$`)
-	allowedRef = regexp.MustCompile(`^\w[\w./+-]*$`)
-	commitID   = regexp.MustCompile(`^([0-9a-f]{40}|[0-9a-f]{64})$`)
+	allowedURL    = regexp.MustCompile(`^(file:///|(https?|ssh|git)://(\w[^/@\s]*@)?[\w\[]|\w[\w.-]*@\w[\w.-]*:[\w/~])[^\x00-\x1f]*$`)
+	allowedRef    = regexp.MustCompile(`^\w[\w./+-]*$`)
+	abbreviatedID = regexp.MustCompile(`^[0-9a-fA-F]{4,64}$`)
+	commitID      = regexp.MustCompile(`^([0-9a-f]{40}|[0-9a-f]{64})$`)
 )
 
 // address is URL//FOLDER?ref=REF.
@@ -51,16 +53,25 @@ func parseAddress(source string) (a address, err error) {
 // returns the commit.
 func (a address) download(ctx context.Context, revision, scratch, into string) (commit string, err error) {
 	repo := repository{dir: scratch, protocols: "https:http:ssh:git:file"}
-	if _, err := repo.git(ctx, "", "init", "--quiet", "--bare", "--template=", "."); err != nil {
+	format, err := a.objectFormat(ctx, repo, revision)
+	if err == nil {
+		_, err = repo.git(ctx, "", slices.Concat([]string{"init", "--quiet", "--bare", "--template="}, format, []string{"."})...)
+	}
+	if err != nil {
 		return "", err
 	}
 	target := "FETCH_HEAD"
 	if _, shallowErr := repo.git(ctx, "", "fetch", "--quiet", "--depth=1", "--", a.url, revision); shallowErr != nil {
-		// Not every server hands out a commit by its id.
-		if _, err := repo.git(ctx, "", "fetch", "--quiet", "--", a.url, "+refs/heads/*:refs/heads/*", "+refs/tags/*:refs/tags/*"); err != nil {
-			return "", shallowErr
+		// Not every server hands out a part of the history, or a commit by its id.
+		// A name is the server's to resolve: our own HEAD is another branch.
+		if _, err := repo.git(ctx, "", "fetch", "--quiet", "--", a.url, revision); err != nil {
+			if !abbreviatedID.MatchString(revision) {
+				return "", shallowErr
+			} else if _, err := repo.git(ctx, "", "fetch", "--quiet", "--", a.url, "+refs/heads/*:refs/heads/*", "+refs/tags/*:refs/tags/*"); err != nil {
+				return "", shallowErr
+			}
+			target = revision
 		}
-		target = revision
 	}
 	out, err := repo.git(ctx, "", "rev-parse", "--verify", target+"^{commit}")
 	if err != nil {
@@ -73,6 +84,44 @@ func (a address) download(ctx context.Context, revision, scratch, into string) (
 	}
 	return commit, repo.extract(ctx, entries, into)
 }
+
+// objectFormat gives the option of git init for a repository with SHA-256 ids,
+// which cannot be fetched into any other.
+func (a address) objectFormat(ctx context.Context, repo repository, revision string) (option []string, err error) {
+	id := revision
+	if !commitID.MatchString(id) {
+		refs, err := repo.git(ctx, "", "ls-remote", "--", a.url)
+		if err != nil {
+			return nil, err
+		}
+		id, _, _ = strings.Cut(string(refs), "\t")
+	}
+	if len(id) == 64 {
+		return []string{"--object-format=sha256"}, nil
+	}
+	return nil, nil
+}
+
+// refusePointers finds the short texts that Git LFS keeps in place of files.
+func refusePointers(dir string) error {
+	files := os.DirFS(dir)
+	return fs.WalkDir(files, ".", func(name string, e fs.DirEntry, err error) error {
+		if err != nil || e.IsDir() {
+			return err
+		}
+		if info, err := e.Info(); err != nil || info.Size() > 1024 {
+			return err
+		}
+		content, err := fs.ReadFile(files, name)
+		if lfsPointer.Match(content) {
+			return engine.Errorf("the module's file %s is kept in Git LFS, and git has only a pointer to it", name).
+				Fix("Commit it to git itself, or move it out of the module's folder and fetch it with `download`.")
+		}
+		return err
+	})
+}
+
+var lfsPointer = regexp.MustCompile(`^version https://(git-lfs|hawser)\.github\.com/spec/`)
 
 func (r repository) extract(ctx context.Context, entries []entry, into string) error {
 	var objects strings.Builder

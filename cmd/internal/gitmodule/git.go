@@ -28,7 +28,7 @@ func (r repository) git(ctx context.Context, stdin string, args ...string) ([]by
 	// Within a hook these would point git at the user's own repository.
 	command.Env = slices.DeleteFunc(os.Environ(), func(setting string) bool {
 		name, _, _ := strings.Cut(setting, "=")
-		return slices.Contains([]string{"GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE", "GIT_OBJECT_DIRECTORY", "GIT_COMMON_DIR"}, name)
+		return slices.Contains([]string{"GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE", "GIT_OBJECT_DIRECTORY", "GIT_COMMON_DIR", "GIT_DEFAULT_HASH"}, name)
 	})
 	command.Env = append(command.Env, "GIT_ALLOW_PROTOCOL="+r.protocols, "GIT_NO_LAZY_FETCH=1", "GIT_LITERAL_PATHSPECS=1")
 	var stderr bytes.Buffer

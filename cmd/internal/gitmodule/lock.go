@@ -2,35 +2,16 @@ package gitmodule
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"io/fs"
 	"maps"
 	"os"
 	"path/filepath"
 
 	"github.com/gyrus/gyrus/cache"
-	"github.com/gyrus/gyrus/cmd/internal/atomicfile"
 	"github.com/gyrus/gyrus/engine"
-	"github.com/gyrus/gyrus/engine/usertext"
+	"github.com/gyrus/gyrus/engine/lockfile"
 )
-
-const (
-	// LockName is the lock file in a workflow's folder.
-	LockName   = "gyrus.lock"
-	lockFormat = 1
-)
-
-type lockFile struct {
-	Format  int            `json:"format"`
-	Modules map[string]pin `json:"modules"` // by source
-}
-
-type pin struct {
-	Commit string     `json:"commit"`
-	Hash   cache.Hash `json:"hash"`
-}
 
 // Modules fetches the git modules of one workflow.
 type Modules struct {
@@ -43,28 +24,20 @@ type Modules struct {
 	// Say tells the user what is fetched and pinned.
 	Say func(format string, args ...any)
 
-	stored, pins map[string]pin
-	resolved     map[string]string
+	stored   *lockfile.Pins
+	moved    map[string]lockfile.Module // the pins that are new, by their key
+	resolved map[string]string
 }
 
 func (m *Modules) readLock() error {
-	if m.pins != nil {
+	if m.stored != nil {
 		return nil
 	}
-	path, lock := filepath.Join(m.Dir, LockName), lockFile{Format: lockFormat}
-	text, err := usertext.ReadFile(path)
+	pins, err := lockfile.Read(m.Dir)
 	if err == nil {
-		err = json.Unmarshal(text, &lock)
+		m.stored, m.moved, m.resolved = &pins, map[string]lockfile.Module{}, map[string]string{}
 	}
-	if lock.Format > lockFormat {
-		return engine.Errorf("%s has format %d and this Gyrus reads up to format %d", path, lock.Format, lockFormat).Fix("Upgrade Gyrus.")
-	}
-	if err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return engine.Errorf("cannot read %s: %v", path, err).Fix("Restore it from git, or delete it and run `gyrus lock`.")
-	}
-	m.stored, m.pins, m.resolved = lock.Modules, map[string]pin{}, map[string]string{}
-	maps.Copy(m.pins, m.stored)
-	return nil
+	return err
 }
 
 // Fetch returns the folder of a module. One that the lock pins and the cache
@@ -82,42 +55,47 @@ func (m *Modules) Fetch(ctx context.Context, source string) (dir string, err err
 		return "", err
 	}
 	store = filepath.Join(store, "modules")
-	pinned, locked := m.pins[source]
+	pinned, locked := m.stored.Modules[lockfile.Key(source)]
 	if locked = locked && !m.Update; locked {
 		if !commitID.MatchString(pinned.Commit) {
-			return "", engine.Errorf("%s pins %s to %q, which is no commit", LockName, source, pinned.Commit).Fix("Restore it from git, or run `gyrus lock --update`.")
+			return "", engine.Errorf("%s pins %s to %q, which is no commit", lockfile.Name, source, pinned.Commit).Fix("Restore it from git, or run `gyrus lock --update`.")
 		}
 		// The commit is part of the name, so that editing either pin is noticed.
-		if hash, err := hashFolder(pinned.folder(store)); err == nil && hash == pinned.Hash {
-			m.resolved[source] = pinned.folder(store)
-			return m.resolved[source], nil
+		if hash, err := hashFolder(folderOf(pinned, store)); err == nil && hash == pinned.Hash {
+			m.resolved[source] = folderOf(pinned, store)
+			return m.resolved[source], refusePointers(m.resolved[source])
 		}
 		a.ref = pinned.Commit
 	}
 	m.Say("Fetching %s", source)
 	fetched, err := a.install(ctx, store)
+	if _, explained := errors.AsType[*engine.Error](err); explained {
+		return "", err
+	}
+	cache.Share(filepath.Dir(store), folderOf(fetched, store))
 	if err != nil {
 		return "", engine.Errorf("cannot fetch %s: %v", source, err).Fix("Check the URL, the folder and the ref, that git is installed, and that `git ls-remote %s` works.", a.url)
 	}
 	if locked && fetched != pinned {
-		return "", engine.Errorf("the content of %s at %.12s does not match %s: its hash is %.12s, not %.12s", source, pinned.Commit, LockName, fetched.Hash, pinned.Hash).
+		return "", engine.Errorf("the content of %s at %.12s does not match %s: its hash is %.12s, not %.12s", source, pinned.Commit, lockfile.Name, fetched.Hash, pinned.Hash).
 			Fix("Find out why. If the change is right, accept it with `gyrus lock --update`.")
 	}
 	if fetched != pinned {
-		m.Say("Pinned it to commit %.12s; commit %s with the workflow.", fetched.Commit, LockName)
+		m.moved[lockfile.Key(source)] = fetched
+		m.Say("Pinned it to commit %.12s; commit %s with the workflow.", fetched.Commit, lockfile.Name)
 	}
-	m.pins[source], m.resolved[source] = fetched, fetched.folder(store)
+	m.resolved[source] = folderOf(fetched, store)
 	return m.resolved[source], nil
 }
 
 // Count is the number of sources that have been fetched or found.
 func (m *Modules) Count() int { return len(m.resolved) }
 
-func (p pin) folder(store string) string {
+func folderOf(p lockfile.Module, store string) string {
 	return filepath.Join(store, fmt.Sprintf("%s-%.16s", p.Commit, p.Hash))
 }
 
-func (a address) install(ctx context.Context, store string) (p pin, err error) {
+func (a address) install(ctx context.Context, store string) (p lockfile.Module, err error) {
 	if err := os.MkdirAll(store, 0o777); err != nil {
 		return p, err
 	}
@@ -130,13 +108,16 @@ func (a address) install(ctx context.Context, store string) (p pin, err error) {
 	if p.Commit, err = a.download(ctx, a.ref, scratch, files); err != nil {
 		return p, err
 	}
+	if err := refusePointers(files); err != nil {
+		return p, err
+	}
 	if p.Hash, err = hashFolder(files); err != nil {
 		return p, err
 	}
-	whole := func() bool { hash, err := hashFolder(p.folder(store)); return err == nil && hash == p.Hash }
+	whole := func() bool { hash, err := hashFolder(folderOf(p, store)); return err == nil && hash == p.Hash }
 	if !whole() {
 		// Another process may get there between these steps.
-		if err := errors.Join(os.RemoveAll(p.folder(store)), os.Rename(files, p.folder(store))); !whole() {
+		if err := errors.Join(os.RemoveAll(folderOf(p, store)), os.Rename(files, folderOf(p, store))); !whole() {
 			return p, err
 		}
 	}
@@ -146,12 +127,13 @@ func (a address) install(ctx context.Context, store string) (p pin, err error) {
 // Save writes the lock if a pin is new or has moved. Pins that this workflow
 // does not use stay, since several files in a folder can be workflows.
 func (m *Modules) Save() error {
-	if maps.Equal(m.pins, m.stored) {
+	if len(m.moved) == 0 && (m.stored == nil || !m.stored.HeldSecrets) {
 		return nil
 	}
-	text, err := json.MarshalIndent(lockFile{lockFormat, m.pins}, "", "  ")
-	if err != nil {
-		return err
+	err := lockfile.Update(m.Dir, func(pins *lockfile.Pins) { maps.Copy(pins.Modules, m.moved) })
+	if len(m.moved) == 0 && err != nil {
+		m.Say("Warning: %s holds a password or a token; %v", lockfile.Name, err)
+		return nil
 	}
-	return atomicfile.Write(filepath.Join(m.Dir, LockName), append(text, '\n'))
+	return err
 }

@@ -43,6 +43,7 @@ const (
 	tagSamples
 	tagFloats
 	tagPayload
+	tagFile
 )
 
 var typesByName, namesByType sync.Map

@@ -60,12 +60,14 @@ type decoder struct {
 	err     error
 	strings []string
 	samples [][]float32
+	refs    []cache.Ref // those of the samples
 }
 
 func (d *decoder) chunk(content []byte, into reflect.Value) {
 	inner := &decoder{session: d.session, rest: content}
 	for range inner.count() {
-		samples, err := d.session.open(inner.ref())
+		inner.refs = append(inner.refs, inner.ref())
+		samples, err := d.session.open(inner.refs[len(inner.refs)-1])
 		if err != nil {
 			d.err = err // go on, to learn of all that is missing
 		}
@@ -144,6 +146,8 @@ func (d *decoder) value(v reflect.Value) {
 		v.SetFloat(math.Float64frombits(binary.LittleEndian.Uint64(d.take(8))))
 	case tagBytes:
 		v.SetBytes(slices.Clone(d.take(d.length())))
+	case tagFile:
+		v.SetBytes(d.session.samples[d.refs[d.count()].Hash].payload.Bytes)
 	case tagFloats:
 		values := make([]float64, d.length())
 		copy(asBytes(values), d.take(8*len(values)))

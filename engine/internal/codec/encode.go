@@ -183,7 +183,9 @@ func (e *encoder) value(v reflect.Value) {
 
 func (e *encoder) list(v reflect.Value) {
 	if v.Kind() == reflect.Slice && v.Type().Elem().Kind() == reflect.Uint8 {
-		e.body = append(e.head(tagBytes, v.Len()), v.Bytes()...)
+		if !e.file(v.Bytes()) {
+			e.body = append(e.head(tagBytes, v.Len()), v.Bytes()...)
+		}
 		return
 	}
 	switch list := v.Interface().(type) {

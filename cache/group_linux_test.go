@@ -81,7 +81,7 @@ func TestTwoUsersShareACache(t *testing.T) {
 		t.Skip("only root can act as two users")
 	}
 	const lab, ann, bob = 54320, 54321, 54322
-	home := must(os.MkdirTemp("", "gyrus-group-"))
+	home := must(os.MkdirTemp("", "gyrus-group-")) //nolint:usetesting // other users cannot enter a TempDir
 	defer os.RemoveAll(home)
 	dir, binary := filepath.Join(home, "cache"), filepath.Join(home, "test")
 	for _, err := range []error{os.Chmod(home, 0o755), os.Mkdir(dir, 0o700), os.Chown(dir, 0, lab), os.Chmod(dir, 0o770), os.WriteFile(binary, must(os.ReadFile(os.Args[0])), 0o755)} {

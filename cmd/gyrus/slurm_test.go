@@ -4,12 +4,15 @@ package main
 
 import (
 	"bufio"
+	"context"
 	"io"
 	"maps"
+	"math/rand/v2"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"strings"
+	"sync"
 	"syscall"
 	"testing"
 	"time"
@@ -219,5 +222,51 @@ func TestSlurmFailsATaskWhoseAccountIsNotAllowed(t *testing.T) {
 	command, finish := submit(t, waitingStudy(t))
 	if log := finish(); command.ProcessState.ExitCode() != 1 || !strings.Contains(log, "can never start") {
 		t.Error(log)
+	}
+}
+
+func TestSlurmGivesTheSameBytesWhenTasksAreKilled(t *testing.T) {
+	needSlurm(t)
+	profile, small := filepath.Join(t.TempDir(), "slurm.hcl"), []string{"--var", "subjects=3"}
+	if err := os.WriteFile(profile, []byte("retries = 10\n"), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	ctx, stop := context.WithCancel(t.Context())
+	var killer sync.WaitGroup
+	killer.Go(func() {
+		random := rand.New(rand.NewPCG(1, 0))
+		for kills := 0; kills < 4 && ctx.Err() == nil; time.Sleep(time.Duration(random.IntN(200)) * time.Millisecond) {
+			running, _ := exec.Command("squeue", "--noheader", "--array", "--states=running", "--format=%F_%K").Output()
+			if tasks := strings.Fields(string(running)); len(tasks) > 0 {
+				how := [][]string{{}, {"--batch", "--signal=KILL"}}[kills%2]
+				_ = exec.Command("scancel", append(how, tasks[random.IntN(len(tasks))])...).Run() // it may have just ended
+				kills++
+			}
+		}
+	})
+	remote, log := runStudy(t, t.TempDir(), study, append(small, "--executor", "slurm", "--profile", profile)...)
+	stop()
+	killer.Wait()
+	local, _ := runStudy(t, t.TempDir(), study, small...)
+	if left := slurmSays(t, "squeue", "--noheader", "--states=pending,running"); !maps.Equal(remote, local) || left != "" {
+		t.Errorf("%s\nleft: %s", log, left)
+	}
+	t.Log(strings.Count(log, "is tried again"), "tasks were ended early")
+}
+
+// A worker gets the password, and pins what it has downloaded.
+func TestSlurmDownloadsWithASecret(t *testing.T) {
+	needSlurm(t)
+	l := newLab(t, true)
+	l.write("served/1.bin", "\x001")
+	l.write("served/2.bin", "\x002")
+	l.write("main.hcl", "variable \"base\" { type = string }\ndownload \"d\" {\nsweep = { subject = [1, 2] }\nurl = \"${var.base}/${each.subject}.bin\"\n}\n"+
+		`exec "look" {
+  command = ["sh", "-c", "! grep -rq 'hunter[2]' cache/slurm && printf 'n\\n1\\n' > {exchange}/output.csv"]
+  returns = "table"
+}`)
+	l.do("gyrus run --executor slurm --allow-exec --target download.d,exec.look --var base="+strings.Replace(l.url, "://", "://ann:"+password+"@", 1), 0, "3 ran, 0 cached, 0 failed")
+	if lock := l.read("gyrus.lock"); strings.Count(lock, l.url) != 2 {
+		t.Error(lock)
 	}
 }

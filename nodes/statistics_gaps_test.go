@@ -111,7 +111,7 @@ func TestAMissingChannelEmptiesOnlyItsOwnRow(t *testing.T) {
 		got := run(dirty)
 		p, notes := got.Column(node, "p_corrected").Numbers, got.Notes(node)
 		testkit.Close(t, node, p[:3], run(clean).Column(node, "p_corrected").Numbers, 1e-12)
-		if len(p) != 4 || !math.IsNaN(p[3]) || !strings.Contains(notes, "too few values are left in [channel=Fz]") {
+		if len(p) != 4 || strings.Count(notes, "Fz") != 1 || !math.IsNaN(p[3]) || !strings.Contains(notes, "too few values are left in [channel=Fz]") {
 			t.Errorf("%s: %v, %s", node, p, notes)
 		}
 		if (arguments == paired || node == "anova.t") && !strings.Contains(notes, `subject "s2" lacks a value, and was left out of the test in [channel=Cz], [channel=Pz]`) {

@@ -3,6 +3,7 @@ package statistics
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -25,20 +26,20 @@ type gaps struct {
 	empty, constant map[int]bool
 	lacking         map[string]map[int]bool
 	subjects        []string // the keys of lacking, in order
-	// cause is why the first result is empty, and tested whether any is not.
+	// cause is why the first result is empty, and tested has the groups with one that is not.
 	cause  error
-	tested bool
+	tested map[int]bool
 }
 
 func (s *sheet) gaps(values []float64) *gaps {
-	return &gaps{sheet: s, values: values, empty: map[int]bool{}, constant: map[int]bool{}, lacking: map[string]map[int]bool{}}
+	return &gaps{sheet: s, values: values, tested: map[int]bool{}, empty: map[int]bool{}, constant: map[int]bool{}, lacking: map[string]map[int]bool{}}
 }
 
 // excuse takes the error of preparing a test. It returns false if the test's
 // row is to be empty, and an error if the run must end.
 func (g *gaps) excuse(group []int, err error) (testable bool, _ error) {
 	if _, few := errors.AsType[tooFew](err); !few {
-		g.tested = true
+		g.tested[group[0]] = true
 		return err == nil, err
 	}
 	if g.empty[group[0]] = true; g.cause == nil {
@@ -72,17 +73,20 @@ func (g *gaps) leaveOut(group []int, column, subject string, count int, cell str
 // report warns of the gaps. If nothing could be tested although no cell is
 // empty, the design is at fault, and it returns the error.
 func (g *gaps) report(env *engine.Env) error {
-	if !g.tested && g.cause != nil && !slices.ContainsFunc(g.values, math.IsNaN) {
+	if len(g.tested) == 0 && g.cause != nil && !slices.ContainsFunc(g.values, math.IsNaN) {
 		return g.cause
 	}
-	for _, name := range g.subjects {
-		env.Warn("%s lacks a value, and was left out of the test%s", name, g.sheet.describe(g.lacking[name]))
+	if len(g.empty) > 0 {
+		env.Warn("too few values are left%s, so the result is empty", g.sheet.describe(g.empty))
 	}
 	if len(g.constant) > 0 {
 		env.Warn("some values do not vary%s, so their test is left empty", g.sheet.describe(g.constant))
 	}
-	if len(g.empty) > 0 {
-		env.Warn("too few values are left%s, so the result is empty", g.sheet.describe(g.empty))
+	for _, name := range g.subjects {
+		// A channel that nobody has would else be named once for each subject.
+		if maps.DeleteFunc(g.lacking[name], func(group int, _ bool) bool { return !g.tested[group] }); len(g.lacking[name]) > 0 {
+			env.Warn("%s lacks a value, and was left out of the test%s", name, g.sheet.describe(g.lacking[name]))
+		}
 	}
 	return nil
 }

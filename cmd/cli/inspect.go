@@ -123,17 +123,13 @@ func epochBlock(s *source.Summary) string {
 	if s.Trials > 0 {
 		return ""
 	}
-	labels := slices.SortedFunc(maps.Keys(s.Events), func(a, b string) int { return cmp.Or(s.Events[b]-s.Events[a], engine.CompareNatural(a, b)) })
+	labels := slices.SortedFunc(slices.Values(s.Cues), func(a, b string) int { return cmp.Or(s.Events[b]-s.Events[a], engine.CompareNatural(a, b)) })
 	labels = slices.DeleteFunc(labels, func(label string) bool {
 		return label == "boundary" || strings.HasPrefix(label, "New Segment/") || strings.HasPrefix(label, "BAD") || strings.HasPrefix(label, "EDGE")
 	})
-	length := 1.0
-	if s.Rate > 0 {
-		length = min(1, float64(s.Samples)/s.Rate)
-	}
-	cue := fmt.Sprintf("every = %g", length)
+	cue := fmt.Sprintf("every = %g", s.Room)
 	if len(labels) > 0 {
 		cue = "events = " + literal(slices.SortedFunc(slices.Values(labels[:min(len(labels), 8)]), engine.CompareNatural))
 	}
-	return fmt.Sprintf("\nepoch \"trials\" {\ninput = load.raw\n%s\nfrom = 0\nto = %g\n}\n", cue, length)
+	return fmt.Sprintf("\nepoch \"trials\" {\ninput = load.raw\n%s\nfrom = 0\nto = %g\n}\n", cue, s.Room)
 }

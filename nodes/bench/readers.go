@@ -1,6 +1,14 @@
 package bench
 
 import (
+	"io/fs"
+	"path/filepath"
+
+	"github.com/gyrus/gyrus/nodes/internal/formats/specimen"
+
+	"github.com/gyrus/gyrus/nodes/internal/formats/ctf"
+	"github.com/gyrus/gyrus/nodes/internal/formats/egi"
+
 	"bufio"
 	"errors"
 	"fmt"
@@ -36,6 +44,15 @@ func readerBenchmarks() []benchmark {
 			rec := gigabyte(4)
 			return s.benchReader("FIF", "a_raw.fif", fif.Read, s.create("a_raw.fif", func(out io.Writer) error { return fif.WriteRaw(out, rec, fif.Part{To: rec.Length}) }))
 		}},
+		{"read-ctf", func(s *session) error {
+			dataset := specimen.CTF{Gradiometers: 272, Trials: 76, Samples: 12000, Clock: func(sample int) int { return 1200 * (sample + 1) }}
+			return s.benchReader("CTF", "a.ds", inFolder(ctf.Read), s.createFolder("a.ds", dataset.Files()))
+		}},
+		{"read-mff", func(s *session) error {
+			folder := specimen.MFF{Electrodes: 257, Epochs: [][2]int{{0, 243}}, BlockSamples: 4000}
+			read := func(opts recording.Options) (*recording.Recording, error) { return egi.ReadMFF("", opts) }
+			return s.benchReader("EGI MFF", "a.mff", inFolder(read), s.createFolder("a.mff", folder.Files()))
+		}},
 	}
 }
 
@@ -63,6 +80,23 @@ func (s *session) create(name string, write func(io.Writer) error) error {
 	return errors.Join(write(out), out.Flush(), file.Sync(), file.Close())
 }
 
+func (s *session) createFolder(name string, files specimen.Folder) error {
+	err := os.Mkdir(s.path(name), 0o777)
+	for member, content := range files {
+		err = errors.Join(err, s.create(filepath.Join(name, member), func(out io.Writer) error { _, err := out.Write(content); return err }))
+	}
+	return err
+}
+
+// inFolder makes a reader of a recording that is a folder.
+func inFolder(read func(recording.Options) (*recording.Recording, error)) readFunc {
+	return func(_ *binio.File, opts recording.Options) (*recording.Recording, error) {
+		open := opts.Open
+		opts.Open = func(member string) (*binio.File, error) { return open(filepath.Join(opts.Name, member)) }
+		return read(opts)
+	}
+}
+
 func (s *session) benchReader(format, name string, read readFunc, writeErr error) error {
 	if writeErr != nil {
 		return writeErr
@@ -83,7 +117,8 @@ func (s *session) benchReader(format, name string, read readFunc, writeErr error
 		if err != nil {
 			return err
 		}
-		rec, err := read(file, recording.Options{Name: name, Open: open, Warn: func(string, ...any) {}})
+		members, _ := fs.Glob(os.DirFS(s.path(name)), "*") // a file has none
+		rec, err := read(file, recording.Options{Name: name, Open: open, Members: members, Warn: func(string, ...any) {}})
 		if err == nil {
 			sampleBytes = float64(4 * len(rec.Data) * rec.Length)
 		}

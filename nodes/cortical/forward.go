@@ -26,7 +26,8 @@ const forwardHelp = `Computes what each sensor measures of a dipole at each vert
 The head is a layered sphere (with Sarvas's formula for MEG), or with bem a boundary element model: three layers
 for EEG, and the inner skull alone for MEG. A cortex from files needs trans or fiducials; the synthetic one is
 fitted into the sphere. Electrodes are moved onto the scalp. Vertices outside the brain get no field, with a
-warning. The lead field has no reference: inverse gives it the reference and the projectors of the data.`
+warning. The lead field has no reference: inverse gives it the reference and the projectors of the data.
+CTF's gradient compensation, as the recording has it, is part of the lead field.`
 
 const forwardMethods = `The lead field was
 {{if .path}}read from {{.path}}
@@ -72,11 +73,13 @@ func (f *forward) outline() (*data.Forward, *leadfield.Sensors, error) {
 		return nil, nil, err
 	}
 	channels := sliceops.Take(info.Channels, info.Where(func(c data.Channel) bool { return recording.IsBrain(c) && (!c.Bad || c.Position != nil) }))
-	sensors, err := leadfield.NewSensors(channels, info.DeviceToHead)
-	if err != nil {
+	sensors, err := leadfield.NewSensors(channels, info.DeviceToHead, info.Compensation)
+	if errors.Is(err, leadfield.ErrNoCompensation) {
+		return nil, nil, engine.BadArg("input", "%v", err).Fix("Load the .ds folder, or a FIF file that still has the reference channels.")
+	} else if err != nil {
 		return nil, nil, engine.BadArg("input", "%v", err).Fix("For EEG, put `montage` above this step. `pick` leaves channels out.")
 	} else if len(sensors.Coils) > 0 && len(info.DeviceToHead) == 0 {
-		return nil, nil, engine.BadArg("input", "the recording does not say where the head was in the MEG helmet").Fix("For KIT files, give load the marker and digitiser files.")
+		return nil, nil, engine.BadArg("input", "the recording does not say where the head was in the MEG helmet").Fix("For KIT files, give load the marker and digitiser files. A CTF folder needs its .hc file.")
 	} else if !f.Cortex.Synthetic && f.Trans == "" && f.Fiducials == nil {
 		return nil, nil, engine.Errorf("nothing aligns the cortex with the sensors").Fix("Set trans to a -trans.fif file, or give the fiducials.")
 	}

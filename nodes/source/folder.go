@@ -1,7 +1,6 @@
 package source
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -20,6 +19,8 @@ import (
 type folder struct {
 	dir   string
 	files []*os.File
+	// unfetched lists the links that lead nowhere.
+	unfetched []string
 }
 
 // open ignores letter case where it must, as the systems that wrote the names do.
@@ -34,7 +35,10 @@ func (f *folder) open(name string) (*binio.File, error) {
 		}
 	}
 	if err != nil {
-		return nil, cmp.Or(recording.CheckLink(path), err)
+		if linkErr := recording.CheckLink(path); linkErr != nil {
+			f.unfetched, err = append(f.unfetched, path), linkErr
+		}
+		return nil, err
 	} else if !info.Mode().IsRegular() {
 		return nil, fmt.Errorf("%s is not a file", name)
 	}
@@ -57,7 +61,8 @@ func (f *folder) close() {
 	}
 }
 
-// unpack writes files into a new temporary folder, and gives the first one's path.
+// unpack writes files into a new temporary folder, and gives the first one's path,
+// or the folder's if they make up a recording that is one.
 func unpack(files *data.Files) (first string, remove func(), err error) {
 	dir, err := os.MkdirTemp("", "gyrus-files-")
 	if err != nil {
@@ -68,6 +73,9 @@ func unpack(files *data.Files) (first string, remove func(), err error) {
 	}
 	if remove = func() { _ = os.RemoveAll(dir) }; err != nil {
 		remove()
+	}
+	if isRecordingFolder(dir) {
+		return dir, remove, err
 	}
 	return filepath.Join(dir, filepath.Base(files.Names[0])), remove, err
 }

@@ -1,7 +1,6 @@
 package source
 
 import (
-	"os"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -78,11 +77,16 @@ func matches(pattern, text string) bool {
 
 // findForeign names a file's format, unless it has a signature that is known. Text
 // goes by its content alone, since a table may have any name.
-func findForeign(name string, head []byte, known bool) error {
+func findForeign(opts recording.Options, head []byte, known bool) error {
 	if known {
 		return nil
 	}
-	text := delimited.Peek(head)
+	name, text := opts.Name, delimited.Peek(head)
+	if stem, ok := strings.CutSuffix(strings.ToLower(name), ".dat"); ok && text == "" { // Persyst's samples
+		if _, err := opts.Open(stem + ".lay"); err == nil {
+			name = stem + ".lay"
+		}
+	}
 	// Each byte becomes one character, so that a pattern can count them.
 	start := make([]rune, min(len(head), 64))
 	for i := range start {
@@ -97,14 +101,15 @@ func findForeign(name string, head []byte, known bool) error {
 }
 
 // foreignFolder names the format of a folder that is one recording, or gives nil.
-func foreignFolder(path string) error {
-	entries, _ := os.ReadDir(path) // a file has none
+func foreignFolder(path string, members []string) error {
 	switch name := strings.ToLower(filepath.Base(path)); {
-	case len(entries) == 0:
-	case matches(`^sub-.*_meg$`, name), slices.ContainsFunc(entries, func(e os.DirEntry) bool { return matches(bti.names, strings.ToLower(e.Name())) }):
+	case len(members) == 0:
+	case matches(`^sub-.*_meg$`, name), slices.ContainsFunc(members, func(member string) bool { return btiFile.MatchString(member) }):
 		return bti.refuse()
 	case matches(mef.names, name):
 		return mef.refuse()
 	}
 	return nil
 }
+
+var btiFile = regexp.MustCompile(bti.names)

@@ -1,6 +1,16 @@
 package source
 
 import (
+	"cmp"
+	"math"
+	"strconv"
+
+	"github.com/gyrus/gyrus/nodes/internal/formats/curry"
+	"github.com/gyrus/gyrus/nodes/internal/formats/egi"
+	"github.com/gyrus/gyrus/nodes/internal/formats/fieldtrip"
+	"github.com/gyrus/gyrus/nodes/internal/formats/nihon"
+	"github.com/gyrus/gyrus/nodes/internal/formats/xdf"
+
 	"errors"
 	"fmt"
 	"os"
@@ -31,14 +41,20 @@ const (
 	formatTable     = "CSV"
 	formatKIT       = "KIT"
 	formatNeuroscan = "Neuroscan"
+	formatFieldTrip = "FieldTrip"
+	formatMFF       = "EGI MFF"
+	formatEGI       = "EGI simple binary"
+	formatXDF       = "XDF"
 )
 
 // request is how to read one file.
 type request struct {
 	recording.Options
-	layout headerless.Layout
-	head   kit.Head
-	points []recording.Point
+	layout   headerless.Layout
+	head     kit.Head
+	points   []recording.Point
+	stream   xdf.Choice
+	category string
 	// Reading sets the format's name, lists the variables of a file of arrays,
 	// and completes the layout.
 	format    string
@@ -66,40 +82,53 @@ func formats() []format {
 		{formatNumPy, npy.Sniff, (*request).readArray, nil},
 		{formatNumPy, npy.SniffArchive, (*request).readArchive, nil},
 		{formatNeuroscan, cnt.Sniff, plain(cnt.Read), nil},
+		{formatXDF, xdf.Sniff, (*request).readXDF, nil},
+		{"Nihon Kohden", nihon.Sniff, plain(nihon.Read), nihon.OpenCompanions},
 		{"EDF or BDF", edf.Sniff, plain(edf.Read), nil},
 		{formatKIT, kit.Sniff, func(q *request, file *binio.File) (*recording.Recording, error) {
 			return kit.Read(file, q.head, q.Options)
 		}, nil},
+		{formatEGI, egi.SniffRaw, (*request).readEGI, nil},
 		{"BrainVision", brainvision.Sniff, plain(brainvision.Read), brainvision.OpenCompanions},
 		{formatTable, func(head []byte) bool { return delimited.IsWorkbook(head) || delimited.Peek(head) != "" }, (*request).readTable, nil},
 	}
 }
 
-var headerOfPart = map[string]string{".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}
+var headerOfPart = map[string]string{
+	".eeg": "the .vhdr file beside it", ".vmrk": "the .vhdr file beside it", ".fdt": "the .set file beside it", ".21e": "the .EEG file beside it",
+	".meg4": "the .ds folder that holds it", ".res4": "the .ds folder that holds it",
+}
 
 // formatOfExtension keeps a damaged file that holds text from passing for a table.
 var formatOfExtension = map[string]string{
 	".edf": "EDF", ".bdf": "BDF", ".gdf": "GDF", ".fif": "FIF", ".vhdr": "BrainVision", ".ahdr": "BrainVision", ".set": "EEGLAB",
-	".mat": formatMATLAB, ".npy": formatNumPy, ".npz": formatNumPy, ".con": formatKIT, ".sqd": formatKIT, ".cnt": formatNeuroscan,
+	".mat": formatMATLAB, ".npy": formatNumPy, ".npz": formatNumPy, ".con": formatKIT, ".sqd": formatKIT, ".cnt": formatNeuroscan, ".xdf": formatXDF,
 }
 
-// findFormat goes by a file's first bytes.
-func findFormat(file *binio.File, name string) (format, error) {
+// findFormat goes by a file's first bytes, or where it has no signature by its name.
+func findFormat(file *binio.File, opts recording.Options) (format, error) {
+	name := opts.Name
 	head, err := binio.Read(file, 0, min(4096, file.Size()), "the header")
 	all := formats()
 	at := slices.IndexFunc(all, func(f format) bool { return f.sniff(head) })
 	extension := strings.ToLower(filepath.Ext(name))
 	header, named := headerOfPart[extension], formatOfExtension[extension]
-	foreign := findForeign(name, head, at >= 0 && all[at].name != formatTable)
+	signed := at >= 0 && all[at].name != formatTable
+	foreign := findForeign(opts, head, signed)
+	if strings.HasPrefix(name, "signal") && extension == ".bin" {
+		header = "the .mff folder that holds it"
+	}
 	switch {
 	case err != nil:
 		return format{}, err
 	case len(head) == 0:
 		return format{}, errors.New("the file is empty")
+	case !signed && curry.Claims(opts):
+		return format{name: "Curry", read: plain(curry.Read), openCompanions: curry.OpenCompanions}, nil
 	case foreign != nil:
 		return format{}, foreign
-	case header != "" && (at < 0 || all[at].name == formatTable):
-		return format{}, recording.Ask("path", "Load the "+header+" file beside it.", "it is only one part of a recording")
+	case header != "" && !signed:
+		return format{}, recording.Ask("path", "Load "+header+".", "it is only one part of a recording")
 	case named != "" && at >= 0 && all[at].name == formatTable:
 		return format{}, fmt.Errorf("its name says %s, but its content is not: it starts with %.20q", named, []byte(head))
 	case at < 0:
@@ -110,7 +139,7 @@ func findFormat(file *binio.File, name string) (format, error) {
 
 func (q *request) readFile(path string) (*recording.Recording, error) {
 	if isRecordingFolder(path) {
-		return nil, foreignFolder(path)
+		return q.readFolder(path)
 	}
 	beside := &folder{dir: filepath.Dir(path)}
 	defer beside.close()
@@ -123,7 +152,7 @@ func (q *request) read() (*recording.Recording, error) {
 	if err != nil {
 		return nil, err
 	}
-	found, err := findFormat(file, q.Name)
+	found, err := findFormat(file, q.Options)
 	if err != nil {
 		return nil, err
 	}
@@ -134,9 +163,6 @@ func (q *request) read() (*recording.Recording, error) {
 // withCompanions lists a file and those that it names. Whatever is wrong with
 // them is reported when they are read.
 func withCompanions(path string, opts recording.Options) []string {
-	if isRecordingFolder(path) {
-		return nil
-	}
 	beside := &folder{dir: filepath.Dir(path)}
 	defer beside.close()
 	opts.Name, opts.Open, opts.Warn = filepath.Base(path), beside.open, func(string, ...any) {}
@@ -145,14 +171,16 @@ func withCompanions(path string, opts recording.Options) []string {
 		return []string{path}
 	}
 	// A MAT file is slow to parse, and names no other unless there is one to name.
-	if found, err := findFormat(file, opts.Name); err == nil && found.openCompanions != nil && (found.name != formatMATLAB || holdsSampleFiles(beside.dir)) {
+	if found, err := findFormat(file, opts); err == nil && found.openCompanions != nil && (found.name != formatMATLAB || holdsSampleFiles(beside.dir)) {
 		found.openCompanions(file, opts)
 	}
 	var paths []string
 	for _, opened := range beside.files {
-		paths = append(paths, opened.Name())
+		if !slices.Contains(paths, opened.Name()) {
+			paths = append(paths, opened.Name())
+		}
 	}
-	return paths
+	return append(paths, beside.unfetched...)
 }
 
 func holdsSampleFiles(dir string) bool {
@@ -174,7 +202,46 @@ func (q *request) readMATLAB(file *binio.File) (*recording.Recording, error) {
 		q.format = "EEGLAB"
 		return eeglab.Read(set, q.Options)
 	}
-	return q.fromVariables(variables, err)
+	if err != nil {
+		return nil, err
+	}
+	// Arguments that describe an array say that one is meant.
+	if paths := fieldtrip.Find(variables); len(paths) > 0 && q.layout.Samples == "" && q.layout.Axes == nil && q.layout.Rate == "" {
+		if q.layout.Samples = paths[0]; len(paths) > 1 {
+			return nil, recording.Ask("samples", "Set samples to one of "+recording.Some(paths)+".", "it holds %d FieldTrip structures", len(paths))
+		}
+	} else if q.layout.Samples == "" || !fieldtrip.Is(variables.Lookup(q.layout.Samples)) {
+		return q.fromVariables(variables, nil)
+	}
+	q.format = formatFieldTrip
+	return fieldtrip.Read(variables.Lookup(q.layout.Samples), q.Options)
+}
+
+// givenNumber reads an argument that could name a variable, in a format that has none.
+func givenNumber(arg, text string) (float64, error) {
+	value, err := strconv.ParseFloat(cmp.Or(text, "0"), 64)
+	if err != nil || math.IsNaN(value) || math.IsInf(value, 0) {
+		return 0, recording.Ask(arg, "Set it to a number.", "%s is %q, but the file has no variables", arg, text)
+	}
+	return value, nil
+}
+
+func (q *request) readXDF(file *binio.File) (rec *recording.Recording, err error) {
+	if q.stream.Rate, err = givenNumber("rate", q.layout.Rate); err == nil {
+		rec, err = xdf.Read(file, &q.stream, q.Options)
+	}
+	q.variables = q.stream.Contents
+	return rec, err
+}
+
+func (q *request) readEGI(file *binio.File) (*recording.Recording, error) {
+	rec, err := egi.ReadRaw(file, q.Options)
+	if err == nil && q.layout.Start != "" {
+		if rec.Start, err = givenNumber("start", q.layout.Start); len(rec.Trials) == 0 {
+			err = recording.Ask("start", "Leave it out.", "the recording is continuous, and has no trials to start")
+		}
+	}
+	return rec, err
 }
 
 func (q *request) readArchive(file *binio.File) (*recording.Recording, error) {
@@ -207,5 +274,3 @@ func (q *request) readTable(file *binio.File) (*recording.Recording, error) {
 	}
 	return headerless.FromTable(table, &q.layout, q.Options)
 }
-
-func isRecordingFolder(path string) bool { return foreignFolder(path) != nil }

@@ -2,9 +2,13 @@ package source_test
 
 import (
 	"fmt"
+	"path/filepath"
 	"strings"
 	"testing"
 
+	"github.com/gyrus/gyrus/nodes/internal/formats/specimen"
+
+	"github.com/gyrus/gyrus/nodes/data"
 	"github.com/gyrus/gyrus/nodes/nodetest"
 )
 
@@ -33,4 +37,30 @@ func contains(t *testing.T, text string, parts ...string) {
 			t.Errorf("want %q in:\n%s", part, text)
 		}
 	}
+}
+
+// writeFolder writes files into a new folder of that name, and gives its path.
+func writeFolder(t *testing.T, name string, files specimen.Folder) string {
+	dir := filepath.Join(t.TempDir(), name)
+	for name, content := range files {
+		writeIn(t, dir, name, string(content))
+	}
+	return dir
+}
+
+// trialsOf prints the start, and each trial's label and columns.
+func trialsOf(e *data.Epochs) string {
+	text := fmt.Sprintf("%.6g:", e.Axes[1].Values[0])
+	for _, trial := range e.Trials {
+		text += fmt.Sprint(" ", trial.Label, trial.Columns)
+	}
+	return text
+}
+
+func channelsOf(info *data.Info) string {
+	var text []string
+	for _, c := range info.Channels {
+		text = append(text, c.Name+":"+c.Type+map[bool]string{true: ":bad"}[c.Bad])
+	}
+	return strings.Join(text, " ")
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"strconv"
 
@@ -25,14 +26,17 @@ type Summary struct {
 	Channels []data.Channel `json:"channels"`
 	// Events counts the events, or the trials, of each label.
 	Events map[string]int `json:"events"`
-	// Variables lists what a file of arrays holds.
+	// Variables lists what a file of arrays or of streams holds.
 	Variables []string `json:"variables,omitempty"`
 	// Dimensions lists the values in a dataset, whose first recording is described.
 	Dimensions map[string][]string `json:"dimensions,omitempty"`
 	// Arguments are those of `load`, beside the path, that were worked out: each
 	// a string, a list of strings, a number, or nil if the user must fill it in.
 	Arguments map[string]any `json:"arguments,omitempty"`
-	Warnings  []string       `json:"warnings,omitempty"`
+	// Cues lists the labels after which an epoch of Room seconds fits at least once.
+	Cues     []string `json:"-"`
+	Room     float64  `json:"-"`
+	Warnings []string `json:"warnings,omitempty"`
 }
 
 // Inspect reads the header and events of a recording, or of a dataset's first.
@@ -71,8 +75,13 @@ func inspect(l *load) (*Summary, error) {
 	for _, event := range append(rec.Events, rec.Trials...) {
 		s.Events[cmp.Or(event.Label, "unlabelled")]++
 	}
+	if s.Room = 1; rateKnown && len(rec.Trials) == 0 && rec.Length > 0 {
+		s.findCues(rec)
+	} else {
+		s.Cues = slices.Sorted(maps.Keys(s.Events))
+	}
 	layout := q.layout
-	for arg, text := range map[string]string{"samples": layout.Samples, "labels": layout.Labels, "time": layout.Time, "markers": layout.Markers, "rate": layout.Rate, "start": layout.Start} {
+	for arg, text := range map[string]string{"samples": layout.Samples, "labels": layout.Labels, "time": layout.Time, "markers": layout.Markers, "rate": layout.Rate, "start": layout.Start, "stream": q.stream.Stream} {
 		if number, err := strconv.ParseFloat(text, 64); err == nil && (arg == "rate" || arg == "start") {
 			s.Arguments[arg] = number
 		} else if text != "" {
@@ -91,7 +100,33 @@ func inspect(l *load) (*Summary, error) {
 	return s, nil
 }
 
-// readWithGuesses carries on where `load` would ask for the rate or the axes.
+// findCues looks for a second without a break, or else for as long as there is,
+// and settles for half of it rather than lose a label.
+func (s *Summary) findCues(rec *recording.Recording) {
+	segments := (&data.Signal{Rate: rec.Rate, Length: rec.Length, Breaks: rec.Breaks, Missing: rec.Missing}).Segments()
+	longest := 1
+	for _, segment := range segments {
+		longest = max(longest, segment[1]-segment[0])
+	}
+	whole, room := max(1, min(longest, data.Sample(1, rec.Rate))), map[string]int{}
+	for _, event := range rec.Events {
+		from := data.Sample(event.Onset, rec.Rate)
+		if at := slices.IndexFunc(segments, func(segment [2]int) bool { return from >= segment[0] && from < segment[1] }); at >= 0 && !event.MarksBad() {
+			room[event.Label] = max(room[event.Label], segments[at][1]-from)
+		}
+	}
+	samples := whole
+	for _, label := range slices.Sorted(maps.Keys(room)) {
+		if 2*room[label] >= whole {
+			s.Cues, samples = append(s.Cues, label), min(samples, room[label])
+		}
+	}
+	if samples != data.Sample(1, rec.Rate) {
+		s.Room = float64(samples) / rec.Rate
+	}
+}
+
+// readWithGuesses carries on where `load` would ask for the rate, the axes or the part to read.
 func (s *Summary) readWithGuesses(l *load) (rec *recording.Recording, q *request, rateKnown bool, err error) {
 	var doubts []string
 	for rateKnown = true; ; {
@@ -101,6 +136,10 @@ func (s *Summary) readWithGuesses(l *load) (rec *recording.Recording, q *request
 		case ask != nil && ask.Arg == "rate" && l.Rate == "":
 			l.Rate, rateKnown = numberOrName(cmp.Or(q.layout.Rate, "1")), q.layout.Rate != ""
 			doubts = append(doubts, ask.Message+"; check `rate`")
+		case ask != nil && ask.Arg == "stream" && l.Stream == "" && q.stream.Stream != "":
+			l.Stream, doubts = q.stream.Stream, append(doubts, ask.Message+"; check `stream`")
+		case ask != nil && ask.Arg == "samples" && l.Samples == "" && q.layout.Samples != "":
+			l.Samples, doubts = q.layout.Samples, append(doubts, ask.Message+"; check `samples`")
 		case ask != nil && ask.Arg == "axes" && l.Axes == nil:
 			l.Axes, doubts = []string{"time", "channel"}, append(doubts, ask.Message+"; check `axes`")
 		default:

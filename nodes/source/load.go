@@ -1,6 +1,7 @@
 package source
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"maps"
@@ -19,14 +20,15 @@ func loadKind() *engine.Kind {
 
 const loadHelp = `Reads recordings, epochs or a BIDS dataset.
 
-The format is found from the content: EDF, BDF, GDF, BrainVision, EEGLAB, FIF, KIT, Neuroscan, MATLAB, NumPy or
-CSV. Samples are scaled to SI units, and annotations and triggers become events. A file of trials or averages
+The format is found from the content: EDF, BDF, GDF, BrainVision, EEGLAB, FIF, CTF, KIT, EGI, XDF, Curry, Neuroscan,
+Nihon Kohden, FieldTrip, MATLAB, NumPy, or CSV, that of OpenBCI, BrainFlow and Mind Monitor too.
+Samples are scaled to SI units, and annotations and triggers become events. A file of trials or averages
 gives epochs. docs/formats.md has each format's limits.`
 
 const loadMethods = `Recordings (n = {{instances}}) were read from files.`
 
 type load struct {
-	Path     engine.Path `arg:"path,optional" doc:"The file, or the folder of a BIDS dataset. Each {name} in it adds a dimension with the values found."`
+	Path     engine.Path `arg:"path,optional" doc:"The file, the folder of a CTF or EGI recording, or that of a BIDS dataset. Each {name} in it adds a dimension with the values found."`
 	Input    *data.Files `arg:"input,optional" doc:"Instead of path: a download."`
 	Channels []string    `arg:"channels,optional" doc:"Read only these channels, in this order."`
 	Unit     perChannel  `arg:"unit,optional" doc:"Unit of the samples if the file's is missing or wrong: \"uV\", or by name or type, as { mag = \"fT\" }."`
@@ -35,20 +37,22 @@ type load struct {
 	Sidecars *bool       `arg:"sidecars" key:"-" doc:"Whether to apply BIDS sidecars: by default for a dataset's folder or a pattern within one, and not for a single file."`
 	textOptions
 
-	Markers     []string    `arg:"markers,optional" doc:"The channel, column or variable that holds event codes, if it is not found by its name."`
+	Markers     []string    `arg:"markers,optional" doc:"The channel, column, variable or XDF stream that holds event codes, if it is not found by its name."`
 	Threshold   *float64    `arg:"threshold" above:"0" unit:"V" doc:"Makes each of markers an analogue line for one bit, lowest first, which is set while it is this far from rest."`
 	TriggerMask int         `arg:"trigger_mask" default:"65535" min:"1" doc:"Bits of the trigger channel that make up an event's code."`
 	EventsFile  engine.Path `arg:"events_file,optional" doc:"More events, or the labels of epochs: a table with onset, MNE's list of three columns, or EDF+ annotations."`
 	Labels      string      `arg:"labels,optional" doc:"The variable with each trial's label, or the column with each event's."`
 
-	Samples string       `arg:"samples,optional" doc:"Arrays: the variable that holds the samples, such as \"X\" or \"runs{2}.X\"."`
+	Samples string       `arg:"samples,optional" doc:"Arrays: the variable that holds the samples, such as \"X\" or \"runs{2}.X\". FieldTrip: the structure."`
 	Axes    []string     `arg:"axes,optional" doc:"Arrays and CSV: the order of \"trial\", \"channel\" and \"time\"."`
-	Rate    numberOrName `arg:"rate,optional" unit:"Hz" doc:"Arrays and CSV: the sampling rate."`
-	Start   numberOrName `arg:"start,optional" unit:"s" doc:"Arrays: the time of a trial's first sample, from its event."`
+	Rate    numberOrName `arg:"rate,optional" unit:"Hz" doc:"Arrays, CSV and XDF: the sampling rate."`
+	Start   numberOrName `arg:"start,optional" unit:"s" doc:"Arrays and EGI's .raw: the time of a trial's first sample, from its event."`
 	Names   []string     `arg:"names,optional" doc:"Arrays and CSV: the channels' names, or the variable that holds them."`
 	Columns []string     `arg:"columns,optional" doc:"Arrays: more variables with a value for each trial, for the trial table."`
 	Time    string       `arg:"time,optional" doc:"CSV: the column of times, if it is not found by its name."`
 
+	Stream     string      `arg:"stream,optional" doc:"XDF: the name, type or number of the stream with the samples, if more than one could be meant."`
+	Category   string      `arg:"category,optional" doc:"EGI MFF: read the segments or averages of this category only."`
 	SampleBits int         `arg:"sample_bits,optional" doc:"Neuroscan: 16 or 32, if the file does not tell."`
 	Mrk        engine.Path `arg:"mrk,optional" doc:"KIT: the marker coils as the scanner found them."`
 	Elp        engine.Path `arg:"elp,optional" doc:"KIT: the digitised nasion, left ear, right ear and marker coils."`
@@ -60,7 +64,10 @@ type load struct {
 	PassedOver bool `key:"bids_passed_over"`
 	// Unread lists the dataset's kinds of recordings that are no EEG or MEG.
 	Unread string `key:"bids_unread"`
-	root   string
+	// Members lists the files of a recording that is a folder, whose names give them their meaning.
+	Members  []string `key:"folder"`
+	unlisted error
+	root     string
 }
 
 // perChannel maps a channel's name, a pattern or a type to a value; "" is all.
@@ -134,8 +141,8 @@ func (l *load) series(env *engine.Env, headerOnly bool) (data.Series, error) {
 		l.Path, shown, id = engine.Path(path), engine.Path(l.Input.Names[0]), engine.ContentID(l.Input.Contents...)
 	}
 	rec, q, err := l.read(headerOnly, env.Warn)
-	if q.layout.Samples != "" { // a file of arrays may hold several recordings
-		id += "/" + q.layout.Samples
+	if part := cmp.Or(q.layout.Samples, q.stream.Stream, l.Category); part != "" { // a file may hold several recordings
+		id += "/" + part
 	}
 	switch {
 	case err != nil:

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -60,6 +61,9 @@ func (l *load) narrow(path, root string, coords engine.Coords) {
 		unread, _ := bids.FindSidecars(root, path) // what cannot be listed is not missed
 		l.PassedOver = len(unread.Paths()) > 0
 	}
+	if isRecordingFolder(path) {
+		l.Members, l.unlisted = membersOf(path)
+	}
 	for _, extra := range l.extras() {
 		*extra = data.FillPath(*extra, coords)
 	}
@@ -75,6 +79,12 @@ func (l *load) findSidecars() (bids.Sidecars, error) {
 func (l *load) recordingFiles() []string {
 	if l.Path == "" {
 		return nil
+	} else if isRecordingFolder(string(l.Path)) {
+		var paths []string
+		for _, member := range l.Members {
+			paths = append(paths, filepath.Join(string(l.Path), member))
+		}
+		return paths
 	}
 	return withCompanions(string(l.Path), recording.Options{Encoding: l.Encoding})
 }
@@ -92,5 +102,5 @@ func (l *load) Files() ([]string, error) {
 	for _, path := range paths {
 		err = cmp.Or(err, recording.CheckLink(path))
 	}
-	return paths, readError("path", l.Path, err)
+	return paths, readError("path", l.Path, cmp.Or(l.unlisted, err))
 }

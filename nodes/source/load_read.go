@@ -7,6 +7,8 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/gyrus/gyrus/nodes/internal/formats/xdf"
+
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/internal/formats/headerless"
 	"github.com/gyrus/gyrus/nodes/internal/formats/kit"
@@ -66,6 +68,7 @@ func (l *load) request(headerOnly bool, warn func(string, ...any)) (*request, er
 			Channels: l.Channels, Units: l.Unit, Types: map[string]string{}, Encoding: l.Encoding, Decimal: l.Decimal, Markers: l.Markers,
 			TriggerMask: l.TriggerMask, SampleBits: l.SampleBits, HeaderOnly: headerOnly, Warn: warn,
 		},
+		stream: xdf.Choice{Stream: l.Stream}, category: l.Category,
 		layout: headerless.Layout{Samples: l.Samples, Time: l.Time, Rate: string(l.Rate), Start: string(l.Start), Axes: l.Axes, Names: l.Names, Columns: l.Columns},
 	}
 	for key, word := range l.Types {
@@ -108,8 +111,9 @@ func (l *load) checkUsed(q *request, hasEventTable bool) error {
 		arg       string
 		set, used bool
 	}{
-		{"samples", l.Samples != "", arrays}, {"start", l.Start != "", arrays}, {"columns", l.Columns != nil, arrays}, {"labels", l.Labels != "", arrays || hasEventTable},
-		{"axes", l.Axes != nil, arrays || table}, {"rate", l.Rate != "", arrays || table}, {"names", l.Names != nil, arrays || table}, {"time", l.Time != "", table},
+		{"samples", l.Samples != "", arrays || q.format == formatFieldTrip}, {"start", l.Start != "", arrays || q.format == formatEGI}, {"columns", l.Columns != nil, arrays}, {"labels", l.Labels != "", arrays || hasEventTable},
+		{"axes", l.Axes != nil, arrays || table}, {"rate", l.Rate != "", arrays || table || q.format == formatXDF}, {"names", l.Names != nil, arrays || table}, {"time", l.Time != "", table},
+		{"stream", l.Stream != "", q.format == formatXDF}, {"category", l.Category != "", q.format == formatMFF},
 		{"sample_bits", l.SampleBits != 0, q.format == formatNeuroscan},
 		{"mrk", l.Mrk != "", q.format == formatKIT}, {"elp", l.Elp != "", q.format == formatKIT}, {"hsp", l.Hsp != "", q.format == formatKIT},
 	} {

@@ -28,6 +28,43 @@ func HeadFrame(nasion, left, right []float64) func(p []float64) []float64 {
 	}
 }
 
+// Matrix gives a rigid map as 4 x 4 numbers, by rows.
+func Matrix(move func(p []float64) []float64) []float64 {
+	matrix, origin := make([]float64, 16), move([]float64{0, 0, 0})
+	for column, axis := range [][]float64{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}} {
+		for row, value := range move(axis) {
+			matrix[4*row+column], matrix[4*row+3] = value-origin[row], origin[row]
+		}
+	}
+	matrix[15] = 1
+	return matrix
+}
+
+// Landmarks gives the map into head coordinates and the three points that span
+// it, or nothing if one is missing or they lie on a line.
+func Landmarks(nasion, left, right []float64) (toHead func([]float64) []float64, points []Point) {
+	if len(nasion) != 3 || len(left) != 3 || len(right) != 3 {
+		return nil, nil
+	} else if toHead = HeadFrame(nasion, left, right); toHead == nil {
+		return nil, nil
+	}
+	return toHead, []Point{{"nasion", [3]float64(toHead(nasion))}, {"lpa", [3]float64(toHead(left))}, {"rpa", [3]float64(toHead(right))}}
+}
+
+// CoilFrame gives a sensor's ex, ey and ez. Its ex leans towards along, or any
+// way if that is zero.
+func CoilFrame(normal, along r3.Vec) []float64 {
+	ez := r3.Unit(normal)
+	if along == (r3.Vec{}) {
+		if along.X = 1; math.Abs(ez.X) > 0.7 {
+			along = r3.Vec{Y: 1}
+		}
+	}
+	ey := r3.Unit(r3.Cross(ez, along))
+	ex := r3.Cross(ey, ez)
+	return []float64{ex.X, ex.Y, ex.Z, ey.X, ey.Y, ey.Z, ez.X, ez.Y, ez.Z}
+}
+
 // Spherical gives the point at theta degrees from the z axis and phi degrees
 // from the x axis.
 func Spherical(radius, theta, phi float64) []float64 {

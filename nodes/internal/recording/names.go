@@ -10,13 +10,15 @@ import (
 var (
 	typePrefix      = regexp.MustCompile(`^(eeg|eog|ecg|ekg|emg|meg|pol|raw)[ _:-]+`)
 	referenceSuffix = regexp.MustCompile(`-(ref\d*|le|ar|avg|av|a1|a2|m1|m2|a1a2)$`)
-	modernNames     = map[string]string{"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}
+	// CTF appends the number of the system to each name.
+	systemSuffix = regexp.MustCompile(`^(m[lrz][cfopt]\d\d|[bgpqr][gpr\d]\d|(eeg|adc)\d{2,3}|[uh](adc|dac|ppt|dio|trg)\d{3}|hlc\d{4}|sclk\d\d)-\d{3,4}$`)
+	modernNames  = map[string]string{"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}
 )
 
 // SiteOf reduces a channel's name to the place it names: "EEG T3-Ref",
 // "T7.." and "t7" all give "t7".
 func SiteOf(name string) string {
-	site := strings.Trim(strings.ToLower(name), ". ")
+	site := systemSuffix.ReplaceAllString(strings.Trim(strings.ToLower(name), ". "), "$1")
 	if bare := referenceSuffix.ReplaceAllString(typePrefix.ReplaceAllString(site, ""), ""); strings.Trim(bare, "0123456789 ") != "" {
 		site = bare // but "EEG 001" and "EOG 001" stay apart
 	}

@@ -38,6 +38,8 @@ type Options struct {
 	// Name is that of the file, and Open opens another in the same folder.
 	Name string
 	Open func(name string) (*io.SectionReader, error)
+	// Members lists the files of a recording that is a folder. Open opens those.
+	Members []string
 }
 
 // ArgError is a failure that an argument can mend.
@@ -70,6 +72,30 @@ func (o Options) Companion(stored, extension string) (*io.SectionReader, error) 
 		tried = append(tried, name)
 	}
 	return nil, &MissingError{tried}
+}
+
+// Optional reads the first of some companions that is there, or gives nothing.
+func (o Options) Optional(names ...string) (name string, content []byte, err error) {
+	for _, name := range names {
+		file, err := o.Open(name)
+		if errors.Is(err, fs.ErrNotExist) {
+			continue
+		} else if err != nil {
+			return name, nil, err
+		}
+		content = make([]byte, file.Size())
+		_, err = io.ReadFull(file, content)
+		return name, content, InFile(name, err)
+	}
+	return "", nil, nil
+}
+
+// InFile adds the name of a companion to an error.
+func InFile(name string, err error) error {
+	if err != nil {
+		return fmt.Errorf("%s: %w", name, err)
+	}
+	return nil
 }
 
 // MissingError reports a companion file that has none of the names tried.

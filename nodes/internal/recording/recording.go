@@ -35,7 +35,8 @@ type Channel struct {
 	Position []float64 `json:"position,omitempty"`
 	// Frame holds an MEG sensor's unit vectors ex, ey and ez (its normal).
 	Frame []float64 `json:"-"`
-	// Coil is an MEG sensor's coil type, as numbered in FIF files.
+	// Coil is an MEG sensor's coil type, as numbered in FIF files, with
+	// the grade of its compensation above the low 16 bits.
 	Coil int `json:"-"`
 	// Missing lists, in order, the stretches of a continuous recording in which
 	// this channel alone has no valid samples. It holds NaN there.
@@ -75,6 +76,16 @@ type Point struct {
 	Position [3]float64
 }
 
+// Compensation is what CTF's synthetic gradiometers have taken from the MEG
+// channels: weighted sums of reference sensors.
+type Compensation struct {
+	// References are kept here, since their channels may be left out.
+	References []Channel
+	Channels   []string
+	// Weights has a row for each of Channels, over References.
+	Weights [][]float64
+}
+
 // Info describes the sensors of a recording.
 type Info struct {
 	Channels   []Channel
@@ -84,6 +95,8 @@ type Info struct {
 	Points       []Point
 	// Reference is empty as recorded, else "average" or the channels used.
 	Reference []string
+	// Compensation is nil unless the samples are compensated.
+	Compensation *Compensation
 }
 
 // Names lists the channels' names.
@@ -104,6 +117,9 @@ func (info *Info) Where(test func(Channel) bool) (indices []int) {
 	}
 	return indices
 }
+
+// Grade is the order of an MEG sensor's compensation, or 0.
+func (c Channel) Grade() int { return c.Coil >> 16 }
 
 // Measured is true of all channels but triggers, which hold codes.
 func Measured(c Channel) bool { return c.Type != Stim }

@@ -39,7 +39,7 @@ func NewHead(info *recording.Info, skull float64) (h *Head, err error) {
 			}
 		}
 	}
-	h.sensors, err = leadfield.NewSensors(info.Channels, info.DeviceToHead)
+	h.sensors, err = leadfield.NewSensors(info.Channels, info.DeviceToHead, nil)
 	return h, err
 }
 

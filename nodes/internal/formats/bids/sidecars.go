@@ -47,12 +47,7 @@ type Description struct {
 	AverageReference bool
 }
 
-func inFile(path string, err error) error {
-	if err != nil {
-		return fmt.Errorf("%s: %w", filepath.Base(path), err)
-	}
-	return nil
-}
+func inFile(path string, err error) error { return recording.InFile(filepath.Base(path), err) }
 
 // Read reads the sidecars.
 func (s Sidecars) Read(opts recording.Options) (*Description, error) {
@@ -167,10 +162,8 @@ func (d *Description) headFrame(stated settings, scale float64) func([]float64) 
 		for i := range 9 {
 			points[i/3][i%3] *= scale
 		}
-		if toHead := recording.HeadFrame(points[0], points[1], points[2]); toHead != nil {
-			for i, kind := range []string{"nasion", "lpa", "rpa"} {
-				d.Points = append(d.Points, recording.Point{Kind: kind, Position: [3]float64(toHead(points[i]))})
-			}
+		if toHead, spanning := recording.Landmarks(points[0], points[1], points[2]); toHead != nil {
+			d.Points = spanning
 			return toHead
 		}
 	}

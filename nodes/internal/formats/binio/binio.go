@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"math/bits"
 )
 
 // Limits on what a file may ask for.
@@ -121,3 +122,11 @@ func (b Block) Text(at, width int) []byte {
 	text, _, _ := bytes.Cut(b.Cut(at, width), []byte{0})
 	return bytes.Trim(text, " ")
 }
+
+// BigInt reads a signed integer whose most significant byte comes first.
+func (b Block) BigInt(at, size int) int {
+	return int(bits.ReverseBytes64(uint64(b.Uint(at, size)))) >> (64 - 8*size)
+}
+
+// BigFloat64 reads a number of 8 bytes in that order.
+func (b Block) BigFloat64(at int) float64 { return math.Float64frombits(uint64(b.BigInt(at, 8))) }

@@ -88,6 +88,10 @@ func (f Format) Decode(dst []float32, raw []byte, stride int, gain, offset float
 		for i := range dst {
 			dst[i], at = scale(float64(int16(binary.BigEndian.Uint16(raw[at:at+2:at+2])))), at+stride
 		}
+	case Uint(2):
+		for i := range dst {
+			dst[i], at = scale(float64(binary.LittleEndian.Uint16(raw[at:at+2:at+2]))), at+stride
+		}
 	case Int(3):
 		for i := range dst {
 			b := raw[at : at+3 : at+3]

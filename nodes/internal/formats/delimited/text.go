@@ -6,6 +6,7 @@ package delimited
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"strings"
 
 	"golang.org/x/text/encoding"
@@ -74,4 +75,40 @@ func Peek(head []byte) string {
 		return ""
 	}
 	return text
+}
+
+// Line is one that is not blank, without the spaces around it.
+type Line struct {
+	Number int
+	Text   string
+}
+
+// Lines decodes a text file, and lists its lines.
+func Lines(raw []byte, opts recording.Options) (lines []Line, err error) {
+	text, err := Decode(raw, opts)
+	for i, line := range strings.Split(text, "\n") {
+		if line = strings.TrimSpace(line); line != "" {
+			lines = append(lines, Line{i + 1, line})
+		}
+	}
+	return lines, err
+}
+
+// LastNumbers reads the last count fields of a line, or gives nil.
+func (l Line) LastNumbers(count int) (values []float64) {
+	fields := strings.Fields(l.Text)
+	for _, field := range fields[max(0, len(fields)-count):] {
+		if value, ok := Number(field); ok {
+			values = append(values, value)
+		}
+	}
+	if len(values) < count {
+		return nil
+	}
+	return values
+}
+
+// Bad is the error of a line that does not hold what it should.
+func (l Line) Bad(want string) error {
+	return fmt.Errorf("line %d is %.60q, but should hold %s", l.Number, l.Text, want)
 }

@@ -73,7 +73,7 @@ func (b *Block) info() (info recording.Info, scales []calibration) {
 	if info.DeviceToHead = b.Transform(FrameDevice, FrameHead); info.DeviceToHead == nil {
 		info.DeviceToHead = b.First(blockHeadFit).Transform(FrameDevice, FrameHead)
 	}
-	info.Points = b.Points()
+	info.Points, info.Compensation = b.Points(), b.compensation(&info, scales)
 	return info, scales
 }
 

@@ -5,26 +5,18 @@ package fif
 
 import (
 	"bytes"
-	"compress/gzip"
 	"encoding/binary"
 	"errors"
 	"fmt"
-	"io"
 
 	"github.com/gyrus/gyrus/nodes/internal/formats/binio"
 )
 
 const tagHeader = 16
 
-var gzipMagic = []byte{0x1F, 0x8B, 8}
-
 // Sniff reports whether a file's first bytes are those of FIF, perhaps gzipped.
 func Sniff(head []byte) bool {
-	if stream, err := gzip.NewReader(bytes.NewReader(head)); err == nil {
-		head = make([]byte, 8)
-		_, _ = io.ReadFull(stream, head) // what is missing does not match
-	}
-	return bytes.HasPrefix(head, []byte{0, 0, 0, tagFileID, 0, 0, 0, typeID})
+	return bytes.HasPrefix(binio.Unzipped(head, 8), []byte{0, 0, 0, tagFileID, 0, 0, 0, typeID})
 }
 
 // File is an open FIF file. Reading a value never fails: it gives a zero
@@ -58,8 +50,8 @@ func Open(content *binio.File) (*File, error) {
 		return nil, err
 	} else if !Sniff(head) {
 		return nil, errors.New("it is not a FIF file")
-	} else if bytes.HasPrefix(head, gzipMagic) {
-		if content, err = gunzip(content); err != nil {
+	} else if binio.IsGzip(head) {
+		if content, err = binio.Gunzip(content); err != nil {
 			return nil, err
 		}
 	}
@@ -99,20 +91,6 @@ func Open(content *binio.File) (*File, error) {
 	}
 	f.Truncated = f.Truncated || len(open) > 1
 	return f, f.Err
-}
-
-func gunzip(file *binio.File) (*binio.File, error) {
-	stream, err := gzip.NewReader(io.NewSectionReader(file, 0, file.Size()))
-	var content []byte
-	if err == nil {
-		content, err = io.ReadAll(io.LimitReader(stream, binio.MaxInflated+1))
-	}
-	if err != nil {
-		return nil, fmt.Errorf("the compressed data are damaged or cut short: %w", err)
-	} else if int64(len(content)) > binio.MaxInflated {
-		return nil, fmt.Errorf("it expands to more than %d GiB; unpack it first", binio.MaxInflated>>30)
-	}
-	return binio.FromBytes(content), nil
 }
 
 func intAt(raw []byte, at int) int { return int(int32(binary.BigEndian.Uint32(raw[at:]))) }

@@ -11,6 +11,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/gyrus/gyrus/nodes/internal/formats/ingest"
+
 	"github.com/gyrus/gyrus/nodes/internal/formats/binio"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
@@ -105,7 +107,7 @@ func (r *reader) readEvoked() error {
 			r.rec.Start, averages = start, append(averages, aspect.All(tagEpoch))
 			r.rec.Trials = append(r.rec.Trials, recording.Event{
 				Label:   cmp.Or(aspect.Tag(tagComment).Text(), evoked.Tag(tagComment).Text(), "average"),
-				Columns: []recording.Field{{Name: "averaged", Value: strconv.Itoa(max(1, aspect.Tag(tagAveraged).Int()))}},
+				Columns: []recording.Field{ingest.Averaged(aspect.Tag(tagAveraged).Int())},
 			})
 		}
 	}

@@ -150,7 +150,7 @@ func (w *writer) info(rec *recording.Recording) {
 			name = [16]byte{}
 			copy(name[:], fmt.Sprint("#", i))
 		}
-		kind, coil, place := keyOf(channelTypes, c.Type, 502), c.Coil&0xFFFF, slices.Repeat([]float64{math.NaN()}, 12)
+		kind, coil, place := keyOf(channelTypes, c.Type, 502), c.Coil, slices.Repeat([]float64{math.NaN()}, 12)
 		switch c.Type {
 		case recording.Grad:
 			kind, coil, c.Unit = 1, cmp.Or(coil, 3012), "T/m"
@@ -177,6 +177,7 @@ func (w *writer) info(rec *recording.Recording) {
 		}
 		w.tag(TagTransform, typeTransform, ints(FrameDevice, FrameHead), split(rec.DeviceToHead), split(Transform{Matrix: rec.DeviceToHead}.Inverse().Matrix))
 	}
+	w.compensation(&rec.Info)
 	if len(rec.Points) > 0 {
 		w.block(blockPoints, func() { w.points(rec.Points) })
 	}

@@ -10,6 +10,8 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/gyrus/gyrus/nodes/internal/formats/specimen"
+
 	"github.com/gyrus/gyrus/nodes/internal/testkit"
 )
 
@@ -65,16 +67,7 @@ func (e EDF) Bytes() []byte {
 	return file
 }
 
-// put writes little-endian values at an offset.
-func put(file []byte, at int, values ...any) []byte {
-	var raw []byte
-	for _, value := range values {
-		raw, _ = binary.Append(raw, binary.LittleEndian, value) // all are of fixed size
-	}
-	file = append(file, make([]byte, max(0, at+len(raw)-len(file)))...)
-	copy(file[at:], raw)
-	return file
-}
+var put = specimen.Put
 
 // GDF gives a version 2 file of one channel at 10 Hz, in microvolts, with the
 // event 769 at the second sample.

@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"math/rand/v2"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 
@@ -115,7 +116,7 @@ func FuzzEDF(f *testing.F) {
 func FuzzGDF(f *testing.F) { fuzz(f, gdf.Read, GDF([]int16{1, 2, -32768, 4})) }
 
 func FuzzCNT(f *testing.F) {
-	fuzz(f, cnt.Read, CNT([]int16{1, 2, 3, 4}, 0, 1), CNT([]int32{1, 2, 3}, 3, 2))
+	fuzz(f, cnt.Read, CNT([]int16{1, 2, 3, 4}, 0, 1), CNT([]int32{1, 2, 3}, 3, 2), BlockedCNT(make([]int16, 32)))
 }
 
 func FuzzKIT(f *testing.F) {
@@ -131,10 +132,12 @@ func FuzzFIF(f *testing.F) {
 	rec := &recording.Recording{Rate: 2, Length: 4, Data: [][]float32{{1, 2, 3, 4}}, Events: []recording.Event{{Onset: 1, Label: "go"}}, Trials: []recording.Event{{Label: "a"}}}
 	rec.Channels, rec.Points = []recording.Channel{{Name: "Cz", Type: "eeg", Unit: "V", Bad: true}}, []recording.Point{{Kind: "lpa"}}
 	rec.Projectors = []recording.Projector{{Name: "p", Channels: []string{"Cz"}, Vectors: [][]float64{{1}}}}
+	rec.Channels, rec.Data = append(rec.Channels, recording.Channel{Name: "M", Type: "mag", Coil: 3<<16 | 5001}), append(rec.Data, rec.Data[0])
+	rec.Compensation = &recording.Compensation{References: rec.Channels[:1], Channels: []string{"M"}, Weights: [][]float64{{1}}}
 	fuzz(f, fif.Read, append(made(f, "trials-ave.fif.gz"),
 		written(f, func(out io.Writer) error { return fif.WriteRaw(out, rec, fif.Part{To: 4}) }),
 		written(f, func(out io.Writer) error {
-			return fif.WriteEpochs(out, rec, []string{"a"}, func(int) []float32 { return rec.Data[0] })
+			return fif.WriteEpochs(out, rec, []string{"a"}, func(int) []float32 { return slices.Concat(rec.Data...) })
 		}))...)
 }
 

@@ -8,6 +8,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/gyrus/gyrus/nodes/internal/formats/ingest"
+
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
 
@@ -22,14 +24,18 @@ func (t *sampleTable) readClock(rec *recording.Recording) (err error) {
 	if err != nil && t.rate == 0 {
 		return askRate("the times do not give the sampling rate: %v", err)
 	}
-	gaps := findGaps(times, t.rate)
-	measured := meanRate(times, gaps)
+	gaps := ingest.FindGaps(times, t.rate)
+	measured := ingest.MeanRate(times, gaps)
 	if rec.Rate = t.rate; t.rate == 0 {
 		if rec.Rate, err = t.rateOf(times, gaps, measured); err != nil {
 			return err
 		}
 	} else if math.Abs(measured/t.rate-1) > 0.02 && math.Abs(1000*measured/t.rate-1) > 0.02 && (t.layout.Device == "" || len(times) > int(10*t.rate)) {
-		t.opts.Warn("the column %q gives %.4g Hz, not %g Hz; samples may have been lost", t.Name(t.clock), measured, t.rate)
+		cause := "samples may have been lost"
+		if measured/inSeconds(measured, t.rate) > t.rate {
+			cause = "check the rate"
+		}
+		t.opts.Warn("the column %q gives %.4g Hz, not %g Hz; %s", t.Name(t.clock), measured/inSeconds(measured, t.rate), t.rate, cause)
 	}
 	if len(gaps) > 0 {
 		t.opts.Warn("the times jump by %.4g s at line %d (such gaps: %d); no filter or epoch crosses them",
@@ -70,27 +76,6 @@ func (t *sampleTable) seconds() ([]float64, error) {
 	return times, nil
 }
 
-// stretches cuts times at the gaps.
-func stretches(times []float64, gaps []int) (parts [][]float64) {
-	from := 0
-	for _, to := range append(slices.Clip(gaps), len(times)) {
-		parts, from = append(parts, times[from:to]), to
-	}
-	return parts
-}
-
-// meanRate gives the rate between the gaps, or NaN.
-func meanRate(times []float64, gaps []int) float64 {
-	if len(times) < 2 {
-		return math.NaN()
-	}
-	span := 0.0
-	for _, part := range stretches(times, gaps) {
-		span += part[len(part)-1] - part[0]
-	}
-	return float64(len(times)-1-len(gaps)) / span
-}
-
 // rateOf takes the rate from even times, or the nearest that the device has.
 func (t *sampleTable) rateOf(times []float64, gaps []int, measured float64) (float64, error) {
 	if len(t.rates) > 0 && measured > 0 && measured < 1e7 {
@@ -108,15 +93,14 @@ func (t *sampleTable) rateOf(times []float64, gaps []int, measured float64) (flo
 	if !(measured >= 10 && measured < 1e7) {
 		return 0, askRate("it has no column of times in seconds that gives the sampling rate")
 	}
-	worst, longest, row := 0.0, 0, 0
-	for _, part := range stretches(times, gaps) {
-		for i, time := range part {
-			if worst = max(worst, math.Abs((time-part[0])*measured-float64(i))); !(worst <= 0.5) {
-				t.layout.Rate = strconv.FormatFloat(math.Round(measured), 'f', -1, 64) // a suggestion
-				return 0, askRate("the times in %q give about %.4g Hz, but are uneven at line %d", t.Name(t.clock), measured, t.Rows[row+i].Line)
-			}
-		}
-		longest, row = max(longest, len(part)), row+len(part)
+	worst, uneven := ingest.Unevenness(times, gaps)
+	if uneven >= 0 {
+		t.layout.Rate = strconv.FormatFloat(math.Round(measured), 'f', -1, 64) // a suggestion
+		return 0, askRate("the times in %q give about %.4g Hz, but are uneven at line %d", t.Name(t.clock), measured, t.Rows[uneven].Line)
+	}
+	longest := 0
+	for _, part := range ingest.Stretches(times, gaps) {
+		longest = max(longest, len(part))
 	}
 	// The times are rounded, so take a whole rate if that fits them as well.
 	if whole := math.Round(measured); math.Abs(measured/whole-1)*float64(longest) <= 2*worst+1e-6 {
@@ -135,7 +119,7 @@ func (t *sampleTable) lostPackets() (rows []int) {
 	if err != nil || len(counts) < 2 {
 		return nil
 	}
-	step, highest := quantile(differences(counts, 1), 0.5), slices.Max(counts)
+	step, highest := ingest.UsualStep(counts), slices.Max(counts)
 	for i := 2; i < len(counts); i++ { // the first row may be left over from before the stream
 		if wraps := counts[i-1] > highest-step && counts[i] <= step; counts[i]-counts[i-1] != step && !wraps {
 			rows = append(rows, i)

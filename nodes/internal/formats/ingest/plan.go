@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
@@ -95,6 +96,11 @@ func Plan(all []*Column, opts recording.Options) (*Set, error) {
 	}
 	s.Read = slices.DeleteFunc(slices.Clone(all), func(c *Column) bool { return !needed[c.Index] })
 	return s, scale(scaled, opts)
+}
+
+// Averaged is the column of a trial that is an average of so many.
+func Averaged(count int) recording.Field {
+	return recording.Field{Name: "averaged", Value: strconv.Itoa(max(1, count))}
 }
 
 // guessType takes a channel in degrees or ohms for no EEG.

@@ -67,6 +67,34 @@ func (s *Set) ReadRun(c *Column, dst []float32, file *binio.File, offset int64) 
 	return nil
 }
 
+// ReadRuns reads a block in which each column has a run of samples, whose first
+// count go into the samples from first on. A column's Start counts such runs.
+func (s *Set) ReadRuns(columns []*Column, file *binio.File, offset int64, runSize, first, count int) error {
+	for len(columns) > 0 && count > 0 {
+		// Short runs are read together, which spares calls to the system.
+		lowest, n := columns[0].Start, 1
+		for n < len(columns) && columns[n].Start > columns[n-1].Start && (columns[n].Start-lowest+1)*runSize <= readSize {
+			n++
+		}
+		at := offset + int64(lowest)*int64(runSize)
+		if n == 1 {
+			if err := s.ReadRun(columns[0], columns[0].Data[first:][:count], file, at); err != nil {
+				return err
+			}
+		} else {
+			s.buffer = sliceops.Resize(s.buffer, (columns[n-1].Start-lowest+1)*runSize)
+			if err := binio.Fill(file, s.buffer, at); err != nil {
+				return err
+			}
+			for _, c := range columns[:n] {
+				c.Decode(c.Data[first:][:count], s.buffer[(c.Start-lowest)*runSize:], c.Format.Size)
+			}
+		}
+		columns = columns[n:]
+	}
+	return nil
+}
+
 // Records is the layout of EDF and GDF, in which a record holds a run of
 // samples of each channel.
 type Records struct {

@@ -3,8 +3,10 @@
 package leadfield
 
 import (
+	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
@@ -60,6 +62,14 @@ func square(side, z float64) (taps []tap) {
 	return taps
 }
 
+// corners samples a square loop, centred at x and z, in its four quarters.
+func corners(side, x, z, sign float64) (taps []tap) {
+	for i := range 4 {
+		taps = append(taps, tap{x + (float64(i/2)-0.5)*side/2, (float64(i%2) - 0.5) * side / 2, z, sign / 4})
+	}
+	return taps
+}
+
 // planar is two opposed loops, each sampled at x = near and far and at ±y.
 func planar(near, far, y, z float64) (taps []tap) {
 	weight := 1000 / (4 * (near + far))
@@ -86,6 +96,12 @@ func coilShape(coil int) []tap {
 		return disc(23, 0, 1)
 	case 4002, 5001: // Magnes, CTF
 		return axial(18, 50)
+	case 5002: // CTF's references
+		return corners(16, 0, 0, 1)
+	case 5003:
+		return append(corners(34.4, 0, 0, 1), corners(34.4, 0, 78.6, -1)...)
+	case 5004:
+		return append(corners(34, 39.3, 0, 1), corners(34, -39.3, 0, -1)...)
 	case 6001: // KIT
 		return axial(15.5, 50)
 	case 9001: // KRISS
@@ -98,12 +114,10 @@ func coilShape(coil int) []tap {
 
 // NewCoil places an MEG channel's coil in the head's frame.
 func NewCoil(channel recording.Channel, deviceToHead anatomy.Transform) (Coil, error) {
-	taps := coilShape(channel.Coil)
+	taps := coilShape(channel.Coil & 0xFFFF)
 	switch {
 	case len(channel.Position) != 3 || len(channel.Frame) != 9:
 		return Coil{}, fmt.Errorf("the channel %q has no position and orientation", channel.Name)
-	case channel.Coil>>16 != 0:
-		return Coil{}, fmt.Errorf("the channel %q has CTF's compensation of grade %d, which the head models lack", channel.Name, channel.Coil>>16)
 	case taps == nil:
 		return Coil{}, fmt.Errorf("the channel %q has the coil type %d, whose shape is unknown", channel.Name, channel.Coil)
 	}
@@ -130,10 +144,14 @@ type Sensors struct {
 	Electrodes []r3.Vec
 	Coils      []Coil
 	electric   []bool
+	// The last references of Coils are no channels. Weights has, for each
+	// channel, how much of each was taken from it, or nil.
+	references int
+	weights    [][]float64
 }
 
 // NewSensors takes channels that are all EEG or MEG.
-func NewSensors(channels []recording.Channel, deviceToHead []float64) (*Sensors, error) {
+func NewSensors(channels []recording.Channel, deviceToHead []float64, compensation *recording.Compensation) (*Sensors, error) {
 	s := &Sensors{}
 	for _, channel := range channels {
 		if len(channel.Position) != 3 {
@@ -151,7 +169,30 @@ func NewSensors(channels []recording.Channel, deviceToHead []float64) (*Sensors,
 		}
 		s.Coils = append(s.Coils, coil)
 	}
-	return s, nil
+	return s, s.addReferences(channels, deviceToHead, compensation)
+}
+
+// ErrNoCompensation is that of compensated channels whose weights are not known.
+var ErrNoCompensation = errors.New("the recording lacks its weights or the reference sensors")
+
+func (s *Sensors) addReferences(channels []recording.Channel, deviceToHead []float64, compensation *recording.Compensation) error {
+	s.weights = make([][]float64, len(channels))
+	for i, channel := range channels {
+		if channel.Grade() == 0 {
+			continue
+		} else if compensation == nil || !slices.Contains(compensation.Channels, channel.Name) {
+			return fmt.Errorf("the channel %q has CTF's compensation of grade %d, but %w", channel.Name, channel.Grade(), ErrNoCompensation)
+		}
+		s.weights[i], s.references = compensation.Weights[slices.Index(compensation.Channels, channel.Name)], len(compensation.References)
+	}
+	for i := range s.references {
+		coil, err := NewCoil(compensation.References[i], deviceToHead)
+		if err != nil {
+			return err
+		}
+		s.Coils = append(s.Coils, coil)
+	}
+	return nil
 }
 
 // Measure gives the lead field, with the channels in their first order.
@@ -166,11 +207,19 @@ func (s *Sensors) Measure(run par.Runner, model Model, dipoles []r3.Vec) (field 
 	if err != nil {
 		return nil, err
 	}
+	references := magnetic[len(magnetic)-s.references:]
 	for _, isElectrode := range s.electric {
 		if isElectrode {
 			field, electric = append(field, electric[0]), electric[1:]
 		} else {
 			field, magnetic = append(field, magnetic[0]), magnetic[1:]
+		}
+	}
+	for channel, weights := range s.weights {
+		for reference, weight := range weights {
+			for dipole, measured := range references[reference] {
+				field[channel][dipole] = r3.Sub(field[channel][dipole], r3.Scale(weight, measured))
+			}
 		}
 	}
 	return field, nil

@@ -1,4 +1,4 @@
-package headerless
+package ingest
 
 import (
 	"math"
@@ -18,9 +18,9 @@ func quantile(values []float64, share float64) float64 {
 	return slices.Sorted(slices.Values(values))[int(share*float64(len(values)-1))]
 }
 
-// findGaps lists the samples before which the times jump, ahead or back. Rate is
+// FindGaps lists the samples before which the times jump, ahead or back. Rate is
 // 0 if it is not known.
-func findGaps(times []float64, rate float64) []int {
+func FindGaps(times []float64, rate float64) []int {
 	if len(times) < 4 || math.Abs((times[len(times)-1]-times[0])*rate-float64(len(times)-1)) < 0.5 {
 		return nil
 	}
@@ -33,7 +33,7 @@ func findGaps(times []float64, rate float64) []int {
 			return lastingJumps(times, steps) // it catches up, as no even clock does
 		}
 	}
-	if 4*len(jumps) > len(steps) { // the rounding of the times
+	if _, uneven := Unevenness(times, jumps); uneven >= 0 || 4*len(jumps) > len(steps) { // jitter, or rounding
 		return lastingJumps(times, steps)
 	}
 	return jumps
@@ -73,3 +73,42 @@ func lastingJumps(times, steps []float64) (gaps []int) {
 	}
 	return gaps
 }
+
+// Stretches cuts times at the gaps.
+func Stretches(times []float64, gaps []int) (parts [][]float64) {
+	from := 0
+	for _, to := range append(slices.Clip(gaps), len(times)) {
+		parts, from = append(parts, times[from:to]), to
+	}
+	return parts
+}
+
+// MeanRate gives the rate between the gaps, or NaN.
+func MeanRate(times []float64, gaps []int) float64 {
+	if len(times) < 2 {
+		return math.NaN()
+	}
+	span := 0.0
+	for _, part := range Stretches(times, gaps) {
+		span += part[len(part)-1] - part[0]
+	}
+	return float64(len(times)-1-len(gaps)) / span
+}
+
+// Unevenness gives the most, in samples, by which times stray from an even clock
+// between the gaps, and the first that strays by more than half a sample, or -1.
+func Unevenness(times []float64, gaps []int) (worst float64, first int) {
+	rate, before := MeanRate(times, gaps), 0
+	for _, part := range Stretches(times, gaps) {
+		for i, time := range part {
+			if worst = max(worst, math.Abs((time-part[0])*rate-float64(i))); !(worst <= 0.5) {
+				return worst, before + i
+			}
+		}
+		before += len(part)
+	}
+	return worst, -1
+}
+
+// UsualStep gives the median step of at least two values.
+func UsualStep(values []float64) float64 { return quantile(differences(values, 1), 0.5) }

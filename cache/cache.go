@@ -7,6 +7,7 @@
 package cache
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -37,11 +38,12 @@ type Cache struct {
 	opts  Options
 	inUse *flock.Flock // shared by all users; Collect takes it alone
 
-	mu       sync.RWMutex
-	recent   map[recordID]bookmark // what the index does not hold yet
-	consumed map[string]int64      // bytes read of each journal
-	index    *index                // nil when another process has it
-	journal  journalWriter
+	mu        sync.RWMutex
+	recent    map[recordID]bookmark // what the index does not hold yet
+	consumed  map[string]int64      // bytes read of each journal
+	index     *index                // nil when another process has it
+	journal   journalWriter
+	unflushed []recordID
 
 	verified sync.Map // of Hash: payload files known to be whole
 	rehashed sync.Map // of the paths that HashFileAnew has read
@@ -118,6 +120,7 @@ func (c *Cache) Dir() string { return c.dir }
 // locks. Results do not depend on it: they are safe once Put returns.
 func (c *Cache) Close() error {
 	c.held.freeAll()
+	c.Flush()
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if c.index != nil {
@@ -149,21 +152,65 @@ func (c *Cache) find(id recordID) (record, bool) {
 	return rec, found
 }
 
-// append makes a record durable against the death of this process.
+// exists is find without reading the record.
+func (c *Cache) exists(id recordID) bool {
+	c.mu.RLock()
+	_, found := c.recent[id]
+	c.mu.RUnlock()
+	if !found {
+		_, found = c.find(id)
+	}
+	return found
+}
+
+func (c *Cache) forget(id recordID) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	delete(c.recent, id)
+}
+
+// append adds a record. Payloads and notes wait for the next record of another
+// kind, which makes them all durable against the death of this process.
 func (c *Cache) append(id recordID, body []byte) error {
 	rec := record{id: id, time: c.opts.Now().UnixNano(), body: body}
 	// Clocks differ between machines; a replacement must still be the newer.
-	if old, ok := c.find(id); ok {
-		rec.time = max(rec.time, old.time+1)
+	if id.kind != payloadRecord {
+		if old, ok := c.find(id); ok {
+			rec.time = max(rec.time, old.time+1)
+		}
 	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if err := c.journal.write(rec); err != nil {
-		return c.writeError(err)
+	offset, err := c.journal.add(rec)
+	if err == nil {
+		c.recent[id] = newBookmark(rec, c.journal.name, offset)
+		c.unflushed = append(c.unflushed, id)
 	}
-	c.recent[id] = newBookmark(rec, c.journal.name, c.consumed[c.journal.name])
-	c.consumed[c.journal.name] = c.journal.size
-	return nil
+	if err != nil || id.kind != payloadRecord && id.kind != noteRecord {
+		err = cmp.Or(err, c.journal.flush())
+		c.settleJournal(err)
+	}
+	return c.writeError(err)
+}
+
+// Flush writes the notes that still wait for a result's record.
+func (c *Cache) Flush() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.settleJournal(c.journal.flush()) // they are only hints
+}
+
+// settleJournal follows a flush, and forgets the records of one that failed.
+// It needs c.mu.
+func (c *Cache) settleJournal(err error) {
+	for _, id := range c.unflushed {
+		if err != nil {
+			delete(c.recent, id)
+		}
+	}
+	if c.unflushed = c.unflushed[:0]; c.journal.name != "" {
+		c.consumed[c.journal.name] = c.journal.flushed
+	}
 }
 
 // SetNote remembers a small value under a name. Notes are hints: they are

@@ -110,7 +110,7 @@ func (h *holdings) copyIn(size int64, parts [][]byte, limit int64) *holding {
 	}
 	h.inMemory += size
 	var region []byte
-	if at := slices.IndexFunc(h.spare, func(r []byte) bool { return int64(len(r)) >= size && int64(len(r)) <= size+size/4 }); at >= 0 {
+	if at := slices.IndexFunc(h.spare, func(r []byte) bool { return int64(len(r)) >= size && int64(len(r)) <= 2*size }); at >= 0 {
 		region = h.spare[at]
 		h.spare = slices.Delete(h.spare, at, at+1)
 	}

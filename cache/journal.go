@@ -2,7 +2,6 @@ package cache
 
 import (
 	"bytes"
-	"crypto/rand"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -66,6 +65,9 @@ func (c *Cache) load(id recordID) (record, bool) {
 	if mark.journal == "" {
 		return record{id, mark.time, mark.body}, found
 	}
+	if frame := c.journal.recall(mark); frame != nil {
+		return record{id, mark.time, frame[frameHeader : len(frame)-4 : len(frame)-4]}, true
+	}
 	file := c.journal.file
 	if file == nil || mark.journal != c.journal.name {
 		var err error
@@ -94,13 +96,14 @@ var (
 	errBadFrame   = errors.New("damaged frame")
 )
 
-func (r record) frame() []byte {
-	le := binary.LittleEndian
-	buf := append(make([]byte, 0, frameHeader+len(r.body)+4), frameMagic...)
-	buf = le.AppendUint32(buf, uint32(len(r.body)))
+func (r record) frame() []byte { return r.appendFrame(make([]byte, 0, frameHeader+len(r.body)+4)) }
+
+func (r record) appendFrame(buf []byte) []byte {
+	le, start := binary.LittleEndian, len(buf)
+	buf = le.AppendUint32(append(buf, frameMagic...), uint32(len(r.body)))
 	buf = append(append(buf, byte(r.id.kind)), r.id.hash[:]...)
 	buf = le.AppendUint64(buf, uint64(r.time))
-	buf = le.AppendUint32(buf, crc32.Checksum(buf, castagnoli))
+	buf = le.AppendUint32(buf, crc32.Checksum(buf[start:], castagnoli))
 	return le.AppendUint32(append(buf, r.body...), crc32.Checksum(r.body, castagnoli))
 }
 
@@ -154,7 +157,7 @@ func (c *Cache) readJournals() (damaged int, err error) {
 	}
 	for _, entry := range entries {
 		name := entry.Name()
-		if !journalName.MatchString(name) {
+		if !journalName.MatchString(name) || c.journal.file != nil && name == c.journal.name {
 			continue
 		}
 		path := filepath.Join(c.journal.dir, name)
@@ -194,44 +197,4 @@ func readFrom(path string, offset int64) ([]byte, error) {
 		err = nil
 	}
 	return tail[:n], err
-}
-
-// journalWriter appends to a journal that it creates on first use.
-type journalWriter struct {
-	dir  string
-	name string
-	size int64
-	file *os.File
-}
-
-func newJournalName() string { return rand.Text() + journalSuffix }
-
-func (w *journalWriter) write(rec record) error {
-	if w.file == nil {
-		if err := os.MkdirAll(w.dir, 0o777); err != nil {
-			return err
-		}
-		name := newJournalName()
-		file, err := os.OpenFile(filepath.Join(w.dir, name), os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o666)
-		if err != nil {
-			return err
-		}
-		Share(filepath.Dir(w.dir), file.Name())
-		w.file, w.name, w.size = file, name, 0
-	}
-	n, err := w.file.Write(rec.frame())
-	if err != nil {
-		// Readers stop at the torn frame, so later records need a new file.
-		return errors.Join(err, w.close())
-	}
-	w.size += int64(n)
-	return nil
-}
-
-func (w *journalWriter) close() error {
-	file := w.file
-	if w.file = nil; file == nil {
-		return nil
-	}
-	return file.Close()
 }

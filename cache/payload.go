@@ -59,8 +59,7 @@ func (c *Cache) payloadPath(hash Hash) string {
 // Has reports whether a payload is stored, without reading it.
 func (c *Cache) Has(ref Ref) bool {
 	if ref.Small() {
-		_, ok := c.find(recordID{payloadRecord, ref.Hash})
-		return ok
+		return c.exists(recordID{payloadRecord, ref.Hash})
 	}
 	info, err := os.Stat(c.payloadPath(ref.Hash))
 	return err == nil && info.Size() == ref.Size
@@ -203,6 +202,7 @@ func (c *Cache) Read(ref Ref) (*Payload, error) {
 	if ref.Small() {
 		rec, ok := c.find(recordID{payloadRecord, ref.Hash})
 		if !ok {
+			c.forget(recordID{payloadRecord, ref.Hash}) // so that it is written again
 			return nil, damaged()
 		}
 		// Go aligns allocations of 16 bytes and more to at least 8.

@@ -33,7 +33,9 @@ func (c *Cache) Put(key Key, result Result) error {
 	if err := c.append(recordID{resultRecord, Hash(key)}, append(body, result.Meta...)); err != nil {
 		return err
 	}
-	_ = os.RemoveAll(c.WorkDir(key)) // Collect removes what is left
+	if _, err := os.Lstat(c.WorkDir(key)); err == nil {
+		_ = os.RemoveAll(c.WorkDir(key)) // Collect removes what is left
+	}
 	return nil
 }
 

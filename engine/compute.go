@@ -22,6 +22,9 @@ func (r *run) compute(ctx context.Context, inst *Instance, args any, in ingredie
 		input := inst.Node.Inputs[at]
 		for _, result := range results {
 			value, err := r.read(ctx, session, result, input.From.Port)
+			if err == nil && !slices.Contains(inst.Node.Kind.Traits, TakesViews) {
+				value = compact(value)
+			}
 			if err == nil {
 				err = setInput(inst.Node, args, input, result.Coords, value)
 			}
@@ -31,7 +34,7 @@ func (r *run) compute(ctx context.Context, inst *Instance, args any, in ingredie
 		}
 	}
 	started, processorBefore := time.Now(), processorTime()
-	env := &Env{ctx: ctx, cores: r.cores, node: inst.Node, inst: inst, opts: r.opts, flags: in.Flags, session: session}
+	env := &Env{ctx: ctx, cores: r.cores, node: inst.Node, inst: inst, opts: r.opts, flags: in.Flags, inputs: in.Inputs, session: session, shared: r.shared}
 	value, err := inst.Node.Kind.run(ctx, env, args)
 	if err == nil {
 		err = ctx.Err() // an interrupted loop may have left the result unfinished

@@ -21,8 +21,10 @@ type Env struct {
 	inst  *Instance
 	opts  Options
 	flags []string
-	// session is nil outside a run.
+	// These are nil outside a run.
+	inputs  map[string]cache.Hash
 	session *codec.Session
+	shared  *memo
 
 	helped atomic.Int32 // the most helpers that a loop has had
 

@@ -170,7 +170,9 @@ type part struct {
 }
 
 func sameParts(a, b []part) bool {
-	return slices.EqualFunc(a, b, func(x, y part) bool { return x.Name == y.Name && slices.Equal(x.Ports, y.Ports) })
+	return slices.EqualFunc(a, b, func(x, y part) bool {
+		return x.Name == y.Name && slices.EqualFunc(x.Ports, y.Ports, func(p, q codec.Stored) bool { return p.Root == q.Root })
+	})
 }
 
 func union(a []string, b ...string) []string {

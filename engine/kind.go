@@ -41,6 +41,23 @@ const NoMethods = "{{/* no sentence */}}"
 // "command". Such a node fails unless Options.AllowExec is set.
 const RunsPrograms = "runs programs"
 
+// TakesViews is the trait of a kind that takes its inputs as they are stored.
+// Other kinds get what a [Compacter] makes of itself.
+const TakesViews = "takes views"
+
+// Compacter is a value that may be stored in a form which not every reader knows.
+type Compacter interface {
+	// Compact returns the value in its plain form, and may copy samples.
+	Compact() any
+}
+
+func compact(value any) any {
+	if compacter, ok := value.(Compacter); ok {
+		return compacter.Compact()
+	}
+	return value
+}
+
 // Variant is one of several blocks that can stand in the same place.
 type Variant struct {
 	Name, Doc string

@@ -50,6 +50,11 @@ func (o *Outcome) Results(node *Node) (results []*Result) {
 
 // Use loads a port of a result. The value is valid only during the call.
 func (o *Outcome) Use(ctx context.Context, result *Result, port int, use func(value any) error) error {
+	return o.View(ctx, result, port, func(value any) error { return use(compact(value)) })
+}
+
+// View is Use for a reader that takes a [Compacter] as it is stored.
+func (o *Outcome) View(ctx context.Context, result *Result, port int, use func(value any) error) error {
 	session := codec.NewSession(o.run.opts.Cache)
 	defer session.Close()
 	return guard(func() error {

@@ -82,6 +82,7 @@ type run struct {
 	memory    *semaphore.Weighted
 	claims    sync.Map // cache.Key -> *sync.Mutex, so that equal work is done once
 	allowance allowance
+	shared    *memo
 	usage     []usage // by the index of a step
 	started   time.Time
 
@@ -113,7 +114,7 @@ func (l *Layout) Run(ctx context.Context, opts Options) *Outcome {
 		opts.Token = rand.Text()
 	}
 	r := &run{
-		layout: l, opts: opts, groups: make([]groupRun, l.size), usage: make([]usage, len(l.steps)), started: time.Now(),
+		layout: l, opts: opts, groups: make([]groupRun, l.size), usage: make([]usage, len(l.steps)), started: time.Now(), shared: newMemo(opts.Memory),
 		cores: make(chan struct{}, opts.Jobs), memory: semaphore.NewWeighted(opts.Memory - heldShare(opts.Memory)),
 	}
 	ctx, r.cancel = context.WithCancel(ctx)
@@ -138,6 +139,7 @@ func (l *Layout) Run(ctx context.Context, opts Options) *Outcome {
 	}
 	workers.Wait()
 	r.rememberCosts()
+	opts.Cache.Flush()
 	return &Outcome{r}
 }
 

@@ -21,7 +21,7 @@ import (
 
 // Catalogue returns every built-in kind, in the order of a typical study.
 func Catalogue() []*engine.Kind {
-	return slices.Concat(
+	kinds := slices.Concat(
 		source.Kinds(),
 		clean.Kinds(),
 		trials.Kinds(),
@@ -35,4 +35,8 @@ func Catalogue() []*engine.Kind {
 		figures.Kinds(),
 		external.Kinds(),
 	)
+	for _, kind := range kinds {
+		kind.Traits = append(slices.Clip(kind.Traits), engine.TakesViews) // they read trials through At and Rows
+	}
+	return kinds
 }

@@ -90,8 +90,11 @@ func (a *Array) OnChannels(all []Channel) *Array {
 	}
 	channels, order := slices.Clone(all), slices.Repeat([]int{-1}, len(all))
 	names := (&Info{Channels: all}).Names()
+	if slices.Equal(names, a.Names()) {
+		return a
+	}
 	found, err := recording.Find(names, a.Names())
-	if err != nil || slices.Equal(names, a.Names()) {
+	if err != nil {
 		return a
 	}
 	for from, to := range found {

@@ -23,7 +23,7 @@ type Epochs struct {
 	// Roles is nil before a split, and else parallel to Trials.
 	Roles []Role
 	// Stored is parallel to Trials, and nil in a preview. Read it through At,
-	// which knows about crops.
+	// or Rows, which know about crops and views.
 	Stored  [][]float32
 	Crops   *Crops
 	Lineage Lineage
@@ -42,10 +42,12 @@ type Crops struct {
 // Size is the number of values in one trial.
 func (e *Epochs) Size() int { return Size(e.Axes) }
 
-// At returns the read-only values of trial i. A crop is built in scratch if
+// At returns the read-only values of trial i. A crop or a view is built in scratch if
 // that is large enough, and else in new memory; nil will do.
 func (e *Epochs) At(i int, scratch []float32) []float32 {
-	if e.Crops == nil {
+	if e.isView(i) {
+		return e.gather(i, scratch)
+	} else if e.Crops == nil {
 		return e.Stored[i]
 	}
 	starts, rows := e.Crops.Starts[e.Crops.Pattern[i]], len(e.Stored[i])/e.Crops.Length
@@ -69,7 +71,12 @@ func (e *Epochs) At(i int, scratch []float32) []float32 {
 }
 
 // Rows returns trial i cut along its first axis, which is usually channels.
-func (e *Epochs) Rows(i int) [][]float32 { return recording.Rows(e.At(i, nil), e.Axes[0].Len()) }
+func (e *Epochs) Rows(i int) [][]float32 {
+	if e.Crops == nil {
+		return e.storedRows(i)
+	}
+	return recording.Rows(e.At(i, nil), e.Axes[0].Len())
+}
 
 // All returns the values of every trial.
 func (e *Epochs) All() [][]float32 {
@@ -182,23 +189,32 @@ func (e *Epochs) Reshaped(axes []Axis) *Epochs {
 func (e *Epochs) Map(env *engine.Env, axes []Axis, compute func(dst, trial []float32) error) (*Epochs, error) {
 	out := e.Reshaped(axes)
 	out.Stored = recording.NewRows(len(e.Trials), Size(axes))
-	return out, env.Parallel(len(e.Trials), func(_, i int) error { return compute(out.Stored[i], e.At(i, nil)) })
+	scratch := make([][]float32, env.Workers())
+	return out, env.Parallel(len(e.Trials), func(worker, i int) error {
+		trial := e.At(i, scratch[worker])
+		if e.Crops != nil || e.isView(i) {
+			scratch[worker] = trial
+		}
+		return compute(out.Stored[i], trial)
+	})
 }
 
-// mapStored replaces what is stored. The crops of a trial share its values,
-// and go on doing so.
-func (e *Epochs) mapStored(env *engine.Env, size int, compute func(dst, trial []float32)) error {
-	var distinct [][]float32
+// mapStored gives new values for what is stored, which compute makes from its
+// rows. The crops of a trial share its values, and go on doing so.
+func (e *Epochs) mapStored(env *engine.Env, channels int, compute func(dst, src [][]float32)) ([][]float32, error) {
+	var distinct []int
 	place := make([]int, len(e.Stored))
-	for i, trial := range e.Stored {
+	for i := range e.Stored {
 		if !e.repeats(i) {
-			distinct = append(distinct, trial)
+			distinct = append(distinct, i)
 		}
 		place[i] = len(distinct) - 1
 	}
-	mapped := recording.NewRows(len(distinct), size)
-	e.Stored = sliceops.Take(mapped, place)
-	return env.Parallel(len(distinct), func(_, i int) error { compute(mapped[i], distinct[i]); return nil })
+	mapped := recording.NewRows(len(distinct), channels*len(e.storedRows(0)[0]))
+	return sliceops.Take(mapped, place), env.Parallel(len(distinct), func(_, i int) error {
+		compute(recording.Rows(mapped[i], channels), e.storedRows(distinct[i]))
+		return nil
+	})
 }
 
 // repeats is true if trial i is another crop of the stored values before it.

@@ -8,7 +8,6 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/internal/numeric/sliceops"
-	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
 
 // LabelUse says whether a fit needs labels.
@@ -109,8 +108,9 @@ func typeScales(trials *Epochs) []float64 {
 func channelVariances(trials *Epochs) []float64 {
 	channels := len(trials.Channels)
 	origins, sums, squares, count := make([]float64, channels), make([]float64, channels), make([]float64, channels), 0.0
-	for i, values := range trials.Stored {
-		for channel, row := range recording.Rows(values, channels) {
+	for i := range trials.Stored {
+		rows := trials.storedRows(i)
+		for channel, row := range rows {
 			if i == 0 {
 				origins[channel] = float64(row[0])
 			}
@@ -120,7 +120,7 @@ func channelVariances(trials *Epochs) []float64 {
 				squares[channel] += step * step
 			}
 		}
-		count += float64(len(values) / channels)
+		count += float64(len(rows[0]))
 	}
 	for i, sum := range sums {
 		squares[i] = (squares[i] - sum*sum/count) / count
@@ -133,12 +133,15 @@ func (m *Model) scale(env *engine.Env, trials *Epochs) (*Epochs, error) {
 		return trials, nil
 	}
 	out := *trials
-	return &out, out.mapStored(env, len(trials.Stored[0]), func(dst, trial []float32) {
-		width := len(trial) / len(m.Scales)
-		for i, value := range trial {
-			dst[i] = float32(float64(value) * m.Scales[i/width])
+	var err error
+	out.Stored, err = trials.mapStored(env, len(m.Scales), func(dst, src [][]float32) {
+		for channel, row := range src {
+			for i, value := range row {
+				dst[channel][i] = float32(float64(value) * m.Scales[channel])
+			}
 		}
 	})
+	return &out, err
 }
 
 // Prepare gives new trials as the model was fitted to them: with its channels,

@@ -78,11 +78,15 @@ func WarnOfFlat(env *engine.Env, series Series, channels []int, consequence stri
 // NeedFinite is an error at arg that names the first good channel, or else the
 // first trial, with a value that is NaN or infinite.
 func (e *Epochs) NeedFinite(arg string) error {
-	for i, values := range e.Stored {
+	for i := range e.Stored {
 		if e.repeats(i) {
 			continue
 		}
-		for row, samples := range recording.Rows(values, max(1, len(e.Channels))) {
+		rows := e.Stored[i : i+1]
+		if len(e.Channels) > 0 {
+			rows = e.storedRows(i)
+		}
+		for row, samples := range rows {
 			switch {
 			case !slices.ContainsFunc(samples, func(value float32) bool { return !recording.Finite(value) }):
 			case len(e.Channels) == 0:

@@ -36,6 +36,8 @@ type Linear interface {
 //
 // If it has the method Quantity() string, its result is that quantity, without
 // a unit. If it has Unit() string, its result is the input's in that unit.
+// If it has TransformAll(*engine.Env, *Epochs) (*Epochs, error), that takes
+// the place of Transform, with the same result.
 type Transformer interface {
 	// Axes gives the shape of the result from that of a trial.
 	Axes(input []Axis) []Axis
@@ -97,7 +99,16 @@ func (m *Model) Apply(env *engine.Env, trials *Epochs) (*Epochs, error) {
 	if err != nil {
 		return nil, err
 	}
-	out, err := trials.Map(env, m.Transformer.Axes(trials.Axes), m.Transformer.Transform)
+	var out *Epochs
+	if step, ok := m.Transformer.(interface {
+		TransformAll(*engine.Env, *Epochs) (*Epochs, error)
+	}); ok {
+		if out, err = step.TransformAll(env, trials); err != nil {
+			return nil, err
+		}
+	} else {
+		out, err = trials.Map(env, m.Transformer.Axes(trials.Axes), m.Transformer.Transform)
+	}
 	switch step := m.Transformer.(type) {
 	case interface{ Quantity() string }:
 		out.Quantity, out.Unit = step.Quantity(), ""

@@ -187,9 +187,11 @@ func (e *Epochs) Pick(env *engine.Env, channels []int) (Series, error) {
 	if len(e.Stored) == 0 {
 		return out, nil
 	}
-	return out, out.mapStored(env, len(e.Stored[0])/len(e.Channels)*len(channels), func(dst, trial []float32) {
-		for i, row := range sliceops.Take(recording.Rows(trial, len(e.Channels)), channels) {
-			copy(dst[i*len(row):], row)
+	var err error
+	out.Stored, err = e.mapStored(env, len(channels), func(dst, src [][]float32) {
+		for i, channel := range channels {
+			copy(dst[i], src[channel])
 		}
 	})
+	return out, err
 }

@@ -75,7 +75,7 @@ func (w *writer) writeAll(ctx context.Context, outcome *engine.Outcome, results 
 	var stacked data.Table
 	var tableFormat *format
 	for _, result := range results {
-		if err := outcome.Use(ctx, result, w.request.From.Port, func(value any) error {
+		if err := outcome.View(ctx, result, w.request.From.Port, func(value any) error {
 			w.output.Type = engine.TypeName(value)
 			chosen, err := chooseFormat(w.request.Format, value)
 			if err != nil {

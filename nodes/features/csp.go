@@ -1,16 +1,16 @@
 package features
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
 	"math"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
 	"github.com/gyrus/gyrus/nodes/internal/numeric/linalg"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/sliceops"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 	"github.com/gyrus/gyrus/nodes/internal/signal/spatial"
 )
@@ -60,50 +60,27 @@ func (c *csp) Run(_ context.Context, env *engine.Env) (*cspResult, error) {
 	if err := c.Input.NeedTimeSeries("input"); err != nil {
 		return nil, err
 	}
-	var mixing *mat.Dense
-	features, model, err := data.FitAcrossChannels(env, "csp", c.Input, data.WithLabels, func(train *data.Epochs) (data.Transformer, error) {
-		covariances, err := c.classCovariances(env, train)
-		if err != nil {
-			return nil, err
-		}
-		var filters *mat.Dense
-		if filters, mixing, err = spatial.CSP(covariances, c.Components); err != nil {
-			return nil, rankError(err)
-		}
-		return &logPower{c.Components, filters.RawMatrix().Data}, nil
-	})
+	prepared, described, err := data.PrepareFit(env, "csp", c.Input)
 	if err != nil {
 		return nil, err
 	}
+	var mixing []float64
+	features, model, err := data.FitTransform(env, "csp", prepared, data.WithLabels, func(train *data.Epochs) (step data.Transformer, err error) {
+		step, mixing, err = c.fit(env, train, described.Scales)
+		return step, err
+	})
+	if err != nil {
+		return nil, cmp.Or(prepared.NeedFinite("input"), err)
+	}
+	model.Transformer, model.Scales = model.Transformer.(*sharedPower).logPower, described.Scales
 	patterns := &data.Array{Info: model.Info, Axes: []data.Axis{features.Axes[0], model.Axes[0]}, Quantity: "pattern"}
-	for i, value := range mixing.RawMatrix().Data {
+	for i, value := range mixing {
 		if model.Scales != nil { // back to each channel's own unit
 			value /= model.Scales[i%len(model.Scales)]
 		}
 		patterns.Data = append(patterns.Data, float32(value))
 	}
 	return &cspResult{features, patterns.OnChannels(c.Input.Channels), model}, nil
-}
-
-func (c *csp) classCovariances(env *engine.Env, train *data.Epochs) ([]*mat.Dense, error) {
-	classes, labels, err := train.TrainingClasses(env)
-	if err != nil {
-		return nil, err
-	}
-	covariances := make([]*mat.Dense, len(classes))
-	return covariances, env.Parallel(len(classes), func(_, class int) error {
-		sum, samples := mat.NewDense(len(train.Channels), len(train.Channels), nil), 0
-		for i, label := range labels {
-			if label == class {
-				linalg.AddScatter(sum, train.Rows(i))
-				samples += train.Axes[1].Len()
-			}
-		}
-		sum.Scale(1/float64(samples), sum)
-		linalg.Shrink(sum, c.Shrinkage)
-		covariances[class] = sum
-		return nil
-	})
 }
 
 const logPowerQuantity = "log_power"
@@ -121,18 +98,31 @@ func (p *logPower) Axes([]data.Axis) []data.Axis {
 func (p *logPower) Quantity() string { return logPowerQuantity }
 
 func (p *logPower) Transform(dst, trial []float32) error {
-	rows := recording.Rows(trial, len(p.Filters)/p.Components)
-	sources := recording.NewRows(p.Components, len(rows[0]))
-	linalg.Mix(sources, p.Filters, rows)
+	powers := make([]float64, p.Components)
+	logPowers(powers, p.Filters, recording.Rows(trial, len(p.Filters)/p.Components), nil)
+	return storePowers(dst, powers)
+}
+
+// logPowers returns its scratch space for the next call.
+func logPowers(dst, filters []float64, rows [][]float32, scratch []float32) []float32 {
+	scratch = sliceops.Resize(scratch, len(dst)*len(rows[0]))
+	sources := recording.Rows(scratch, len(dst))
+	linalg.Mix(sources, filters, rows)
 	for i, source := range sources {
 		power := 0.0
 		for _, value := range source {
 			power += float64(value) * float64(value)
 		}
-		if !(power > 0) || math.IsInf(power, 0) {
+		dst[i] = math.Log(power / float64(len(source)))
+	}
+	return scratch
+}
+
+func storePowers(dst []float32, powers []float64) error {
+	for i := range dst {
+		if dst[i] = float32(powers[i]); !recording.Finite(dst[i]) {
 			return engine.BadArg("input", "a trial is flat, or holds NaN or infinite values").Fix("Drop it with reject.")
 		}
-		dst[i] = float32(math.Log(power / float64(len(source))))
 	}
 	return nil
 }

@@ -64,6 +64,8 @@ func (c *crop) Run(_ context.Context, env *engine.Env) (*data.Epochs, error) {
 	}
 	if input.Crops != nil && input.Stored != nil {
 		input.Stored = input.All()
+	} else {
+		input = *input.Compact().(*data.Epochs)
 	}
 	starts, width, err := c.patterns(time)
 	if err != nil {

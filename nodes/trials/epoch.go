@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/gyrus/gyrus/engine"
+	"github.com/gyrus/gyrus/engine/memory"
 	"github.com/gyrus/gyrus/nodes/data"
 	"github.com/gyrus/gyrus/nodes/internal/numeric/sliceops"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
@@ -185,6 +186,15 @@ func (e *epoch) Run(_ context.Context, env *engine.Env) (*data.Epochs, error) {
 		}
 	}
 	channels := e.Input.Where(recording.Measured)
+	if rows := sliceops.Take(e.Input.Data, channels); e.Baseline == nil && e.worthAView(out) {
+		if view := data.ViewOf(env, rows); view != nil {
+			memory.Need(out.Footprint()) // the steps below would have to hold it
+			for _, trial := range out.Trials {
+				out.Stored = append(out.Stored, view(data.Sample(trial.From, out.Rate), out.Axes[1].Len()))
+			}
+			return out, nil
+		}
+	}
 	out.Stored = recording.NewRows(len(out.Trials), out.Size())
 	return out, env.Parallel(len(out.Trials), func(_, i int) error {
 		for row, samples := range out.Rows(i) {
@@ -193,6 +203,11 @@ func (e *epoch) Run(_ context.Context, env *engine.Env) (*data.Epochs, error) {
 		}
 		return nil
 	})
+}
+
+// worthAView is false of a few short trials, which would tie up a long signal.
+func (e *epoch) worthAView(out *data.Epochs) bool {
+	return 5*len(out.Trials)*out.Axes[1].Len() >= e.Input.Length
 }
 
 func subtractMean(samples, baseline []float32) {

@@ -66,6 +66,26 @@ func Name(t reflect.Type) (string, bool) {
 	return text, ok
 }
 
+type field struct {
+	name     string
+	exported bool
+}
+
+var fieldsByType sync.Map
+
+// fieldsOf spares reflect's lookups, which allocate.
+func fieldsOf(t reflect.Type) []field {
+	if known, ok := fieldsByType.Load(t); ok {
+		return known.([]field)
+	}
+	fields := make([]field, t.NumField())
+	for i := range fields {
+		fields[i] = field{t.Field(i).Name, t.Field(i).IsExported()}
+	}
+	fieldsByType.Store(t, fields)
+	return fields
+}
+
 // Session reads and writes the values of one computation. What it has read
 // is valid until Close.
 type Session struct {

@@ -111,13 +111,16 @@ func (d *decoder) string() string {
 }
 
 func (d *decoder) fields(v reflect.Value, read func(reflect.Value)) {
+	known := fieldsOf(v.Type())
 	for d.rest[0] != tagNil {
 		name := d.string()
-		field := v.FieldByName(name)
-		if !field.IsValid() {
+		if at := slices.IndexFunc(known, func(f field) bool { return f.name == name }); at >= 0 {
+			read(v.Field(at))
+		} else if promoted := v.FieldByName(name); promoted.IsValid() {
+			read(promoted)
+		} else {
 			panic(fmt.Sprintf("unknown field %s of %s", name, v.Type()))
 		}
-		read(field)
 	}
 	d.take(1)
 }
@@ -154,7 +157,7 @@ func (d *decoder) value(v reflect.Value) {
 		v.Set(reflect.ValueOf(values))
 	case tagSamples:
 		length, payload, offset := d.count(), d.samples[d.count()], d.count()
-		v.Set(reflect.ValueOf(payload[offset : offset+length : offset+length]))
+		*v.Addr().Interface().(*[]float32) = payload[offset : offset+length : offset+length]
 	case tagStruct:
 		d.fields(v, d.value)
 	case tagTyped:
@@ -164,7 +167,9 @@ func (d *decoder) value(v reflect.Value) {
 	case tagList:
 		n := d.length()
 		if v.Kind() == reflect.Slice {
-			v.Set(reflect.MakeSlice(v.Type(), n, n))
+			v.Grow(n)
+			v.SetLen(n)
+			v.SetCap(n)
 		}
 		for i := range n {
 			d.value(v.Index(i))

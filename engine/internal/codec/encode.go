@@ -8,6 +8,7 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+	"unsafe"
 
 	"github.com/gyrus/gyrus/cache"
 )
@@ -64,6 +65,7 @@ type encoder struct {
 	freshLength int
 	placed      map[stretch]place
 	sampleBytes int64
+	viewed      map[*openSamples]int64
 }
 
 type (
@@ -74,9 +76,7 @@ type (
 	place struct{ ref, offset int }
 )
 
-func (s *Session) newEncoder() *encoder {
-	return &encoder{session: s, strings: map[string]int{}, refIndex: map[*openSamples]int{}, placed: map[stretch]place{}}
-}
+func (s *Session) newEncoder() *encoder { return &encoder{session: s} }
 
 func (e *encoder) fail(err error) {
 	if e.err == nil {
@@ -108,6 +108,9 @@ func (e *encoder) string(text string) {
 		e.body = e.head(tagOldString, i)
 		return
 	}
+	if e.strings == nil {
+		e.strings = map[string]int{}
+	}
 	e.strings[text] = len(e.strings)
 	e.body = append(e.head(tagNewString, len(text)), text...)
 }
@@ -122,16 +125,15 @@ func isEmpty(v reflect.Value) bool {
 // fields writes each non-zero field's name, has write add its value, and
 // closes the list with tagNil.
 func (e *encoder) fields(v reflect.Value, write func(reflect.Value)) {
-	for i := range v.NumField() {
+	for i, field := range fieldsOf(v.Type()) {
 		if isEmpty(v.Field(i)) {
 			continue
 		}
-		field := v.Type().Field(i)
-		if !field.IsExported() {
-			e.fail(fmt.Errorf("the unexported field %s.%s cannot be stored", v.Type(), field.Name))
+		if !field.exported {
+			e.fail(fmt.Errorf("the unexported field %s.%s cannot be stored", v.Type(), field.name))
 			continue
 		}
-		e.string(field.Name)
+		e.string(field.name)
 		write(v.Field(i))
 	}
 	e.body = append(e.body, tagNil)
@@ -181,6 +183,8 @@ func (e *encoder) value(v reflect.Value) {
 	}
 }
 
+var samplesType, floatsType = reflect.TypeFor[[]float32](), reflect.TypeFor[[]float64]()
+
 func (e *encoder) list(v reflect.Value) {
 	if v.Kind() == reflect.Slice && v.Type().Elem().Kind() == reflect.Uint8 {
 		if !e.file(v.Bytes()) {
@@ -188,10 +192,11 @@ func (e *encoder) list(v reflect.Value) {
 		}
 		return
 	}
-	switch list := v.Interface().(type) {
-	case []float32:
-		e.samples(list)
-	case []float64:
+	switch v.Type() {
+	case samplesType:
+		e.samples(unsafe.Slice((*float32)(v.UnsafePointer()), v.Len()))
+	case floatsType:
+		list := unsafe.Slice((*float64)(v.UnsafePointer()), v.Len())
 		e.body = append(e.head(tagFloats, len(list)), asBytes(list)...)
 	default:
 		e.body = e.head(tagList, v.Len())
@@ -201,7 +206,15 @@ func (e *encoder) list(v reflect.Value) {
 	}
 }
 
+// expectSamples makes the maps that most fields have no use for.
+func (e *encoder) expectSamples() {
+	if e.placed == nil {
+		e.refIndex, e.placed, e.viewed = map[*openSamples]int{}, map[stretch]place{}, map[*openSamples]int64{}
+	}
+}
+
 func (e *encoder) samples(samples []float32) {
+	e.expectSamples()
 	at, seen := e.placed[stretch{&samples[0], len(samples)}]
 	if !seen {
 		holder, offset := e.session.locate(samples)
@@ -220,7 +233,13 @@ func (e *encoder) samples(samples []float32) {
 		}
 		at = place{e.refIndex[holder], offset}
 		e.placed[stretch{&samples[0], len(samples)}] = at
-		e.sampleBytes += 4 * int64(len(samples))
+		// Views that overlap take no more than what they look at.
+		bytes := 4 * int64(len(samples))
+		if holder != nil {
+			bytes = min(bytes, ref.Size-e.viewed[holder])
+			e.viewed[holder] += bytes
+		}
+		e.sampleBytes += bytes
 	}
 	e.body = binary.AppendUvarint(binary.AppendUvarint(e.head(tagSamples, len(samples)), uint64(at.ref)), uint64(at.offset))
 }

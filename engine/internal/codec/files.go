@@ -30,6 +30,7 @@ func (e *encoder) file(content []byte) (written bool) {
 	if len(content) < largeFile {
 		return false
 	}
+	e.expectSamples()
 	for _, open := range e.session.samples {
 		if len(open.payload.Bytes) == len(content) && &open.payload.Bytes[0] == &content[0] {
 			if _, listed := e.refIndex[open]; !listed {

@@ -48,6 +48,20 @@ func (s *Session) write(parts ...[]byte) (cache.Ref, error) {
 	return ref, nil
 }
 
+// Place is a stretch of a payload of samples.
+type Place struct {
+	Payload        cache.Hash
+	Offset, Length int
+}
+
+// Locate finds samples in the payloads that the session has read.
+func (s *Session) Locate(samples []float32) (place Place, ok bool) {
+	if holder, offset := s.locate(samples); holder != nil {
+		return Place{holder.ref.Hash, offset, len(samples)}, true
+	}
+	return place, false
+}
+
 // Missing lists the payloads that the last Read lacked.
 func (s *Session) Missing() []*cache.MissingError { return s.missing }
 

@@ -22,7 +22,7 @@ func SiteOf(name string) string {
 	if bare := referenceSuffix.ReplaceAllString(typePrefix.ReplaceAllString(site, ""), ""); strings.Trim(bare, "0123456789 ") != "" {
 		site = bare // but "EEG 001" and "EOG 001" stay apart
 	}
-	site = strings.NewReplacer(".", "", " ", "").Replace(site)
+	site = strings.ReplaceAll(strings.ReplaceAll(site, ".", ""), " ", "")
 	if modern, ok := modernNames[site]; ok {
 		return modern
 	}

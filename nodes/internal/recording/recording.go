@@ -170,7 +170,9 @@ type Recording struct {
 // NewRows allocates rows of samples in one piece.
 func NewRows(rows, length int) [][]float32 {
 	memory.Need(4 * float64(rows) * float64(length))
-	return Rows(make([]float32, rows*length), rows)
+	samples := make([]float32, rows*length)
+	memory.WillFill(samples)
+	return Rows(samples, rows)
 }
 
 // Rows cuts samples into rows of equal length, without copying.

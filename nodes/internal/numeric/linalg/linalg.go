@@ -4,6 +4,7 @@ package linalg
 import (
 	"errors"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -82,7 +83,10 @@ const rankTolerance = 1e-11
 
 // Whitener returns W, with as many rows as the covariance has rank, such that
 // W C Wᵀ = I. Channels are scaled first, so their units do not matter.
-func Whitener(covariance *mat.Dense) (*mat.Dense, error) {
+func Whitener(covariance *mat.Dense) (*mat.Dense, error) { return WhitenerBy(Eigen, covariance) }
+
+// WhitenerBy is Whitener with a choice of Eigen or QuickEigen.
+func WhitenerBy(eigen func(*mat.Dense) ([]float64, *mat.Dense, error), covariance *mat.Dense) (*mat.Dense, error) {
 	n, _ := covariance.Dims()
 	scale := make([]float64, n)
 	for i := range scale {
@@ -92,7 +96,7 @@ func Whitener(covariance *mat.Dense) (*mat.Dense, error) {
 	}
 	var correlation mat.Dense
 	correlation.Apply(func(i, j int, value float64) float64 { return value * scale[i] * scale[j] }, covariance)
-	values, vectors, err := Eigen(&correlation)
+	values, vectors, err := eigen(&correlation)
 	if err != nil {
 		return nil, err
 	}
@@ -121,9 +125,21 @@ func Shrink(covariance *mat.Dense, amount float64) {
 // Mix sets each row of dst to a weighted sum of the rows of src. The weights
 // are stored by rows, len(src) to a row.
 func Mix(dst [][]float32, weights []float64, src [][]float32) {
+	for len(dst) > 0 {
+		count, done := min(simd.MixRows, len(dst)), 0
+		// A row with a weight of zero may hold NaN, and must not be read.
+		if count == simd.MixRows && !slices.Contains(weights[:count*len(src)], 0) {
+			done = simd.MixFour(dst, weights, src)
+		}
+		mixFrom(done, dst[:count], weights, src)
+		dst, weights = dst[count:], weights[count*len(src):]
+	}
+}
+
+func mixFrom(first int, dst [][]float32, weights []float64, src [][]float32) {
 	const chunk = 512
 	var sum [chunk]float64
-	for start := 0; start < len(src[0]); start += chunk {
+	for start := first; start < len(src[0]); start += chunk {
 		n := min(chunk, len(src[0])-start)
 		for i, out := range dst {
 			clear(sum[:n])

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/gyrus/gyrus/nodes/internal/numeric/simd"
 )
@@ -69,10 +70,7 @@ func (s *Spectrum) tridiagonalise(a []float64, n int) {
 		floats.AddScaled(w, -floats.Dot(w, v)/2, v)
 		simd.Combine(s.sums, v, s.vectors[next*n:], n)
 		for i, own := range v {
-			row, other := a[(next+i)*n+next:][:len(v)], w[i]
-			for j := range row {
-				row[j] -= own*w[j] + other*v[j]
-			}
+			simd.SubtractProducts(a[(next+i)*n+next:][:len(v)], own, w, w[i], v)
 			floats.AddScaled(s.vectors[(next+i)*n:][:n], -own, s.sums)
 		}
 	}
@@ -96,10 +94,7 @@ func (s *Spectrum) sweep(first, last int) {
 		if x = e[k]; k+1 < last {
 			bulge, e[k+1] = sin*e[k+1], cos*e[k+1]
 		}
-		upper, lower := s.vectors[k*n:][:n], s.vectors[(k+1)*n:][:n]
-		for j, value := range upper {
-			upper[j], lower[j] = cos*value+sin*lower[j], cos*lower[j]-sin*value
-		}
+		simd.Rotate(s.vectors[k*n:][:n], s.vectors[(k+1)*n:], cos, sin)
 	}
 }
 
@@ -114,4 +109,28 @@ func (s *Spectrum) Compose(dst []float64) {
 		}
 		simd.Combine(dst[i*n:][:n], s.weights, s.vectors, n)
 	}
+}
+
+// QuickEigen is Eigen by way of a Spectrum: the same but for rounding, and
+// several times as fast on a hundred rows or fewer.
+func QuickEigen(m *mat.Dense) (values []float64, vectors *mat.Dense, err error) {
+	var s Spectrum
+	n, _ := m.Dims()
+	if err := s.Decompose(mat.DenseCopyOf(m).RawMatrix().Data, n); err != nil {
+		return nil, nil, err
+	}
+	order, columns := make([]int, n), make([]float64, n*n)
+	floats.ArgsortStable(s.Values, order)
+	for j, k := range order {
+		vector, largest := s.vectors[k*n:][:n], 0.0
+		for _, value := range vector {
+			if math.Abs(value) > math.Abs(largest) {
+				largest = value
+			}
+		}
+		for i, value := range vector {
+			columns[i*n+j] = value * math.Copysign(1, largest)
+		}
+	}
+	return s.Values, mat.NewDense(n, n, columns), nil
 }

@@ -40,3 +40,15 @@ func TestSpectrumAgreesWithGonum(t *testing.T) {
 		t.Error("NaN was decomposed")
 	}
 }
+
+func TestQuickEigenAgreesWithEigen(t *testing.T) {
+	random := rand.New(rand.NewPCG(2, 0))
+	for n := 1; n < 70; n += 7 {
+		x := mat.NewDense(n, 2*n, nil)
+		x.Apply(func(int, int, float64) float64 { return random.NormFloat64() }, x)
+		wantValues, wantVectors, _ := Eigen(Mul(x, x.T()))
+		values, vectors, _ := QuickEigen(Mul(x, x.T()))
+		testkit.Close(t, "values", values, wantValues, 1e-13)
+		testkit.Close(t, "vectors", vectors.RawMatrix().Data, wantVectors.RawMatrix().Data, 1e-10)
+	}
+}

@@ -34,23 +34,25 @@ func whitenerFor(covariance *mat.Dense, components int) (*mat.Dense, error) {
 // and of patterns. A class's filters are the generalised eigenvectors of its
 // covariance against the sum of all, the furthest from an even share first.
 // With more than two classes, they take turns.
+// Where the rank is lower than components, it gives as many as that.
 func CSP(covariances []*mat.Dense, components int) (filters, patterns *mat.Dense, err error) {
 	total := mat.DenseCopyOf(covariances[0])
 	for _, covariance := range covariances[1:] {
 		total.Add(total, covariance)
 	}
-	whitener, err := whitenerFor(total, components)
+	whitener, err := linalg.WhitenerBy(linalg.QuickEigen, total)
 	if err != nil {
 		return nil, nil, err
 	}
 	rank, channels := whitener.Dims()
+	components = min(components, rank)
 	share := 1 / float64(len(covariances))
 	if len(covariances) == 2 {
 		covariances = covariances[:1] // the other class has the same filters
 	}
 	filters = mat.NewDense(components, channels, nil)
 	for class, covariance := range covariances {
-		values, vectors, err := linalg.Eigen(linalg.Mul(whitener, covariance, whitener.T()))
+		values, vectors, err := linalg.QuickEigen(linalg.Mul(whitener, covariance, whitener.T()))
 		if err != nil {
 			return nil, nil, err
 		}

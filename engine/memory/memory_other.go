@@ -3,3 +3,6 @@
 package memory
 
 func processLimits() []Limit { return nil }
+
+// WillFill does nothing on this system.
+func WillFill([]float32) {}

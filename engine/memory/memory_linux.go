@@ -5,6 +5,7 @@ import (
 	"math"
 	"os"
 	"syscall"
+	"unsafe"
 )
 
 // processLimits lists those of ulimit. The Go runtime reserves over a gigabyte
@@ -22,4 +23,14 @@ func processLimits() (limits []Limit) {
 	add(syscall.RLIMIT_AS, "-v", addressPages)
 	add(syscall.RLIMIT_DATA, "-d", dataPages)
 	return limits
+}
+
+// WillFill asks for large pages behind a large slice. Faulting in small ones
+// costs more than most steps spend on the samples.
+func WillFill(samples []float32) {
+	const largePage = 2 << 20
+	if bytes := 4 * len(samples); bytes >= largePage {
+		whole := unsafe.Slice((*byte)(unsafe.Pointer(&samples[0])), bytes)
+		_ = syscall.Madvise(whole, syscall.MADV_HUGEPAGE) // it is only advice
+	}
 }

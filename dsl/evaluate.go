@@ -9,6 +9,7 @@ import (
 	"github.com/hashicorp/hcl/v2/hclsyntax"
 	"github.com/zclconf/go-cty/cty"
 	"github.com/zclconf/go-cty/cty/convert"
+	"github.com/zclconf/go-cty/cty/function"
 )
 
 // symbol is a variable, local or module output. It is evaluated on first use,
@@ -57,6 +58,9 @@ type expression struct {
 
 func (m *module) prepare(expr hcl.Expression) *expression {
 	e := &expression{Expression: expr, context: baseContext.NewChild()}
+	if callsReadTable(expr) {
+		e.context.Functions = map[string]function.Function{"read_table": m.readTableFunc()}
+	}
 	roots := map[string]map[string]cty.Value{}
 	moduleOutputs := map[string][]string{}
 	for _, traversal := range expr.Variables() {

@@ -102,8 +102,7 @@ func (m *module) declare(block *hclsyntax.Block) {
 		return
 	}
 	if w.kinds[block.Type] == nil && !slices.Contains(reservedBlocks, block.Type) {
-		known := append(slices.Sorted(maps.Keys(w.kinds)), reservedBlocks...)
-		w.errorf(block.TypeRange, fmt.Sprintf("there is no kind of node called %q", block.Type), engine.Suggest(block.Type, known)+" `gyrus nodes` lists the kinds.")
+		w.errorf(block.TypeRange, fmt.Sprintf("there is no kind of node called %q", block.Type), engine.SuggestKind(block.Type, w.opts.Kinds, reservedBlocks...)+" `gyrus nodes` lists the kinds.")
 		// Remembered, so that references to it are not reported as well.
 		if len(block.Labels) > 0 {
 			m.declared["unknown."+block.Labels[0]] = block.TypeRange

@@ -26,6 +26,8 @@ type Options struct {
 	Version string
 	// Fetch gives the local folder of a module whose source is a git URL.
 	Fetch func(source string) (dir string, err error)
+	// ReadTable serves read_table.
+	ReadTable TableReader
 }
 
 // Workflow is a loaded workflow with its modules.
@@ -43,6 +45,7 @@ type Workflow struct {
 	nodes   []*nodeBlock
 	blocks  map[*engine.Node]*nodeBlock
 	diags   hcl.Diagnostics
+	tables  tables
 	// parsed is false if a syntax error makes further checks mere noise.
 	parsed bool
 }

@@ -22,6 +22,8 @@ type Spec struct {
 	// fields are the arguments in words: "Samples were clipped at {{.limit}} V."
 	// Without it the sentence is made from Doc. See docs/adding-a-kind.md.
 	Methods string
+	// Synonyms are other names for it, in lower case, which lead a user to it.
+	Synonyms []string
 	// Traits are marks that other kinds' CheckGraph can look for.
 	Traits []string
 	// Variants are the blocks that a field tagged `blocks` may hold.

@@ -3,6 +3,7 @@ package nodes
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/clean"
@@ -37,6 +38,7 @@ func Catalogue() []*engine.Kind {
 	)
 	for _, kind := range kinds {
 		kind.Traits = append(slices.Clip(kind.Traits), engine.TakesViews) // they read trials through At and Rows
+		kind.Synonyms = strings.Fields(synonyms[kind.Name])
 	}
 	return kinds
 }

@@ -29,7 +29,7 @@ func (a *app) nodesCommand() *cobra.Command {
 				a.printWrapped("", args[0]+": "+a.kinds[i].Doc)
 				a.printSections(describeKind(a.kinds[i])...)
 			} else if !a.printBlock(args[0]) {
-				return a.fail(exitBadInput, fmt.Errorf("there is no kind of node called %q. %s", args[0], engine.Suggest(args[0], names)))
+				return a.fail(exitBadInput, fmt.Errorf("there is no kind of node called %q. %s", args[0], engine.SuggestKind(args[0], a.kinds)))
 			}
 			return nil
 		},

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -11,6 +12,7 @@ import (
 	"github.com/hashicorp/hcl/v2"
 	"github.com/spf13/cobra"
 
+	"github.com/gyrus/gyrus/cache"
 	"github.com/gyrus/gyrus/cmd/internal/gitmodule"
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/engine/manifest"
@@ -119,6 +121,12 @@ func (s *study) record(outcome *engine.Outcome, started time.Time) *manifest.Run
 	if commit, dirty, ok := gitmodule.Describe(s.workflow.Path, slices.Collect(maps.Keys(s.workflow.Sources()))); ok {
 		record.Workflow.Commit, record.Workflow.Dirty = commit, &dirty
 	}
+	for path, content := range s.workflow.Tables() {
+		if !slices.ContainsFunc(record.Inputs, func(input manifest.Input) bool { return input.Path == path }) {
+			record.Inputs = append(record.Inputs, manifest.Input{Path: path, Hash: cache.Sum(content), Size: int64(len(content))})
+		}
+	}
+	slices.SortFunc(record.Inputs, func(a, b manifest.Input) int { return cmp.Compare(a.Path, b.Path) })
 	for _, variable := range s.workflow.Variables {
 		record.Variables[variable.Name] = variable.Value
 	}

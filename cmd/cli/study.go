@@ -14,6 +14,7 @@ import (
 	"github.com/gyrus/gyrus/dsl"
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/export"
+	"github.com/gyrus/gyrus/nodes/source"
 )
 
 // studyFlags are shared by the commands that read a workflow.
@@ -57,8 +58,8 @@ func (a *app) open(ctx context.Context, args []string, flags studyFlags, depth t
 		path = args[0]
 	}
 	modules := a.modulesOf(path, flags)
-	workflow, diags := dsl.Load(path, dsl.Options{Kinds: a.kinds, Vars: flags.vars, VarFiles: flags.varFiles, WiringOnly: depth == wiringOnly, Version: Version,
-		Fetch: func(source string) (string, error) { return modules.Fetch(ctx, source) }})
+	workflow, diags := dsl.Load(path, dsl.Options{Kinds: a.kinds, Vars: flags.vars, VarFiles: flags.varFiles, WiringOnly: depth == wiringOnly, Version: Version, ReadTable: source.ReadRows,
+		Fetch: func(url string) (string, error) { return modules.Fetch(ctx, url) }})
 	if err := modules.Save(); err != nil {
 		return nil, a.fail(exitFailed, err)
 	}

@@ -101,10 +101,11 @@ func stopAfter(t *testing.T, command *exec.Cmd, lines int, delay time.Duration, 
 
 // tiny holds the settings at which each study takes a few seconds.
 var tiny = map[string]string{
-	"motor-imagery":  "subjects=3",
-	"lower-limb-erd": "subjects=2 conditions=L,LT rate=100 electrodes=C3,Cz,C4 runs=03,04 resamples=200 significant_only=false",
-	"face-hgrn":      "subjects=3 trials=12 rate=62.5 epochs=3 trees=10",
-	"covert-vowels":  "subjects=3 trials=6 rate=96 bin=24 vertices=1000 thresholds=0.01 m0=10 gamma0=1,10 estimate=1,2 folds=3 rounds=10",
+	"motor-imagery":     "subjects=3",
+	"mental-arithmetic": "subjects=3",
+	"lower-limb-erd":    "subjects=2 conditions=L,LT rate=100 electrodes=C3,Cz,C4 runs=03,04 resamples=200 significant_only=false",
+	"face-hgrn":         "subjects=3 trials=12 rate=62.5 epochs=3 trees=10",
+	"covert-vowels":     "subjects=3 trials=6 rate=96 bin=24 vertices=1000 thresholds=0.01 m0=10 gamma0=1,10 estimate=1,2 folds=3 rounds=10",
 	"imagery-entropy": `subjects=2 vertices=300 regions=precentral-lh,precentral-rh,cuneus-lh,cuneus-rh,insula-lh ensembles=1
 		simulation={channels=24,rate=200,interval=3.5,other_tasks=[]}
 		network={filters=[2,2],epochs=1,batch=32,steps=1,learning_rate=0.001,bins=8,raw_window=0.64,raw_step=0.64}`,

@@ -22,6 +22,7 @@ func all() []benchmark {
 	return slices.Concat(
 		coreBenchmarks(),
 		spectralBenchmarks(),
+		dailyBenchmarks(),
 		readerBenchmarks(),
 		networkBenchmarks(),
 		complexityBenchmarks(),

@@ -8,13 +8,9 @@ import (
 	"slices"
 	"strconv"
 
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
-
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
 	"github.com/gyrus/gyrus/nodes/internal/numeric/seeded"
-	"github.com/gyrus/gyrus/nodes/internal/numeric/simd"
 	"github.com/gyrus/gyrus/nodes/internal/numeric/sliceops"
 	"github.com/gyrus/gyrus/nodes/internal/signal/ica"
 )
@@ -29,18 +25,28 @@ FastICA (symmetric, log cosh) is fitted to a high-passed copy of the good EEG an
 to the train trials. Stretches that are annotated as bad stay out of the fit. Components are numbered from 0 by
 falling variance. Only the dropped ones are subtracted, so all else stays in the data. Data of reduced rank, as
 after an average reference, need no special care. Unmixing k components takes about 20 k² samples (Onton et al.
-2006); with fewer an artefact splits among several, so the default stays within that.`
+2006); with fewer an artefact splits among several, so the default stays within that.
+
+A component stands out, much as in MNE's find_bads_eog, if its correlation from 1 to 10 Hz is at least 0.3, and
+three standard deviations above those of the others.
+
+To review a fit, give it a node of its own, and name that node's port model in a second one that has drop.
+Changing drop then fits nothing again. Numbers mean nothing in another fit, so copy the column fit of the table
+components to chosen_for.`
 
 const icaMethods = `FastICA was fitted{{with .components}} with {{.}} components{{end}} (high-pass {{.low}} Hz)
-{{- with .drop_like}}, and components that correlated with {{.}} by at least {{$.threshold}} were removed{{end}}
+{{- with .drop_like}}, and components that correlated with {{.}} by at least {{or $.threshold "0.6"}}
+{{- if not $.threshold}} (or else stood out by 3 standard deviations){{end}} were removed{{end}}
 {{- with .drop}}; the components {{.}} were removed by number{{end}}.`
 
 type unmix struct {
 	Input      data.Series `arg:"input"`
+	Model      *data.Model `arg:"model,optional" doc:"A solution to use instead of fitting one: the port model of another ica, or a load_model."`
 	Components *int        `arg:"components" min:"1" doc:"Principal components to unmix; by default as many as the rank and the length of the data support."`
 	DropLike   []string    `arg:"drop_like,optional" doc:"Drop the components that correlate with any of these channels, such as Fp1 and Fp2."`
-	Threshold  float64     `arg:"threshold" default:"0.6" above:"0" max:"1" doc:"Least absolute correlation for drop_like."`
+	Threshold  *float64    `arg:"threshold" above:"0" max:"1" doc:"Least absolute correlation for drop_like. By default 0.6, and if none reaches that, the best one goes if it stands out."`
 	Drop       []int       `arg:"drop,optional" doc:"Numbers of further components to drop."`
+	ChosenFor  string      `arg:"chosen_for,optional" doc:"The fit that the numbers in drop were chosen for, such as \"ica-3f9a1c\". Any other gives a warning."`
 	Low        float64     `arg:"low" default:"1" min:"0" unit:"Hz" doc:"High-pass for the copy that is fitted and correlated; 0 for none."`
 	Iterations int         `arg:"max_iterations" default:"500" min:"1" doc:"Most iterations."`
 	Tolerance  float64     `arg:"tolerance" default:"1e-4" above:"0" doc:"Stop once 1 - cos of every component's turn in an iteration is below this."`
@@ -49,8 +55,10 @@ type unmix struct {
 
 type unmixed struct {
 	Data       data.Series `port:"data"`
-	Components *data.Table `port:"components" doc:"component, variance (its share), channel and correlation (its best of drop_like), and dropped."`
+	Components *data.Table `port:"components" doc:"component, variance (its share), channel and correlation (its best of drop_like), dropped, and fit (the solution's name)."`
 	Patterns   *data.Array `port:"patterns" doc:"How each component shows at the channels."`
+	Sources    data.Series `port:"sources" doc:"The components' courses, as channels."`
+	Model      *data.Model `port:"model" doc:"The solution, for another ica, or with its dropped components for apply."`
 }
 
 func (u *unmix) channels() (fitted, like []int, err error) {
@@ -87,12 +95,50 @@ func (u *unmix) decompose(env *engine.Env, channels []int, rows [][]float32) (*i
 	if !fit.Converged {
 		env.Warn("FastICA has not converged in %d iterations; strong artefacts usually have, but look at the patterns, or ask for fewer components", u.Iterations)
 	}
+	return fit, nil
+}
+
+// solve fits a solution, or takes the one that was given, and gives its channels in the input.
+func (u *unmix) solve(env *engine.Env, channels, like []int) (*data.Model, []int, error) {
+	if u.Model != nil {
+		solution, ok := u.Model.Transformer.(*unmixing)
+		if !ok {
+			return nil, nil, engine.BadArg("model", "the model of %s is no ICA", u.Model.Method).Fix("Write model = ica.NAME.model.")
+		}
+		channels, err := solution.channelsIn(env, u.Model, u.Input)
+		return u.Model, channels, err
+	}
+	seen := fittable(env, u.Input, slices.Concat(channels, like))
+	data.WarnOfFlat(env, seen, channels, "they take no part in any component")
+	rows, err := joined(env, seen, channels, u.Low, 0)
+	if err != nil {
+		return nil, nil, err
+	}
+	fit, err := u.decompose(env, channels, rows)
+	if err != nil {
+		return nil, nil, err
+	}
+	solution, info := &unmixing{Shares: fit.Shares}, u.Input.Sensors()
+	for i := range fit.Shares {
+		solution.Filters, solution.Patterns = append(solution.Filters, fit.Unmixing.RawRowView(i)), append(solution.Patterns, fit.Patterns.RawRowView(i))
+	}
+	own := data.Info{Channels: sliceops.Take(info.Channels, channels), Reference: info.Reference}
+	own.Channels = own.Sampled()
+	return &data.Model{Method: "ica", Transformer: solution, Info: own, Axes: []data.Axis{data.ChannelAxis(own.Channels)}}, channels, nil
+}
+
+func (u *unmix) checkNumbers(env *engine.Env, count int, name string) error {
 	for _, index := range u.Drop {
 		if index < 0 || index >= count {
-			return nil, engine.BadArg("drop", "there is no component %d", index).Fix("They are numbered 0 to %d.", count-1)
+			return engine.BadArg("drop", "there is no component %d", index).Fix("They are numbered 0 to %d.", count-1)
 		}
 	}
-	return fit, nil
+	if len(u.Drop) > 0 && u.ChosenFor == "" {
+		env.Warn("the numbers in drop may have been chosen for another fit; once you have looked at this one, set chosen_for = %q", name)
+	} else if len(u.Drop) > 0 && u.ChosenFor != name {
+		env.Warn("the numbers in drop were chosen for another fit, %q; look at the components again, and then set chosen_for = %q", u.ChosenFor, name)
+	}
+	return nil
 }
 
 func (u *unmix) Run(_ context.Context, env *engine.Env) (*unmixed, error) {
@@ -100,56 +146,28 @@ func (u *unmix) Run(_ context.Context, env *engine.Env) (*unmixed, error) {
 	if err != nil {
 		return nil, err
 	}
-	like = withoutBad(env, u.Input.Sensors(), "drop_like", like)
-	used := slices.Concat(channels, like)
-	seen := fittable(env, u.Input, used)
-	data.WarnOfFlat(env, seen, used, "they take no part in any component")
-	rows, err := joined(env, seen, used, u.Low, 0)
-	if err != nil {
-		return nil, err
-	}
-	rows, references := rows[:len(channels)], rows[len(channels):]
-	fit, err := u.decompose(env, channels, rows)
-	if err != nil {
-		return nil, err
-	}
 	info := u.Input.Sensors()
-	table := data.NewTable(data.TextColumn("component"), data.NumberColumn("variance", ""), data.TextColumn("channel"), data.NumberColumn("correlation", ""), data.BoolColumn("dropped"))
-	loadings, strongest := covariances(rows, references), 0.0
-	var all, filters, patterns [][]float64
-	for i, share := range fit.Shares {
-		name, best := "", math.NaN()
-		for j, loading := range loadings {
-			if r := floats.Dot(fit.Unmixing.RawRowView(i), loading); name == "" || math.Abs(r) > math.Abs(best) {
-				name, best, strongest = info.Channels[like[j]].Name, r, max(strongest, math.Abs(r))
-			}
-		}
-		dropped := math.Abs(best) >= u.Threshold || slices.Contains(u.Drop, i)
-		if all = append(all, fit.Patterns.RawRowView(i)); dropped {
-			filters, patterns = append(filters, fit.Unmixing.RawRowView(i)), append(patterns, all[i])
-		}
-		table.AddRow(strconv.Itoa(i), share, name, best, dropped)
+	like = withoutBad(env, info, "drop_like", like)
+	given, channels, err := u.solve(env, channels, like)
+	if err != nil {
+		return nil, err
 	}
-	if len(like) > 0 && strongest < u.Threshold {
-		env.Warn("no component correlates with %s by %g; the best reaches %.2f", engine.QuoteAll(u.DropLike), u.Threshold, strongest)
+	model, solution := *given, *given.Transformer.(*unmixing)
+	name := solution.name(&model)
+	matches, err := u.match(env, &solution, channels, like)
+	if err = cmp.Or(err, u.checkNumbers(env, len(matches), name)); err != nil {
+		return nil, err
 	}
-	env.Note(data.TopicCaveat, "removed %d of %d independent components", len(filters), len(all))
-	out, err := removeComponents(env, u.Input, channels, filters, patterns)
-	return &unmixed{out, table, patternArray(info, channels, all)}, err
-}
-
-// covariances relates centred rows to each standardised reference, so that a
-// filter of unit output variance turns them into a correlation.
-func covariances(rows, references [][]float32) (loadings [][]float64) {
-	for _, reference := range references {
-		scores, loading := make([]float64, len(reference)), make([]float64, len(rows))
-		simd.AddScaled(scores, 1, reference)
-		mean, deviation := stat.PopMeanStdDev(scores, nil)
-		floats.AddConst(-mean, scores)
-		for i := 0; deviation > 0 && i < len(rows); i++ {
-			loading[i] = simd.Dot(rows[i], scores) / (deviation * float64(len(scores)))
+	table := data.NewTable(data.TextColumn("component"), data.NumberColumn("variance", ""), data.TextColumn("channel"), data.NumberColumn("correlation", ""), data.BoolColumn("dropped"), data.TextColumn("fit"))
+	model.Transformer, solution.Dropped = &solution, nil
+	for i, m := range matches {
+		if m.dropped = m.dropped || slices.Contains(u.Drop, i); m.dropped {
+			solution.Dropped = append(solution.Dropped, i)
 		}
-		loadings = append(loadings, loading)
+		table.AddRow(strconv.Itoa(i), solution.Shares[i], m.channel, m.correlation, m.dropped, name)
 	}
-	return loadings
+	env.Note(data.TopicCaveat, "removed %d of %d independent components", len(solution.Dropped), len(matches))
+	sources, sourcesErr := solution.sources(env, u.Input, channels)
+	out, err := removeComponents(env, u.Input, channels, sliceops.Take(solution.Filters, solution.Dropped), sliceops.Take(solution.Patterns, solution.Dropped))
+	return &unmixed{out, table, patternArray(info, channels, solution.Patterns), sources, &model}, cmp.Or(err, sourcesErr)
 }

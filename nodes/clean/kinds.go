@@ -10,6 +10,7 @@ func Kinds() []*engine.Kind {
 	return []*engine.Kind{
 		pickKind(),
 		montageKind(),
+		badChannelsKind(),
 		filterKind(),
 		notchKind(),
 		resampleKind(),

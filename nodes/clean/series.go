@@ -6,6 +6,7 @@ import (
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
 	"github.com/gyrus/gyrus/nodes/internal/numeric/linalg"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/par"
 	"github.com/gyrus/gyrus/nodes/internal/numeric/sliceops"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 	"github.com/gyrus/gyrus/nodes/internal/signal/dsp"
@@ -24,18 +25,21 @@ func removeComponents(env *engine.Env, input data.Series, channels []int, filter
 	if len(filters) == 0 {
 		return input, nil
 	}
-	weights := slices.Concat(filters...)
-	return input.Rewrite(env, channels, func(dst, src [][]float32) error {
-		sources := recording.NewRows(len(filters), len(src[0]))
-		linalg.Mix(sources, weights, src)
-		return env.Parallel(len(dst), func(_, channel int) error {
-			mixing := []float64{1}
-			for _, pattern := range patterns {
-				mixing = append(mixing, -pattern[channel])
-			}
-			linalg.Mix(dst[channel:channel+1], mixing, append([][]float32{src[channel]}, sources...))
-			return nil
-		})
+	return input.Rewrite(env, channels, func(dst, src [][]float32) error { return subtractComponents(env, dst, src, filters, patterns) })
+}
+
+func subtractComponents(run par.Runner, dst, src [][]float32, filters, patterns [][]float64) error {
+	sources := recording.NewRows(len(filters), len(src[0]))
+	if len(filters) > 0 {
+		linalg.Mix(sources, slices.Concat(filters...), src)
+	}
+	return run.Parallel(len(dst), func(_, channel int) error {
+		mixing := []float64{1}
+		for _, pattern := range patterns {
+			mixing = append(mixing, -pattern[channel])
+		}
+		linalg.Mix(dst[channel:channel+1], mixing, append([][]float32{src[channel]}, sources...))
+		return nil
 	})
 }
 

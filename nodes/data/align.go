@@ -1,6 +1,7 @@
 package data
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -140,4 +141,30 @@ func PoolMarks[T Sensed](members engine.Gathered[T]) []Channel {
 		}
 	}
 	return channels
+}
+
+// Split gives the array at each label of an axis, without that axis. It is nil
+// if there is no such axis.
+func (a *Array) Split(name string) (parts engine.Gathered[*Array]) {
+	at := slices.IndexFunc(a.Axes, func(axis Axis) bool { return axis.Name == name && axis.Labels != nil })
+	if at < 0 {
+		return nil
+	}
+	outer, length := Size(a.Axes[:at]), a.Axes[at].Len()
+	for position, label := range a.Axes[at].Labels {
+		part := a.Outline()
+		part.Axes, part.Averaged = slices.Delete(slices.Clone(a.Axes), at, at+1), nil
+		for i := range outer {
+			width, counts := len(a.Data)/(outer*length), len(a.Averaged)/(outer*length)
+			part.Data = append(part.Data, a.Data[(i*length+position)*width:][:width]...)
+			part.Averaged = append(part.Averaged, a.Averaged[(i*length+position)*counts:][:counts]...)
+		}
+		if a.runsAlongChannels(a.Axes[at]) {
+			if part.Info, part.Unit = (Info{}), cmp.Or(a.Unit, a.Channels[position].Unit); a.Channels[position].Bad {
+				recording.Blank(part.Data)
+			}
+		}
+		parts = append(parts, engine.Member[*Array]{Coords: engine.Coords{{Name: name, Value: label}}, Value: part})
+	}
+	return parts
 }

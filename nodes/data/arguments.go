@@ -2,6 +2,7 @@ package data
 
 import (
 	"math"
+	"slices"
 
 	"github.com/gyrus/gyrus/engine"
 )
@@ -46,4 +47,25 @@ func Window(time Axis, rate, from, to float64, arg string) (start, end int, err 
 			Fix("Choose times within them, the earlier first, or cut longer epochs.")
 	}
 	return start, end, nil
+}
+
+// ChooseTwo finds the arguments first and second among the values of something.
+// Either may be empty if there are only two; first is then the earlier.
+func ChooseTwo(name string, values []string, first, second string) (a, b int, err error) {
+	a, b = slices.Index(values, first), slices.Index(values, second)
+	switch {
+	case first != "" && a < 0:
+		return 0, 0, engine.BadArg("first", "%s has no value %q here", name, first).Fix("%s", engine.Suggest(first, values))
+	case second != "" && b < 0:
+		return 0, 0, engine.BadArg("second", "%s has no value %q here", name, second).Fix("%s", engine.Suggest(second, values))
+	case first != "" && first == second:
+		return 0, 0, engine.BadArg("second", "first and second are both %q", first).Fix("Name two of %s.", engine.QuoteAll(values))
+	case first != "" && second != "":
+		return a, b, nil
+	case len(values) != 2:
+		return 0, 0, engine.BadArg("second", "two values of %s are needed, and there are %d: %s", name, len(values), engine.QuoteAll(values)).Fix("Name them in first and second.")
+	case second != "":
+		return 1 - b, b, nil
+	}
+	return max(a, 0), 1 - max(a, 0), nil
 }

@@ -117,6 +117,13 @@ func (a *Array) Table() *Table {
 	return table
 }
 
+// Places has a row for each position along some axes, and a column for each of them.
+func Places(axes []Axis) *Table {
+	table := (&Array{Axes: axes, Data: make([]float32, Size(axes))}).Table()
+	table.Columns = table.Columns[:len(table.Columns)-1]
+	return table
+}
+
 // DescribeAxes words a shape, such as "channel (64) x time (480)".
 func DescribeAxes(axes []Axis) string {
 	parts := make([]string, len(axes))

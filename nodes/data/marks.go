@@ -1,6 +1,7 @@
 package data
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -128,4 +129,13 @@ func (a *Array) BlankBad(values []float32) {
 			recording.Blank(values[i : i+1])
 		}
 	}
+}
+
+// ChannelAt words the channel of a value for a message, as ` at "Cz"`. It is
+// empty without channels.
+func (a *Array) ChannelAt(value int) string {
+	if at := slices.IndexFunc(a.Axes, a.runsAlongChannels); at >= 0 {
+		return fmt.Sprintf(" at %q", a.Channels[value/Size(a.Axes[at+1:])%len(a.Channels)].Name)
+	}
+	return ""
 }

@@ -60,6 +60,9 @@ type Model struct {
 	// Scales holds a factor for each channel, by which Prepare brings types of
 	// sensor to one size. It is nil if there was no need.
 	Scales []float64
+	// Positions and Target are those of its Predictions.
+	Positions []Axis
+	Target    string
 }
 
 // NewModel describes the input of a model that is fitted to some trials.

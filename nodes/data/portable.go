@@ -39,7 +39,7 @@ func RegisterPortable[T any, P interface {
 }
 
 const (
-	// modelFormat 2 adds scales. A model without them is written as format 1,
+	// modelFormat 2 adds scales and target. A model without them is written as format 1,
 	// which every release reads.
 	modelFormat = 2
 	modelKey    = "gyrus"
@@ -57,6 +57,7 @@ type modelHeader struct {
 	Rate     float64         `json:"sfreq,omitempty"`
 	Lineage  Lineage         `json:"lineage,omitempty"`
 	Scales   []float64       `json:"scales,omitempty"`
+	Target   string          `json:"target,omitempty"`
 }
 
 // Save writes the model as safetensors.
@@ -70,11 +71,11 @@ func (m *Model) Save(out io.Writer) error {
 	settings, weights := portable.Export()
 	text, err := json.Marshal(settings)
 	format := 1
-	if m.Scales != nil {
+	if m.Scales != nil || m.Target != "" {
 		format = modelFormat
 	}
 	if err == nil {
-		text, err = json.Marshal(modelHeader{format, m.Method, engine.TypeName(portable), text, m.Classes, m.Channels, m.Axes, m.Rate, m.Lineage, m.Scales})
+		text, err = json.Marshal(modelHeader{format, m.Method, engine.TypeName(portable), text, m.Classes, m.Channels, m.Axes, m.Rate, m.Lineage, m.Scales, m.Target})
 	}
 	if err != nil {
 		return err
@@ -104,7 +105,7 @@ func openModel(path string) (*Model, error) {
 	if header.Format > modelFormat || portables[header.Type] == nil {
 		return nil, fmt.Errorf("it holds a %s in format %d, which needs a later release of Gyrus", header.Type, header.Format)
 	}
-	model := &Model{Method: header.Method, Classes: header.Classes, Info: Info{Channels: header.Channels}, Axes: header.Axes, Rate: header.Rate, Lineage: header.Lineage, Scales: header.Scales}
+	model := &Model{Method: header.Method, Classes: header.Classes, Info: Info{Channels: header.Channels}, Axes: header.Axes, Rate: header.Rate, Lineage: header.Lineage, Scales: header.Scales, Target: header.Target}
 	if len(model.Channels) > 0 && len(model.Channels) != model.Axes[0].Len() || model.Scales != nil && (len(model.Scales) != len(model.Channels) || len(model.Scales) == 0) {
 		return nil, errors.New("its channels, scales and axes do not fit each other")
 	}

@@ -1,6 +1,7 @@
 package data
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 
@@ -48,9 +49,9 @@ func (a *Array) AsEpochs(arg string) (*Epochs, error) {
 		return nil, engine.BadArg(arg, "an array must be an average of epochs of channels x time, and this one is %s", DescribeAxes(a.Axes)).Fix("Give it the result of `average`, above any step that computes features.")
 	}
 	out := &Epochs{Info: a.Info, Axes: a.Axes[outer:], Rate: a.Rate, Quantity: a.Quantity, Unit: a.Unit}
-	cells := (&Array{Axes: a.Axes[:outer], Data: make([]float32, Size(a.Axes[:outer]))}).Table()
+	cells := Places(a.Axes[:outer])
 	duration := float64(out.Axes[1].Len()) / a.Rate
-	for i := range cells.Len() {
+	for i := range Size(a.Axes[:outer]) {
 		trial := Trial{Number: i, Label: "average"}
 		trial.Span = Span{Recording: "average", Onset: float64(i)*duration - out.Axes[1].Values[0], From: float64(i) * duration, To: float64(i+1) * duration}
 		for _, axis := range a.Axes[:outer] {
@@ -60,7 +61,7 @@ func (a *Array) AsEpochs(arg string) (*Epochs, error) {
 				trial.Columns = append(trial.Columns, Field{Name: axis.Name, Value: cell})
 			}
 		}
-		if len(a.Averaged) == cells.Len() {
+		if len(a.Averaged) == Size(a.Axes[:outer]) {
 			if a.Averaged[i] == 0 { // no trial has these values together
 				continue
 			}
@@ -71,4 +72,20 @@ func (a *Array) AsEpochs(arg string) (*Epochs, error) {
 		}
 	}
 	return out, nil
+}
+
+// TimeWindow gives the positions, half open, of from..to on the last axis, or an
+// error unless that is time. Either may be nil for the axis's own end.
+func (a *Array) TimeWindow(from, to *float64) (start, end int, err error) {
+	if len(a.Axes) == 0 || a.Axes[len(a.Axes)-1].Name != "time" || a.Axes[len(a.Axes)-1].Values == nil {
+		return 0, 0, engine.BadArg("input", "this step needs time as the last axis, and the input is %s", DescribeAxes(a.Axes)).Fix("Move it above the step that removes time.")
+	}
+	time, rate, arg := a.Axes[len(a.Axes)-1], a.Rate, "to"
+	if last := time.Len() - 1; rate == 0 {
+		rate = float64(max(1, last)) / cmp.Or(time.Values[last]-time.Values[0], time.Width, 1)
+	}
+	if from != nil && (to == nil || *from < time.Values[0]) {
+		arg = "from"
+	}
+	return Window(time, rate, *cmp.Or(from, &time.Values[0]), *cmp.Or(to, new(time.Values[0]+float64(time.Len())/rate)), arg)
 }

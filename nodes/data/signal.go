@@ -23,6 +23,9 @@ type Signal struct {
 	Recording string
 	// RecordedRate is the rate before any resampling, or 0 if that is Rate.
 	RecordedRate float64
+	// Parts lists the recordings that were joined into this one, each with the
+	// columns that its trials get.
+	Parts []Event
 }
 
 // Sample rounds a time to a sample, halves to even as NumPy does.

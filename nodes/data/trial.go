@@ -28,7 +28,7 @@ type Trial struct {
 	Columns []Field
 }
 
-// Column returns a cell of the row: "label", "trial", "recording" or one of
+// Column returns a cell of the row: "label", "trial", "recording", "onset" or one of
 // Columns, whose names match as in a Table.
 func (t Trial) Column(name string) (string, bool) {
 	at := findHeading(t.Columns, fieldName, name)
@@ -43,7 +43,9 @@ func (t Trial) Column(name string) (string, bool) {
 	case "recording":
 		return t.Recording, true
 	}
-	if at < 0 {
+	if at < 0 && name == "onset" {
+		return strconv.FormatFloat(t.Onset, 'f', -1, 64), true
+	} else if at < 0 {
 		return "", false
 	}
 	return t.Columns[at].Value, true

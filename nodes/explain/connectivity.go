@@ -5,8 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
 	"github.com/gyrus/gyrus/nodes/internal/numeric/linalg"
@@ -18,26 +16,34 @@ func connectivityKind() *engine.Kind {
 	return engine.NewKind(engine.Spec{Name: "connectivity", Version: 3, Area: area, Methods: connectivityMethods, Doc: connectivityHelp}, (*connectivity).Run)
 }
 
-const connectivityHelp = `Correlates the time series of all pairs of sensors, vertices or regions.
+const connectivityHelp = `Relates the time series of all pairs of sensors, vertices or regions: by correlation, coherence or phase.
 
 Epochs give a matrix for each label, from their trials joined in time; a signal gives one, with the label "all".
 Neighbouring sensors, and neighbouring estimates on the cortex, share their sources, so they correlate without
-any connection between them.`
+any connection between them.
 
-const connectivityMethods = `Time series were correlated pairwise,
-and pairs with |r| > {{.threshold}} counted as connected.`
+The measures within bands come from the spectra of segments that overlap by half, under a Hann window. Each is
+computed at every frequency and averaged over the band. Coherence is not squared. Its imaginary part, positive
+where channel leads other, and the weighted phase lag index ignore what is shared without a delay. All are
+biased upward by few segments, so compare equal amounts of data.`
+
+const connectivityMethods = `
+{{- if eq .measure "correlation"}}Time series were correlated pairwise, and pairs with |r|
+{{- else}}Pairs of time series were related by {{.measure}} in the bands {{.bands}} Hz
+(Hann segments{{with .window}} of {{.}} s{{end}}), and those with a size{{end}} > {{.threshold}} counted as connected.`
 
 type connectivity struct {
 	Input     data.Series  `arg:"input"`
 	Average   bool         `arg:"average" default:"false" doc:"Average each label's trials first."`
 	Channels  []string     `arg:"channels,optional" doc:"The seeds of the edges; by default all channels."`
 	Seeds     data.Tabular `arg:"seeds,optional" doc:"Instead of channels: a table with the column channel, such as rows of weights. If it has the column label, each seed counts for its label only."`
-	Threshold float64      `arg:"threshold" default:"0.6" min:"0" max:"1" doc:"An edge needs a correlation of more than this size."`
+	Threshold float64      `arg:"threshold" default:"0.6" min:"0" max:"1" doc:"An edge needs a value of more than this size."`
+	banded
 }
 
 type connected struct {
-	Matrix *data.Array `port:"matrix" doc:"Pearson's r, label x channel x other."`
-	Edges  *data.Table `port:"edges" doc:"label, channel (the seed), other and r. A pair of seeds is listed once."`
+	Matrix *data.Array `port:"matrix" doc:"label x channel x other, or label x band x channel x other."`
+	Edges  *data.Table `port:"edges" doc:"label, channel (the seed), other and r, or band and the measure. A pair of seeds is listed once."`
 }
 
 // mostPairs keeps the matrices within 2 GB.
@@ -104,35 +110,53 @@ func (c *connectivity) Run(_ context.Context, env *engine.Env) (*connected, erro
 	isSeed, err := c.isSeed(labels)
 	if err != nil {
 		return nil, err
-	} else if len(labels)*n*n > mostPairs {
+	} else if len(labels)*max(1, len(c.Bands))*n*n > mostPairs {
 		return nil, engine.BadArg("input", "%d channels make too many pairs", n).Fix("Correlate regions, or the vertices of a few.")
 	}
 	axes := []data.Axis{{Name: "label", Labels: labels}, {Name: "channel", Labels: names}, {Name: "other", Labels: names}}
-	out := &connected{&data.Array{Info: data.Info{Channels: slices.Clone(info.Channels)}, Axes: axes, Data: make([]float32, len(labels)*n*n), Quantity: "r"},
-		data.NewTable(data.TextColumn("label"), data.TextColumn("channel"), data.TextColumn("other"), data.NumberColumn("r", ""))}
+	matrix := &data.Array{Info: data.Info{Channels: slices.Clone(info.Channels)}, Axes: axes, Quantity: "r"}
+	if len(c.Bands) > 0 {
+		matrix.Axes, matrix.Quantity = slices.Insert(axes, 1, data.Axis{Name: "band", Labels: c.bandNames()}), c.Measure
+	}
+	for i := range matrix.Channels {
+		matrix.Channels[i].Unit, matrix.Channels[i].Missing = "", nil // the measures have no unit
+	}
+	matrix.Data = make([]float32, data.Size(matrix.Axes))
 	if err := env.Parallel(len(parts), func(_, k int) error {
-		correlate(out.Matrix.Data[k*n*n:][:n*n], n, slices.Collect(parts[k].Stretches()), c.Average && hasTrials)
+		dst, stretches := recording.Rows(matrix.Data, len(parts))[k], slices.Collect(parts[k].Stretches())
+		if len(c.Bands) > 0 {
+			return c.couple(env, dst, stretches, c.Input.SampleRate())
+		}
+		correlate(dst, stretches, c.Average && hasTrials)
 		return nil
 	}); err != nil {
 		return nil, err
 	}
-	for i := range out.Matrix.Channels {
-		out.Matrix.Channels[i].Unit, out.Matrix.Channels[i].Missing = "", nil // r has no unit
-	}
-	out.Matrix.BlankBad(out.Matrix.Data)
-	for at, r := range out.Matrix.Data {
-		label, i, j := labels[at/(n*n)], at/n%n, at%n
-		if math.Abs(float64(r)) > c.Threshold && i != j && isSeed(label, i) && (i < j || !isSeed(label, j)) {
-			out.Edges.AddRow(label, names[i], names[j], math.Round(1e6*float64(r))/1e6)
+	matrix.BlankBad(matrix.Data)
+	return &connected{matrix, c.edges(matrix, isSeed)}, nil
+}
+
+func (c *connectivity) edges(matrix *data.Array, isSeed func(label string, channel int) bool) *data.Table {
+	labels, names, n := matrix.Axes[0].Labels, matrix.Names(), len(matrix.Channels)
+	edges, bands := data.NewTable(data.TextColumn("label"), data.TextColumn("channel"), data.TextColumn("other"), data.NumberColumn(matrix.Quantity, "")), data.TextColumn("band")
+	for at, value := range matrix.Data {
+		label, i, j := labels[at/data.Size(matrix.Axes[1:])], at/n%n, at%n
+		if math.Abs(float64(value)) > c.Threshold && i != j && isSeed(label, i) && (i < j || !isSeed(label, j)) {
+			if edges.AddRow(label, names[i], names[j], math.Round(1e6*float64(value))/1e6); len(c.Bands) > 0 {
+				bands.Text = append(bands.Text, matrix.Axes[1].Labels[at/(n*n)%len(c.Bands)])
+			}
 		}
 	}
-	return out, nil
+	if len(c.Bands) > 0 {
+		edges.Columns = slices.Insert(edges.Columns, 1, bands)
+	}
+	return edges
 }
 
 // correlate gives NaN for a flat channel.
-func correlate(dst []float32, n int, stretches [][][]float32, average bool) {
+func correlate(dst []float32, stretches [][][]float32, average bool) {
 	if average {
-		sum := recording.NewRows(n, len(stretches[0][0]))
+		sum := recording.NewRows(len(stretches[0]), len(stretches[0][0]))
 		for _, rows := range stretches {
 			for i, row := range rows {
 				simd.Add(sum[i], sum[i], row)
@@ -140,19 +164,5 @@ func correlate(dst []float32, n int, stretches [][][]float32, average bool) {
 		}
 		stretches = [][][]float32{sum}
 	}
-	// A row of ones yields the sums and the count beside the products.
-	scatter := mat.NewDense(n+1, n+1, nil)
-	for _, rows := range stretches {
-		linalg.AddScatter(scatter, append(slices.Clip(rows), slices.Repeat([]float32{1}, len(rows[0]))))
-	}
-	covariance := func(i, j int) float64 { return scatter.At(i, j) - scatter.At(i, n)*scatter.At(j, n)/scatter.At(n, n) }
-	deviations := make([]float64, n)
-	for i := range deviations {
-		if deviations[i] = math.Sqrt(covariance(i, i)); covariance(i, i) <= 1e-14*scatter.At(i, i) {
-			deviations[i] = math.NaN()
-		}
-	}
-	for at := range dst {
-		dst[at] = float32(covariance(at/n, at%n) / (deviations[at/n] * deviations[at%n]))
-	}
+	copy(dst, narrow(linalg.Correlations(stretches...)))
 }

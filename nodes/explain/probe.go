@@ -22,6 +22,9 @@ func (p *probe) heldOut(env *engine.Env) (trials *data.Epochs, labels []int, err
 	if p.Model.Classifier == nil {
 		return nil, nil, engine.BadArg("model", "the model of %s is not a classifier", p.Model.Method).Fix("Give it a train node.")
 	}
+	if p.Model.Target != "" || p.Model.Positions != nil {
+		return nil, nil, engine.BadArg("model", "this step explains one classifier, not a regression or a model for each time").Fix("Train one without target and times.")
+	}
 	input, err := p.Model.Prepare(env, p.Input)
 	if err != nil {
 		return nil, nil, err

@@ -55,7 +55,7 @@ func (b *bandPower) plan() (length int, r reduction, err error) {
 		}
 		end = max(end, lines[i][1])
 	}
-	r = reduction{data.Axis{Name: "band", Labels: names}, "power", b.squaredUnit(""), func(dst []float32, density []float64) {
+	r = reduction{data.Axis{Name: "band", Labels: names}, "power", squaredUnit(b.Input), func(dst []float32, density []float64) {
 		scale := resolution
 		if b.Relative {
 			scale = 1 / floats.Sum(density[lines[0][0]:end])

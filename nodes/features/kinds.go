@@ -10,8 +10,10 @@ func Kinds() []*engine.Kind {
 	return []*engine.Kind{
 		psdKind(),
 		bandPowerKind(),
+		timeFrequencyKind(),
 		erdKind(),
 		peaksKind(),
+		measureKind(),
 		cspKind(),
 		xdawnKind(),
 		tangentSpaceKind(),

@@ -143,7 +143,7 @@ func (p *peaks) Run(_ context.Context, env *engine.Env) (*data.Table, error) {
 		}
 	}
 	table := reduced.Table()
-	p.warnOfEmpty(env, table)
+	warnOfNoPeak(env, table, table.Columns[len(table.Columns)-1].Numbers, p.Sign)
 	table.Columns[len(table.Columns)-1].Name = "value"
 	for i, axis := range [][]float64{s.frequencies, s.times} {
 		if !math.IsNaN(axis[0]) {
@@ -153,10 +153,10 @@ func (p *peaks) Run(_ context.Context, env *engine.Env) (*data.Table, error) {
 	return table, nil
 }
 
-// warnOfEmpty takes the table whose last column holds the peaks.
-func (p *peaks) warnOfEmpty(env *engine.Env, table *data.Table) {
+// warnOfNoPeak takes a table, and the peak of each of its rows.
+func warnOfNoPeak(env *engine.Env, table *data.Table, peaks []float64, sign string) {
 	var empty []int
-	for row, value := range table.Columns[len(table.Columns)-1].Numbers {
+	for row, value := range peaks {
 		if math.IsNaN(value) {
 			empty = append(empty, row)
 		}
@@ -167,6 +167,6 @@ func (p *peaks) warnOfEmpty(env *engine.Env, table *data.Table) {
 		at = ", at " + recording.Some(names)
 	}
 	if len(empty) > 0 {
-		env.Warn("%d of %d maps have no %s peak within the limits%s", len(empty), table.Len(), strings.Replace(p.Sign, "either", "non-zero", 1), at)
+		env.Warn("%d of %d maps have no %s peak within the limits%s", len(empty), table.Len(), strings.Replace(sign, "either", "non-zero", 1), at)
 	}
 }

@@ -34,7 +34,7 @@ func (p *psd) plan() (length int, r reduction, err error) {
 	}
 	rate := p.Input.SampleRate()
 	first := firstAt(p.Low, rate/float64(length))
-	r = reduction{data.Axis{Name: "frequency", Unit: "Hz"}, "psd", p.squaredUnit("/Hz"), func(dst []float32, density []float64) {
+	r = reduction{data.Axis{Name: "frequency", Unit: "Hz"}, "psd", squaredUnit(p.Input) + "/Hz", func(dst []float32, density []float64) {
 		for i := range dst {
 			dst[i] = float32(density[first+i])
 		}

@@ -50,17 +50,17 @@ func (w *welch) segment() (int, error) {
 	return length, nil
 }
 
-// squaredUnit gives the unit of power, followed by a suffix.
-func (w *welch) squaredUnit(suffix string) string {
-	values := &data.Array{Info: data.Info{Channels: w.Input.Sensors().Sampled()}}
-	if epochs, ok := w.Input.(*data.Epochs); ok {
+// squaredUnit gives the unit of a series' power.
+func squaredUnit(series data.Series) string {
+	values := &data.Array{Info: data.Info{Channels: series.Sensors().Sampled()}}
+	if epochs, ok := series.(*data.Epochs); ok {
 		values.Unit = epochs.Unit
 	}
 	unit := cmp.Or(values.CommonUnit(), "unit")
 	if strings.Contains(unit, "/") {
 		unit = "(" + unit + ")"
 	}
-	return unit + "²" + suffix
+	return unit + "²"
 }
 
 // outline gives the result without values.

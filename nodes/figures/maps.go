@@ -95,6 +95,12 @@ func (d *drawing) heatmap() error {
 	}
 	var ranges []*chart.Axis
 	var averaged counts
+	markValues := make([]float64, len(d.marks))
+	for row, marked := range d.marks {
+		if marked {
+			markValues[row] = 1
+		}
+	}
 	for _, rows := range d.panels {
 		heat, own := empty, scale
 		for _, line := range cells(rows, values) {
@@ -107,6 +113,15 @@ func (d *drawing) heatmap() error {
 				d.say("Grey: no value.")
 			}
 			own.Cover(means...)
+		}
+		if d.marks != nil {
+			for _, line := range cells(rows, markValues) {
+				marked := make([]bool, len(line))
+				for i, cell := range line {
+					marked[i] = cell.mean > 0
+				}
+				heat.Marked = append(heat.Marked, marked)
+			}
 		}
 		if max(len(x.levels), len(y.levels)) <= chart.MostLabelledCells && max(-own.Low, own.High) >= 0.01 {
 			heat.Labels = cellLabels(heat.Values)

@@ -46,6 +46,7 @@ type plot struct {
 	Subject string                           `arg:"subject,optional" doc:"For points: column whose rows are joined by lines."`
 	Error   string                           `arg:"error" default:"sem" doc:"Error bars and bands: \"sem\", \"sd\", \"ci\" (95 %) or \"none\" of the averaged rows, or a column that holds them, as summarize's sem."`
 	Tests   engine.Gathered[*data.Table]     `arg:"tests,optional" doc:"For points and bars: tests between the values of x, or of each one. Those whose p_corrected is below 0.05 get stars."`
+	Outline engine.Gathered[*data.Array]     `arg:"outline,optional" doc:"For line, heatmap and scalp: the port p_values of cluster_test. Places where it is below 0.05 are marked."`
 	Sensors engine.Gathered[data.Sensed]     `arg:"sensors,optional" doc:"For a scalp map of a table: any result that has the channels' positions."`
 	Cortex  engine.Gathered[data.Anatomical] `arg:"cortex,optional" doc:"For a cortex map: the surface to draw on."`
 	Edges   engine.Gathered[*data.Table]     `arg:"edges,optional" doc:"For a cortex map: the port edges of connectivity."`
@@ -104,6 +105,8 @@ type drawing struct {
 	env    *engine.Env
 	table  *data.Table
 	panels [][]int
+	// marks holds, for each row, whether it is outlined. It may be nil.
+	marks []bool
 }
 
 func (p *plot) Run(_ context.Context, env *engine.Env) (*data.Figure, error) {
@@ -125,6 +128,13 @@ func (p *plot) Run(_ context.Context, env *engine.Env) (*data.Figure, error) {
 		if channels := shaped.Outline().Channels; slices.ContainsFunc(channels, func(c data.Channel) bool { return c.Unit != channels[0].Unit }) {
 			env.Warn("channels with different units share one scale; `pick` one type of them")
 		}
+	}
+	if len(p.Outline) > 0 && p.Type != "line" && p.Type != "heatmap" && p.Type != "scalp" {
+		return nil, engine.BadArg("outline", "a plot of the type %q has no use for outline", p.Type).Fix(`It belongs to "line", "heatmap" and "scalp".`)
+	}
+	var err error
+	if d.marks, err = d.outlined(); err != nil {
+		return nil, err
 	}
 	draw := map[string]func() error{
 		"line": d.curves, "scatter": d.curves, "points": d.groups, "bars": d.groups,

@@ -164,6 +164,11 @@ func (d *drawing) scalp() error {
 				averaged.add(mean.n)
 			}
 			head, own, title := l.head(means, rms), scale, d.panelTitle(rows)
+			for level, marked := range markedLevels(d.marks, rows, channel) {
+				if site, placed := l.siteOf[level]; marked && placed {
+					head.Marked = append(head.Marked, l.sites[site])
+				}
+			}
 			if own.Cover(head.Values...); len(layouts) > 1 {
 				title = strings.TrimSuffix(strings.ToUpper(l.sensor)+", "+title, ", ")
 			}

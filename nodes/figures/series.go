@@ -164,7 +164,7 @@ func (d *drawing) curves() error {
 				panel.Series[s].Estimates = append(panel.Series[s].Estimates, chart.Estimate{X: position(l.x.codes[row]), Y: y})
 			})
 		} else {
-			panel.Series = d.means(l, rows, &panel.Y, position)
+			panel.Series, panel.Marked = d.means(l, rows, &panel.Y, position), spans(markedLevels(d.marks, rows, l.x), position)
 		}
 		ys, d.Cells = append(ys, &panel.Y), append(d.Cells, chart.Cell{Title: d.panelTitle(rows), Panel: panel})
 	}

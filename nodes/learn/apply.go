@@ -14,13 +14,22 @@ func applyKind() *engine.Kind {
 const applyHelp = `Passes new trials through a step that was fitted on others.`
 
 type apply struct {
-	Input *data.Epochs `arg:"input"`
-	Model *data.Model  `arg:"model" doc:"The model port of a fitted step, such as csp.spatial.model."`
+	Input data.Series `arg:"input" doc:"Epochs, or for the model of ica also a signal."`
+	Model *data.Model `arg:"model" doc:"The model port of a fitted step, such as csp.spatial.model."`
 }
 
-func (a *apply) Run(_ context.Context, env *engine.Env) (*data.Epochs, error) {
-	if a.Model.Transformer == nil {
+// continuous is a Transformer that takes series of any length.
+type continuous interface {
+	TransformSeries(env *engine.Env, model *data.Model, series data.Series) (data.Series, error)
+}
+
+func (a *apply) Run(_ context.Context, env *engine.Env) (data.Series, error) {
+	if step, ok := a.Model.Transformer.(continuous); ok {
+		return step.TransformSeries(env, a.Model, a.Input)
+	} else if a.Model.Transformer == nil {
 		return nil, engine.BadArg("model", "the model of %s does not transform trials", a.Model.Method).Fix("Use predict for a classifier.")
+	} else if epochs, ok := a.Input.(*data.Epochs); ok {
+		return a.Model.Apply(env, epochs)
 	}
-	return a.Model.Apply(env, a.Input)
+	return nil, engine.BadArg("input", "the model of %s takes epochs, and this is a signal", a.Model.Method).Fix("Cut it with `epoch`.")
 }

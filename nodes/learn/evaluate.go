@@ -2,12 +2,10 @@ package learn
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/learning/metrics"
 )
 
 func evaluateKind() *engine.Kind {
@@ -19,7 +17,11 @@ const evaluateHelp = `Scores predictions, pooled over the dimensions in over.
 A trial's crops are averaged first. The columns are trials, correct, accuracy, balanced_accuracy, auc (one class
 against the rest, averaged), kappa, chance (the share of the commonest class), p_value (one-sided binomial
 against chance, counting each trial once) and leaky. Folds are not independent, so the p-value is a guide;
-shuffled labels give a stricter control.`
+shuffled labels give a stricter control.
+
+A regression has trials, r (Pearson's), r2 (the share of variance that is explained), mean_error (the mean
+absolute error) and leaky. A model for each time gives a row for each time, and test_time. Both leave the other
+ports empty.`
 
 const evaluateMethods = `Predictions were scored on the {{.role}} trials{{with .over}}, pooled across {{.}}{{end}}.`
 
@@ -35,23 +37,19 @@ type evaluation struct {
 	Classes   *data.Table `port:"classes" doc:"label, trials, recall, precision and f1."`
 }
 
-// sample is predictions that are scored together.
-type sample struct {
-	coords        engine.Coords
-	trials        []data.Trial
-	probabilities [][]float64
-}
-
 func (e *evaluate) Run(_ context.Context, env *engine.Env) (*evaluation, error) {
 	role := map[string]data.Role{"test": data.Test, "validation": data.Validation}[e.Role]
 	if role == data.Test {
 		env.Raise(data.TestScore)
 	}
-	classes := classesOf(e.Input)
+	classes, first := classesOf(e.Input), e.Input[0]
 	var samples []*sample
 	var scored []data.Trial
 	byPlace := map[string]*sample{}
 	for _, member := range e.Input {
+		if err := data.SameAxes(first.Value.Positions, member.Value.Positions, first.Coords.String(), member.Coords.String()); err != nil || member.Value.Target != first.Value.Target {
+			return nil, engine.BadArg("input", "%s and %s do not predict the same thing at the same times", first.Coords, member.Coords).Fix("Score them apart.")
+		}
 		held, err := heldOut(env, member.Value, role)
 		if err != nil {
 			return nil, err
@@ -73,16 +71,13 @@ func (e *evaluate) Run(_ context.Context, env *engine.Env) (*evaluation, error) 
 	}
 	all := &evaluation{&data.Table{}, &data.Table{}, &data.Table{}}
 	for _, s := range samples {
-		one := s.score(classes, env.Flagged(engine.Leaky))
+		one, err := s.score(env, classes, first.Value)
+		if err != nil {
+			return nil, err
+		}
 		all.Scores.Append(s.coords, one.Scores)
 		all.Confusion.Append(s.coords, one.Confusion)
 		all.Classes.Append(s.coords, one.Classes)
-	}
-	trials, chance := all.Scores.Column("trials").Numbers, all.Scores.Column("chance").Numbers
-	for i := range trials {
-		if math.Pow(chance[i], trials[i]) > 0.05 && chance[i] < 1 {
-			env.Warn("some scores rest on so few trials that their p_value can never reach 0.05, even if all are right; gather more with `over`")
-		}
 	}
 	// A choice can rest on any of the tables.
 	seen := data.Lineage{{Kind: "evaluate", Seen: data.Spans(scored), Tuning: role == data.Validation}}
@@ -135,39 +130,16 @@ func classesOf(members engine.Gathered[*data.Predictions]) (classes []string) {
 	return slices.Compact(classes)
 }
 
+// spread gives each position's probabilities for all classes.
 func spread(probabilities []float64, own, all []string) []float64 {
-	wide := make([]float64, len(all))
-	for i, class := range own {
-		wide[slices.Index(all, class)] = probabilities[i]
+	if len(own) == 0 || slices.Equal(own, all) {
+		return probabilities
+	}
+	wide := make([]float64, len(probabilities)/len(own)*len(all))
+	for i, probability := range probabilities {
+		wide[i/len(own)*len(all)+slices.Index(all, own[i%len(own)])] = probability
 	}
 	return wide
-}
-
-func (s *sample) score(classes []string, leaky bool) evaluation {
-	labels, distinct := make([]int, len(s.trials)), map[data.TrialID]bool{}
-	for i, trial := range s.trials {
-		labels[i], distinct[trial.ID()] = slices.Index(classes, trial.Label), true
-	}
-	number := func(name string) data.Column { return data.NumberColumn(name, "") }
-	out := evaluation{
-		data.NewTable(number("trials"), number("correct"), number("accuracy"), number("balanced_accuracy"), number("auc"), number("kappa"), number("chance"), number("p_value"), data.BoolColumn("leaky")),
-		data.NewTable(data.TextColumn("label"), data.TextColumn("predicted"), number("trials"), number("share"), data.BoolColumn("leaky")),
-		data.NewTable(data.TextColumn("label"), number("trials"), number("recall"), number("precision"), number("f1"), data.BoolColumn("leaky")),
-	}
-	confusion := metrics.NewConfusion(labels, s.probabilities, len(classes))
-	sum := confusion.Summary()
-	// Repeats predict a trial several times, which is no new evidence.
-	n := float64(len(distinct))
-	pValue := metrics.AtLeast(math.Floor(sum.Correct*n/sum.Trials), n, sum.Chance)
-	out.Scores.AddRow(sum.Trials, sum.Correct, sum.Correct/sum.Trials, sum.BalancedAccuracy, metrics.AUC(labels, s.probabilities), sum.Kappa, sum.Chance, pValue, leaky)
-	for class, row := range confusion {
-		actual, predicted := confusion.Actual(class), confusion.Predicted(class)
-		out.Classes.AddRow(classes[class], actual, row[class]/actual, row[class]/predicted, 2*row[class]/(actual+predicted), leaky)
-		for other, count := range row {
-			out.Confusion.AddRow(classes[class], classes[other], count, count/actual, leaky)
-		}
-	}
-	return out
 }
 
 // checkSplitAbove refuses to score a model on the trials it was trained on.

@@ -40,7 +40,7 @@ func toLevels(dst, signed []float32) {
 }
 
 func (g *generator) Export() (any, []data.Tensor) {
-	return networkSettings{g.Network.Layers}, g.Network.Params
+	return networkSettings{Layers: g.Network.Layers}, g.Network.Params
 }
 
 func (g *generator) Import(model *data.Model, settings json.RawMessage, file *data.TensorFile) (err error) {

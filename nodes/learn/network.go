@@ -15,7 +15,7 @@ import (
 	"github.com/gyrus/gyrus/nodes/internal/numeric/seeded"
 )
 
-const networkDoc = `A neural network, trained with Adam on the cross-entropy. Its layers are blocks, in order. It ends in a dense layer with a unit for each class, which is added unless the last layer is a dense one without an activation. Standardize its input.`
+const networkDoc = `A neural network, trained with Adam on the cross-entropy. Its layers are blocks, in order. It ends in a dense layer with a unit for each class, which is added unless the last layer is a dense one without an activation. With a target it ends in one unit, and minimises the squared error of the standardised target. Standardize its input.`
 
 const (
 	networkMemory   = 512 << 20
@@ -134,7 +134,9 @@ func (n *network) prepare(job task) (plan *nn.Plan, training nn.Training, err er
 		Adam: n.adam(n.LearningRate, n.Beta1), Train: examplesOf(job.train, job.classes), Validation: examplesOf(job.validation, job.classes),
 		Epochs: n.Epochs, Batch: n.Batch, Steps: n.Steps, Patience: cmp.Or(n.Patience, defaultPatience), KeepLast: n.Keep == "last", Seed: job.seed,
 	}
-	if len(job.validation.Trials) > 0 && slices.Max(training.Validation.Labels) < 0 {
+	if scale := scaleOf(job.values); scale != nil {
+		training.Train, training.Validation = scale.examples(job.train, job.values), scale.examples(job.validation, job.validationValues)
+	} else if len(job.validation.Trials) > 0 && slices.Max(training.Validation.Labels) < 0 {
 		return nil, training, engine.Errorf("no validation trial has a class of the train trials").Fix("Split so that the classes are on both sides.")
 	}
 	if n.ClassWeights != nil {
@@ -152,7 +154,7 @@ func (n *network) prepare(job task) (plan *nn.Plan, training nn.Training, err er
 			training.Goals = append(training.Goals, goal)
 		}
 	}
-	if layers, err = endInScores(layers, len(job.classes)); err != nil {
+	if layers, err = endInScores(layers, max(1, len(job.classes))); err != nil {
 		return nil, training, err
 	}
 	plan, err = newPlan(shapeOf(job.train.Axes), layers, min(n.Batch, len(job.train.Trials)))
@@ -169,6 +171,11 @@ func (n *network) rehearse(job task) error {
 
 func (n *network) fit(_ context.Context, env *engine.Env, job task) (fitted, error) {
 	job.train, job.validation = inFixedOrder(job.train), inFixedOrder(job.validation)
+	if job.target != "" { // its values follow the trials' order
+		if err := job.regress(job.target); err != nil {
+			return fitted{}, err
+		}
+	}
 	job.seed = seedFor(job.seed, job.train.Trials)
 	plan, training, err := n.prepare(job)
 	if err != nil {
@@ -194,7 +201,7 @@ func (n *network) fit(_ context.Context, env *engine.Env, job task) (fitted, err
 		history, err = trainer.Run()
 	}
 	validated := len(job.validation.Trials) > 0
-	return fitted{"network", &networkClassifier{model}, validated, historyTable(history, validated), layerTable(plan.Summary())}, explainFailure(err, job.train, job.validation)
+	return fitted{"network", &networkClassifier{model, scaleOf(job.values)}, validated, historyTable(history, validated), layerTable(plan.Summary())}, explainFailure(err, job.train, job.validation)
 }
 
 func checkpoints(env *engine.Env) (nn.Checkpoints, error) {

@@ -2,6 +2,7 @@ package learn
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 
 	"github.com/gyrus/gyrus/engine"
@@ -12,11 +13,19 @@ import (
 
 func init() { data.RegisterPortable[networkClassifier]("network classifier") }
 
-type networkClassifier struct{ Network *nn.Network }
+type networkClassifier struct {
+	Network *nn.Network
+	// Target is nil unless the network predicts a number.
+	Target *targetScale
+}
 
 func (c *networkClassifier) Probabilities(env *engine.Env, trials *data.Epochs) ([][]float64, error) {
 	rows := make([][]float64, len(trials.Trials))
-	err := c.Network.Apply(env, samplesOf(trials), "", func(i int, scores []float32) { rows[i] = nn.Softmax(scores) })
+	err := c.Network.Apply(env, samplesOf(trials), "", func(i int, scores []float32) {
+		if rows[i] = nn.Softmax(scores); c.Target != nil {
+			rows[i][0] = c.Target.Mean + c.Target.Deviation*float64(scores[0])
+		}
+	})
 	return rows, explainFailure(err, trials, nil)
 }
 
@@ -49,16 +58,22 @@ func (c *networkClassifier) Activations(env *engine.Env, trials *data.Epochs, la
 }
 
 type networkSettings struct {
-	Layers []nn.Layer `json:"layers"`
+	Layers []nn.Layer   `json:"layers"`
+	Target *targetScale `json:"target,omitempty"`
 }
 
 func (c *networkClassifier) Export() (any, []data.Tensor) {
-	return networkSettings{c.Network.Layers}, c.Network.Params
+	return networkSettings{c.Network.Layers, c.Target}, c.Network.Params
 }
 
 func (c *networkClassifier) Import(model *data.Model, settings json.RawMessage, file *data.TensorFile) (err error) {
+	var own networkSettings
+	if json.Unmarshal(settings, &own) != nil || (own.Target == nil) != (model.Target == "") {
+		return errors.New("its settings do not fit its description")
+	}
+	c.Target = own.Target
 	c.Network, err = importNetwork(model, settings, file, func(out nn.Shape) error {
-		if out.Size() != len(model.Classes) {
+		if out.Size() != max(1, len(model.Classes)) {
 			return fmt.Errorf("it gives %d scores for %d classes", out.Size(), len(model.Classes))
 		}
 		return nil

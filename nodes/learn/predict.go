@@ -2,6 +2,7 @@ package learn
 
 import (
 	"context"
+	"slices"
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
@@ -52,8 +53,12 @@ func (p *predict) Run(_ context.Context, env *engine.Env) (*predicted, error) {
 }
 
 func probabilityEpochs(p *data.Predictions) *data.Epochs {
-	out := &data.Epochs{Axes: []data.Axis{{Name: "class", Labels: p.Classes}}, Quantity: "probability", Trials: p.Trials, Roles: p.Roles, Lineage: p.Lineage}
-	out.Stored = recording.NewRows(len(p.Trials), len(p.Classes))
+	last, quantity := data.Axis{Name: "class", Labels: p.Classes}, "probability"
+	if p.Target != "" {
+		last, quantity = data.Axis{Name: "target", Labels: []string{p.Target}}, "predicted"
+	}
+	out := &data.Epochs{Axes: append(slices.Clone(p.Positions), last), Quantity: quantity, Trials: p.Trials, Roles: p.Roles, Lineage: p.Lineage}
+	out.Stored = recording.NewRows(len(p.Trials), out.Size())
 	for i, row := range p.Probabilities {
 		for class, probability := range row {
 			out.Stored[i][class] = float32(probability)

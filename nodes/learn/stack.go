@@ -142,6 +142,11 @@ func (s *stack) members(train *data.Epochs) (members []stackMember, own [][]int,
 }
 
 func (s *stack) fit(ctx context.Context, env *engine.Env, job task) (fitted, error) {
+	for _, level := range []method{s.First.Model, s.Second.Model} {
+		if _, regresses := level.(*ridge); regresses {
+			return fitted{}, engine.Errorf("a stack predicts classes, and ridge a number").Fix("Use lda, logistic or forest in it.")
+		}
+	}
 	members, own, names, err := s.members(job.train)
 	if err != nil {
 		return fitted{}, err

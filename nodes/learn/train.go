@@ -20,27 +20,35 @@ func trainKind() *engine.Kind {
 			{Name: "logistic", Doc: "Penalised logistic regression, as in scikit-learn; multinomial for more than two classes. Standardize its input.", Struct: (*logistic)(nil)},
 			{Name: "forest", Doc: "A random forest with Gini splits, as in scikit-learn.", Struct: (*randomForest)(nil)},
 			{Name: "stack", Doc: "Stacked generalisation: many small models, and one that learns from their probabilities.", Struct: (*stack)(nil)},
+			{Name: "ridge", Doc: "Linear regression with a penalty on the squared weights, for a target.", Struct: (*ridge)(nil)},
 			{Name: "sparse_logistic", Doc: "Multinomial logistic regression that selects its features, by automatic relevance determination (Yamashita et al. 2008). It standardises them itself, and has no penalty to tune.", Struct: (*sparseLogistic)(nil)},
 			{Name: "network", Doc: networkDoc, Struct: (*network)(nil)},
 		}, layerVariants()...),
 	}, (*train).Run)
 }
 
-const trainHelp = `Fits a classifier on the train trials and predicts the others.
+const trainHelp = `Fits a classifier or a regression on the train trials, and predicts the others.
 
 It holds one model block. The linear models take all values of a trial as one row of features. Bad channels are
-left out, and types of sensor are scaled alike.`
+left out, and types of sensor are scaled alike.
+
+With target, ridge or a network predicts that column's number instead of the label. With times, each time gets a
+model of its own, as in MNE's SlidingEstimator and GeneralizingEstimator, and evaluate gives a row for each.`
 
 const trainMethods = `
 {{- if eq .model "network"}}A network was trained on the train trials with Adam
 (learning rate {{arg "network.learning_rate"}}, batch {{arg "network.batch"}})
 for at most {{arg "network.epochs"}} epochs.{{with layers "network"}} Its layers were {{.}}.{{end}}
-{{- else}}A classifier was trained on the train trials ({{settings}}).{{end}}`
+{{- else}}A {{if .target}}regression{{else}}classifier{{end}} was trained on the train trials ({{settings}}).{{end}}
+{{- with .target}} It predicted {{.}}.{{end}}
+{{- if eq .times "each" "generalize"}} Each time had a model of its own{{if eq .times "generalize"}}, which was tested at all times{{end}}.{{end}}`
 
 type train struct {
 	Input *data.Epochs `arg:"input"`
 	// Targets belong to the network's match block, but inputs cannot be nested.
 	Targets *data.Epochs `arg:"targets,optional" doc:"Features for a network's match block, such as those of image_features."`
+	Target  string       `arg:"target,optional" doc:"A column of numbers in the trial table to predict, such as a reaction time."`
+	Times   string       `arg:"times,optional" choices:"together,each,generalize" doc:"Fit one model to all times together (the default), one to each, or one to each that is tested at all times."`
 	engine.Seeded
 	Model method `blocks:"model"`
 }
@@ -58,7 +66,10 @@ type task struct {
 	train, validation *data.Epochs
 	classes           []string
 	labels            []int // of the train trials
-	seed              int
+	// values and validationValues are a regression's targets, in place of classes and labels.
+	values, validationValues []float64
+	target                   string
+	seed                     int
 	// whole is false inside a stack, whose models see parts of a trial, or probabilities.
 	whole   bool
 	targets *data.Epochs // may be nil
@@ -84,12 +95,29 @@ type trained struct {
 	Layers      *data.Table       `port:"layers" doc:"For a network: layer, type, the rows, columns and maps of its result, and its trainable parameters."`
 }
 
+func (t *train) Check() error {
+	_, isRidge := t.Model.(*ridge)
+	n, isNetwork := t.Model.(*network)
+	switch {
+	case isRidge && t.Target == "":
+		return engine.BadArg("model", "ridge predicts a number, and target is not set").Fix(`Write target = "COLUMN", or use lda or logistic for classes.`)
+	case t.Target != "" && t.Model != nil && !isRidge && !isNetwork:
+		return engine.BadArg("target", "this model predicts classes").Fix("Use ridge or network for a number, or `relabel` to take the classes from a column.")
+	case t.Target != "" && isNetwork && n.ClassWeights != nil:
+		return engine.BadArg("model.class_weights", "a regression has no classes").Fix("Remove class_weights.")
+	}
+	return nil
+}
+
 // Memory is small for a network, which reads its trials batch by batch.
 func (t *train) Memory(inputBytes int64) int64 {
 	if _, ok := t.Model.(*network); ok {
 		return networkMemory
 	}
-	if _, ok := t.Model.(*lda); ok {
+	if t.Times == "generalize" {
+		return 8 * inputBytes
+	}
+	if _, ok := t.Model.(*lda); ok || t.Target != "" {
 		return 4 * inputBytes // it works on a copy in float64
 	}
 	return inputBytes + inputBytes/4
@@ -100,11 +128,18 @@ func (t *train) task(env *engine.Env, trials *data.Epochs) (job task, err error)
 		return job, engine.BadArg("targets", "nothing uses the targets").Fix("Add a match block to a network, or remove targets.")
 	}
 	job = task{train: trials.Only(data.Train), validation: trials.Only(data.Validation), seed: t.Seed, whole: true, targets: t.Targets, unlabelledTest: trials.Only(data.Test).Unlabelled()}
-	job.classes, job.labels, err = job.train.TrainingClasses(env)
+	if t.Target != "" {
+		err = job.regress(t.Target)
+	} else {
+		job.classes, job.labels, err = job.train.TrainingClasses(env)
+	}
 	return job, err
 }
 
 func (t *train) Preview(_ context.Context, env *engine.Env) (any, error) {
+	if _, err := t.positions(); err != nil {
+		return nil, err
+	}
 	model, ok := t.Model.(rehearser)
 	if !ok || len(t.Input.Trials) == 0 {
 		return nil, nil
@@ -132,7 +167,14 @@ func (t *train) Run(ctx context.Context, env *engine.Env) (*trained, error) {
 	if err != nil {
 		return nil, err
 	}
-	fit, err := t.Model.fit(ctx, env, job)
+	if model.Positions, err = t.positions(); err != nil {
+		return nil, err
+	}
+	fitter := t.Model.fit
+	if model.Target = t.Target; model.Positions != nil {
+		fitter = t.fitEachTime
+	}
+	fit, err := fitter(ctx, env, job)
 	if err != nil {
 		return nil, engine.Within("model", err)
 	}
@@ -157,7 +199,9 @@ func classify(env *engine.Env, model *data.Model, input *data.Epochs, unsplit da
 	if trials.Roles == nil {
 		trials.Roles = slices.Repeat([]data.Role{unsplit}, len(trials.Trials))
 	}
-	warnOfUnknownClasses(env, model.Classes, trials)
+	if model.Target == "" {
+		warnOfUnknownClasses(env, model.Classes, trials)
+	}
 	probabilities, err := model.Classifier.Probabilities(env, trials.Unlabelled())
 	if err != nil {
 		return nil, err
@@ -167,7 +211,7 @@ func classify(env *engine.Env, model *data.Model, input *data.Epochs, unsplit da
 	}
 	return &data.Predictions{
 		Classes: model.Classes, Trials: trials.Trials, Roles: trials.Roles,
-		Probabilities: probabilities, Lineage: model.Lineage.With(input.Lineage...),
+		Probabilities: probabilities, Lineage: model.Lineage.With(input.Lineage...), Positions: model.Positions, Target: model.Target,
 	}, nil
 }
 
@@ -186,10 +230,12 @@ func warnOfUnknownClasses(env *engine.Env, known []string, trials *data.Epochs) 
 
 // predictEach gives a row of probabilities for each trial, in parallel.
 func predictEach(env *engine.Env, trials *data.Epochs, classes int, predict func(dst []float64, features []float32)) ([][]float64, error) {
-	rows := make([][]float64, len(trials.Trials))
-	return rows, env.Parallel(len(rows), func(_, i int) error {
-		rows[i] = make([]float64, classes)
-		predict(rows[i], trials.At(i, nil))
+	const batch = 256 // a prediction can be quicker than handing it out
+	rows := slices.Collect(slices.Chunk(make([]float64, len(trials.Trials)*classes), classes))
+	return rows, env.Parallel((len(rows)+batch-1)/batch, func(_, part int) error {
+		for i := part * batch; i < min(len(rows), (part+1)*batch); i++ {
+			predict(rows[i], trials.At(i, nil))
+		}
 		return nil
 	})
 }

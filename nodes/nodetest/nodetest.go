@@ -17,6 +17,7 @@ import (
 	"github.com/gyrus/gyrus/nodes"
 	"github.com/gyrus/gyrus/nodes/data"
 	"github.com/gyrus/gyrus/nodes/internal/testkit"
+	"github.com/gyrus/gyrus/nodes/source"
 )
 
 // Unavailable skips a test that lacks a tool, or fails it in CI.
@@ -81,7 +82,7 @@ func Try(t testing.TB, setup Setup) (run *Run, messages string) {
 		}
 	}
 	kinds := append(append(nodes.Catalogue(), setup.Kinds...), givenKind(setup.Given))
-	workflow, diags := dsl.Load(setup.Path, dsl.Options{Kinds: kinds, Vars: setup.Vars})
+	workflow, diags := dsl.Load(setup.Path, dsl.Options{Kinds: kinds, Vars: setup.Vars, ReadTable: source.ReadRows})
 	graph, _, more := workflow.Select(setup.Targets)
 	layout, problems := engine.Expand(t.Context(), graph)
 	diags = diags.Extend(more).Extend(workflow.Diagnose(append(problems, layout.Preview(t.Context())...)))

@@ -68,6 +68,10 @@ func (t *table) read(opts recording.Options) (*data.Table, error) {
 	if err != nil {
 		return nil, cmp.Or(recording.CheckLink(string(t.Path)), err)
 	}
+	return t.parse(raw, opts)
+}
+
+func (t *table) parse(raw []byte, opts recording.Options) (_ *data.Table, err error) {
 	var cells *delimited.Table
 	if t.Sheet != "" {
 		cells, err = delimited.ReadSheet(raw, t.Sheet, opts)

@@ -16,5 +16,6 @@ func Kinds() []*engine.Kind {
 		permutationKind(),
 		anovaKind(),
 		correlateKind(),
+		clusterTestKind(),
 	}
 }

@@ -14,25 +14,54 @@ func concatKind() *engine.Kind {
 	return engine.NewKind(engine.Spec{Name: "concat", Version: 2, Area: area, Methods: concatMethods, Doc: concatHelp}, (*concat).Run)
 }
 
-const concatHelp = `Puts the trials of several instances together.
+const concatHelp = `Puts the trials of several instances together, or joins continuous runs.
 
 The dimensions in over become columns of the trial table; one called label gives the trials their labels. All
 instances need the same times and channels, in any order; one that is bad in any is marked bad. It copies no
-samples unless it reorders channels.`
+samples unless it reorders channels.
+
+Signals are laid end to end, with a break between them that no filter or epoch crosses. Trials that are cut from
+the result get the dimensions as columns.`
 
 const concatMethods = `{{with .over}}Trials were pooled across {{.}}.{{end}}`
 
 type concat struct {
-	Input engine.Gathered[*data.Epochs] `arg:"input"`
+	Input engine.Gathered[data.Series] `arg:"input"`
 }
 
 func (c *concat) Preview(ctx context.Context, env *engine.Env) (any, error) { return c.Run(ctx, env) }
 
-func (c *concat) Run(_ context.Context, env *engine.Env) (*data.Epochs, error) {
+func (c *concat) Run(_ context.Context, env *engine.Env) (data.Series, error) {
 	members, err := data.AlignAll(env, c.Input)
 	if err != nil {
 		return nil, err
 	}
+	if epochs, ok := allOf[*data.Epochs](members); ok {
+		return poolTrials(env, epochs)
+	} else if signals, ok := allOf[*data.Signal](members); ok {
+		return joinSignals(env, signals)
+	}
+	return nil, engine.BadArg("input", "the input mixes signals and epochs").Fix("Cut the signals with `epoch` first.")
+}
+
+func allOf[T data.Series](members engine.Gathered[data.Series]) (all engine.Gathered[T], ok bool) {
+	for _, member := range members {
+		value, ok := member.Value.(T)
+		if !ok {
+			return nil, false
+		}
+		all = append(all, engine.Member[T]{Coords: member.Coords, Value: value})
+	}
+	return all, true
+}
+
+func noteOtherSetup(env *engine.Env, first, other *data.Info) {
+	if !slices.Equal(other.DeviceToHead, first.DeviceToHead) || !reflect.DeepEqual(other.Projectors, first.Projectors) {
+		env.Note(data.TopicCaveat, "the pooled recordings differ in their projectors or head positions; forward and inverse below use those of the first")
+	}
+}
+
+func poolTrials(env *engine.Env, members engine.Gathered[*data.Epochs]) (*data.Epochs, error) {
 	first := members[0]
 	out, offset := first.Value.Take(nil), 0
 	for _, member := range members {
@@ -40,9 +69,7 @@ func (c *concat) Run(_ context.Context, env *engine.Env) (*data.Epochs, error) {
 			return nil, err
 		}
 		epochs, next := member.Value, offset
-		if !slices.Equal(epochs.DeviceToHead, out.DeviceToHead) || !reflect.DeepEqual(epochs.Projectors, out.Projectors) {
-			env.Note(data.TopicCaveat, "the pooled recordings differ in their projectors or head positions; forward and inverse below use those of the first")
-		}
+		noteOtherSetup(env, &out.Info, &epochs.Info)
 		for _, trial := range epochs.Trials {
 			trial.Number += offset
 			trial.Columns = withCoords(member.Coords, trial.Columns)

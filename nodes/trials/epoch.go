@@ -29,6 +29,7 @@ away.`
 
 const epochMethods = `Epochs from {{.from}} to {{.to}} s were cut
 {{with .events}}around the events {{.}}{{end}}{{with .every}}every {{.}} s{{end}}
+{{- with .after}} that followed {{.}}{{end}}{{with .before}} that preceded {{.}}{{end}}{{with .within}} within {{.}} s{{end}}
 {{- with .baseline}}, and the mean of {{span .}} s was subtracted{{end}}.`
 
 type epoch struct {
@@ -38,6 +39,7 @@ type epoch struct {
 	From     float64      `arg:"from" unit:"s" doc:"Start, from the event."`
 	To       float64      `arg:"to" unit:"s" doc:"End, from the event."`
 	Baseline *[2]*float64 `arg:"baseline" unit:"s" doc:"Subtract each channel's mean over [from, to] from the trial; null stands for the epoch's own start or end."`
+	neighbours
 	onMissing
 }
 
@@ -47,6 +49,9 @@ func (e *epoch) Check() error {
 	if (len(e.Events) == 0) == (e.Every == nil) {
 		return engine.BadArg("events", "epoch needs either events or every").Fix(`Write events = { left = "T1", right = "T2" }; ` + "`gyrus inspect FILE` lists the labels.")
 	}
+	if paired := len(e.After)+len(e.Before) > 0; paired && e.Every != nil || !paired && e.Within != nil {
+		return engine.Errorf("after and before go with events, and within with them").Fix(`Write events = ["response"] and after = ["stimulus"].`)
+	}
 	if b := e.Baseline; b != nil {
 		if b[0], b[1] = cmp.Or(b[0], &e.From), cmp.Or(b[1], &e.To); *b[0] < e.From || *b[1] > e.To || *b[0] >= *b[1] {
 			return engine.BadArg("baseline", "the baseline, %g to %g s, is not a stretch of the epoch, %g to %g s", *b[0], *b[1], e.From, e.To).Fix("Move it inside, or widen from and to.")
@@ -55,13 +60,25 @@ func (e *epoch) Check() error {
 	return data.CheckInterval(e.From, e.To)
 }
 
+// regularEvents start anew in each recording that was joined.
+func (e *epoch) regularEvents() (events []data.Event) {
+	rate, parts := e.Input.Rate, e.Input.Parts
+	if parts == nil {
+		parts = []data.Event{{Duration: float64(e.Input.Length) / rate}}
+	}
+	step := max(*e.Every, 1/rate)
+	for _, part := range parts {
+		start := float64(data.Sample(part.Onset, rate)) / rate
+		for i := math.Ceil(max(0, -e.From) / step); data.Sample(start+i*step, rate)+data.Sample(e.To, rate) <= data.Sample(part.Onset+part.Duration, rate); i++ {
+			events = append(events, data.Event{Onset: start + i*step, Label: "segment"})
+		}
+	}
+	return events
+}
+
 func (e *epoch) wantedEvents(env *engine.Env) (events []data.Event, err error) {
 	if e.Every != nil {
-		step := max(*e.Every, 1/e.Input.Rate)
-		for i := math.Ceil(max(0, -e.From) / step); data.Sample(i*step, e.Input.Rate)+data.Sample(e.To, e.Input.Rate) <= e.Input.Length; i++ {
-			events = append(events, data.Event{Onset: i * step, Label: "segment"})
-		}
-		return events, nil
+		return e.regularEvents(), nil
 	}
 	present := labelCounts{}
 	for _, event := range e.Input.Events {
@@ -92,7 +109,10 @@ func (e *epoch) wantedEvents(env *engine.Env) (events []data.Event, err error) {
 		env.Warn("%d events fall on one sample with the one before, so their epochs are copies: %s", len(together), recording.Some(together))
 	}
 	e.Events.warnOfNearMisses(env, "event", present, classOf)
-	return events, errors.Join(err, e.report(env, "events", "event", absent, present))
+	if err = errors.Join(err, e.report(env, "events", "event", absent, present)); err != nil {
+		return nil, err
+	}
+	return e.pair(env, events, present)
 }
 
 // outline finds the trials, without their samples.
@@ -115,6 +135,9 @@ func (e *epoch) outline(env *engine.Env) (*data.Epochs, error) {
 		at := data.Sample(event.Onset, signal.Rate)
 		span := data.Span{Recording: signal.Recording, Onset: event.Onset, From: float64(at+first) / signal.Rate, To: float64(at+end) / signal.Rate}
 		trial := data.Trial{Span: span, Number: number, Label: event.Label, Columns: event.Columns}
+		if part := slices.IndexFunc(signal.Parts, func(p data.Event) bool { return at+first < data.Sample(p.Onset+p.Duration, signal.Rate) }); part >= 0 {
+			trial.Columns = slices.Concat(signal.Parts[part].Columns, trial.Columns)
+		}
 		switch {
 		case at+first < 0 || at+end > signal.Length:
 			outside = append(outside, trial.String())

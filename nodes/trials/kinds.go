@@ -9,6 +9,7 @@ const area = "trials"
 func Kinds() []*engine.Kind {
 	return []*engine.Kind{
 		epochKind(),
+		baselineKind(),
 		binKind(),
 		relabelKind(),
 		subsetKind(),

@@ -27,7 +27,12 @@ type Curves struct {
 	Guides []float64
 	// Scatter draws points, and a least-squares line through each series.
 	Scatter bool
+	// Marked lists stretches of X that get a shade.
+	Marked []Span
 }
+
+// Span is a stretch of an axis.
+type Span struct{ From, To float64 }
 
 // Size implements Panel.
 func (p *Curves) Size() (width, height float64) { return framedSize(p.X, p.Y, plotWidth, plotHeight) }
@@ -42,6 +47,10 @@ func (p *Curves) Draw(c *Canvas, room Box) {
 	}
 	f := newFrame(room, p.X.padded(side, side), p.Y.padded(0.05, 0.05), plotWidth)
 	f.clip(c, func() {
+		for _, span := range p.Marked {
+			left, right := f.at(span.From, f.y.Low).X, f.at(span.To, f.y.Low).X
+			c.Rect(Box{left, f.Y, max(1, right-left), f.H}, Style{Fill: ink, Opacity: 0.12})
+		}
 		f.drawGuides(c, p.Guides)
 		for _, s := range p.Series {
 			if !p.Scatter {

@@ -15,6 +15,8 @@ type Heat struct {
 	// Labels, if set, is written into the cells.
 	Labels [][]string
 	Ramp   *Ramp
+	// Marked, if set, is shaped like Values. Its true cells get an outline.
+	Marked [][]bool
 }
 
 // MostLabelledCells is the longest side of a grid that has room for Labels.
@@ -67,10 +69,39 @@ func (p *Heat) Draw(c *Canvas, room Box) {
 			}
 		}
 	}
+	p.drawOutline(c, f.Box)
 	if p.X.Unit == "s" && p.X.Low < 0 && p.X.High > 0 {
 		c.Path(Style{Stroke: ink, Dashed: true}, f.at(0, p.Y.Low), f.at(0, p.Y.High))
 	}
 	f.drawAxes(c)
+}
+
+// drawOutline draws each straight run of the edges between marked cells and others.
+func (p *Heat) drawOutline(c *Canvas, box Box) {
+	if p.Marked == nil {
+		return
+	}
+	rows, columns := len(p.Marked), len(p.Marked[0])
+	marked := func(row, column int) bool {
+		return row >= 0 && row < rows && column >= 0 && column < columns && p.Marked[row][column]
+	}
+	corner := func(row, column int) Point {
+		return Point{box.X + box.W*float64(column)/float64(columns), box.Bottom() - box.H*float64(row)/float64(rows)}
+	}
+	for _, along := range [][2]int{{0, 1}, {1, 0}} {
+		isEdge := func(row, column int) bool { return marked(row, column) != marked(row-along[1], column-along[0]) }
+		for row := range rows + 1 {
+			for column := range columns + 1 {
+				length := 0
+				for !isEdge(row-along[0], column-along[1]) && isEdge(row+length*along[0], column+length*along[1]) {
+					length++
+				}
+				if length > 0 {
+					c.Path(Style{Stroke: ink, Width: 1.3}, corner(row, column), corner(row+length*along[0], column+length*along[1]))
+				}
+			}
+		}
+	}
 }
 
 // pixels gives each cell at least one pixel up to a size fit for print, and

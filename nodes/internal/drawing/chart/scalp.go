@@ -14,6 +14,8 @@ type Scalp struct {
 	Sensors []Point
 	Values  []float64
 	Ramp    *Ramp
+	// Marked lists the sensors that get a ring.
+	Marked []Point
 }
 
 const headRadius = 78
@@ -48,6 +50,9 @@ func (p *Scalp) Draw(c *Canvas, room Box) {
 		for i, s := range p.Sensors {
 			c.Circle(on(s.X, s.Y), 7, Style{Fill: Hex(p.Ramp.Colour(p.Values[i])), Stroke: ink, Width: 0.6})
 		}
+	}
+	for _, s := range p.Marked {
+		c.Circle(on(s.X, s.Y), 3.2, Style{Fill: "#ffffff", Stroke: ink, Width: 1})
 	}
 	line := Style{Stroke: ink, Width: 1.4}
 	c.Circle(centre, headRadius, line)

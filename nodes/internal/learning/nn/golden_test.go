@@ -141,7 +141,7 @@ func TestAdamFollowsPyTorch(t *testing.T) {
 	network, all := patterned(t, want.Input, want.Layers), counting(12)
 	training := Training{
 		Adam: Adam{0.01, 0.05, 0.9, 0.999, 1e-8}, Batch: 7, ClassWeights: []float64{1, 2, 0.5},
-		Train: Examples{samplesIn(pattern(50, 12*network.Input.Size(), 1, 0), network.Input), slices.Repeat([]int{0, 1, 2}, 4)},
+		Train: Examples{Samples: samplesIn(pattern(50, 12*network.Input.Size(), 1, 0), network.Input), Labels: slices.Repeat([]int{0, 1, 2}, 4)},
 		Goals: []Goal{{Layer: "side", Weight: 0.3, Labels: slices.Repeat([]int{0, 1}, 6)}, {Layer: "feature", Weight: 2, Targets: slices.Collect(slices.Chunk(pattern(52, 60, 1, 0), 5))}},
 	}
 	for i := 0; i < 12; i += 4 {

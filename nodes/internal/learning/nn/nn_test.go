@@ -126,7 +126,7 @@ func smallTraining() (*Plan, Training) {
 		{Type: MaxPool, Kernel: []int{2}}, {Type: GRU, Units: 24}, {Type: Dense, Units: 400, Activation: "elu"}, {Type: Dense, Units: 2, MaxNorm: 0.5},
 	})))
 	examples := func(seed uint64, n int) Examples {
-		return Examples{samplesIn(gaussian(rand.New(rand.NewPCG(seed, 0)), n*plan.in.Size()), plan.in), slices.Repeat([]int{0, 1}, n/2)}
+		return Examples{Samples: samplesIn(gaussian(rand.New(rand.NewPCG(seed, 0)), n*plan.in.Size()), plan.in), Labels: slices.Repeat([]int{0, 1}, n/2)}
 	}
 	return plan, Training{Adam: Adam{0.01, 0, 0.9, 0.999, 1e-8}, Train: examples(1, 140), Validation: examples(2, 60), Epochs: 20, Batch: 64, Patience: 2}
 }

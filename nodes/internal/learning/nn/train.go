@@ -14,6 +14,8 @@ import (
 type Examples struct {
 	Samples
 	Labels []int
+	// Targets, in place of Labels, are what the last layer should give.
+	Targets [][]float32
 }
 
 // Goal is a further loss, at a named layer or head. It has Labels or Targets,
@@ -25,7 +27,8 @@ type Goal struct {
 	Targets [][]float32
 }
 
-// Training minimises the cross-entropy of a network's last layer.
+// Training minimises the cross-entropy of a network's last layer, or with
+// targets its squared error.
 type Training struct {
 	Adam
 	Train, Validation Examples
@@ -94,7 +97,7 @@ type Trainer struct {
 // NewTrainer prepares to change a network's weights in place.
 func NewTrainer(run par.Runner, network *Network, training Training) (*Trainer, error) {
 	t := &Trainer{Training: training, network: network, noise: seeded.Rank(training.Seed, "noise")}
-	t.Goals = append([]Goal{{Weight: 1, Labels: t.Train.Labels}}, t.Goals...)
+	t.Goals = append([]Goal{{Weight: 1, Labels: t.Train.Labels, Targets: t.Train.Targets}}, t.Goals...)
 	t.batch, t.tallies, t.progress.Tallies = make([]Goal, len(t.Goals)), make([]tally, len(t.Goals)), make([]tally, len(t.Goals))
 	var err error
 	t.g, err = newGraph(run, min(t.Batch, t.Train.Count), func(g *graph) {
@@ -103,6 +106,8 @@ func NewTrainer(run par.Runner, network *Network, training Training) (*Trainer, 
 		var losses []value
 		for i, goal := range t.Goals {
 			switch t.batch[i] = (Goal{Labels: make([]int, g.capacity), Targets: make([][]float32, g.capacity)}); {
+			case i == 0 && goal.Labels == nil:
+				losses = append(losses, g.squaredError(wired.output, t.batch[i].Targets, 1, &t.tallies[i]))
 			case i == 0:
 				losses = append(losses, g.crossEntropy(wired.output, t.batch[i].Labels, t.ClassWeights, 1, &t.tallies[i]))
 			case goal.Labels != nil:
@@ -233,14 +238,24 @@ func (t *Trainer) validator() (func() (Score, error), error) {
 	var x value
 	var last tally
 	capacity := inferenceBatch(t.x.Shape, t.Validation.Count)
-	labels := make([]int, capacity)
+	labels, targets := make([]int, capacity), make([][]float32, capacity)
 	g, err := newGraph(t.g.run, capacity, func(g *graph) {
 		x = g.input(t.x.Shape, false)
-		g.crossEntropy(g.wire(t.network, x, false, "").output, labels, t.ClassWeights, 1, &last)
+		if output := g.wire(t.network, x, false, "").output; t.Train.Labels == nil {
+			g.squaredError(output, targets, 1, &last)
+		} else {
+			g.crossEntropy(output, labels, t.ClassWeights, 1, &last)
+		}
 	})
 	return func() (Score, error) {
 		var sum tally
-		err := g.sweep(x, t.Validation.Samples, func(index, place int) { labels[place] = t.Validation.Labels[index] }, func(_, place int) {
+		err := g.sweep(x, t.Validation.Samples, func(index, place int) {
+			if t.Train.Labels == nil {
+				targets[place] = t.Validation.Targets[index]
+			} else {
+				labels[place] = t.Validation.Labels[index]
+			}
+		}, func(_, place int) {
 			if place == 0 {
 				sum.add(last)
 			}

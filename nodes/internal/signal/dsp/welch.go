@@ -23,11 +23,11 @@ func NewWelch(length, step int, rate float64) *Welch {
 	return w
 }
 
-// Density averages the segments that fit into the stretches; there must be
-// one. Value k is at k*rate/length Hz.
-func (w *Welch) Density(stretches ...[]float32) []float64 {
-	n, count := len(w.window), 0
-	density, segment := make([]float64, n/2+1), make([]complex128, n)
+// Spectra shows visit the unscaled spectrum of each segment that fits into the
+// stretches. It is valid during the call.
+func (w *Welch) Spectra(stretches [][]float32, visit func(spectrum []complex128)) {
+	n := len(w.window)
+	segment := make([]complex128, n)
 	for _, samples := range stretches {
 		for start := 0; start+n <= len(samples); start += w.step {
 			mean := Mean(samples[start : start+n])
@@ -35,12 +35,22 @@ func (w *Welch) Density(stretches ...[]float32) []float64 {
 				segment[i] = complex(weight*(float64(samples[start+i])-mean), 0)
 			}
 			w.plan.Forward(segment)
-			for k, z := range segment[:len(density)] {
-				density[k] += real(z)*real(z) + imag(z)*imag(z)
-			}
-			count++
+			visit(segment[:n/2+1])
 		}
 	}
+}
+
+// Density averages the segments that fit into the stretches; there must be
+// one. Value k is at k*rate/length Hz.
+func (w *Welch) Density(stretches ...[]float32) []float64 {
+	n, count := len(w.window), 0
+	density := make([]float64, n/2+1)
+	w.Spectra(stretches, func(spectrum []complex128) {
+		for k, z := range spectrum {
+			density[k] += real(z)*real(z) + imag(z)*imag(z)
+		}
+		count++
+	})
 	for k := range density {
 		if density[k] *= w.scale / float64(count); k > 0 && 2*k < n {
 			density[k] *= 2

@@ -1,4 +1,4 @@
-// Package spectral measures event-related changes of power.
+// Package spectral measures power and phase over time and frequency, and how series share them.
 package spectral
 
 import (

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"encoding/json"
 	"math"
+	"net/http"
+	"net/http/httptest"
 	"os"
 	"slices"
 	"testing"
@@ -48,6 +50,19 @@ func TestMentalArithmeticOnRealPeople(t *testing.T) {
 	run := nodetest.Must(t, nodetest.Setup{Path: arithmeticStudy, Vars: []string{"data=" + nodetest.Shared(t, "data/eegmat")}})
 	if got := findings(run); !slices.Equal(got, allFindings) || run.Column("evaluate.pooled", "trials").Numbers[0] != 18*30 {
 		t.Errorf("it finds %v, with %+v", got, run.Table("evaluate.pooled"))
+	}
+}
+
+func TestMentalArithmeticDownloadsItsRecordings(t *testing.T) {
+	server := httptest.NewServer(http.FileServer(http.Dir(nodetest.Shared(t, "data/eegmat"))))
+	defer server.Close()
+	study := t.TempDir() // the lock is written beside the workflow
+	if err := os.CopyFS(study, os.DirFS(arithmeticStudy)); err != nil {
+		t.Fatal(err)
+	}
+	run := nodetest.Must(t, nodetest.Setup{Path: study, Vars: []string{"download=1", "mirror=" + server.URL}, Targets: []string{"bad_channels"}})
+	if run.Ran("download.physionet") != 2 || run.Ran("concat.session") != 1 {
+		t.Errorf("%d downloads gave %d sessions", run.Ran("download.physionet"), run.Ran("concat.session"))
 	}
 }
 

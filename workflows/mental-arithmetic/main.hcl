@@ -8,8 +8,8 @@ load "raw" { path = "${var.data}/Subject{subject}_{task}.edf" }
 
 # Both tasks are cleaned together, so that no step treats them differently.
 concat "session" {
-  input = var.data == null ? simulate.raw : load.raw
-  over  = var.data == null ? ["task", "run"] : ["task"]
+  input = var.data != null ? load.raw : var.download > 0 ? load.downloaded : simulate.raw
+  over  = var.data != null || var.download > 0 ? ["task"] : ["task", "run"]
 }
 
 reject "annotated" { input = concat.session }

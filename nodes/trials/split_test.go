@@ -115,10 +115,10 @@ func TestGroupsStayTogetherAndNestingSparesTestTrials(t *testing.T) {
 func TestBlocksThatFormBelowASplitAreRefused(t *testing.T) {
 	mixed, _ := runSplit(t, split{Input: epochsOf(strings.Repeat("ab", 15), strings.Repeat("ba", 15)), Folds: new(3)})
 	_, relabelled := (&relabel{Input: mixed[0].Value, Column: "run"}).Run(t.Context(), engine.NewEnv(t.Context(), 1))
-	var runs engine.Gathered[*data.Epochs]
+	var runs engine.Gathered[data.Series]
 	for _, recordings := range [][]string{{strings.Repeat("a", 30)}, {"", strings.Repeat("b", 30)}} {
 		parts, _ := runSplit(t, split{Input: epochsOf(recordings...), Folds: new(3)})
-		runs = append(runs, engine.Member[*data.Epochs]{Value: parts[0].Value})
+		runs = append(runs, engine.Member[data.Series]{Value: parts[0].Value})
 	}
 	_, gathered := (&concat{runs}).Run(t.Context(), engine.NewEnv(t.Context(), 1))
 	for _, err := range []error{relabelled, gathered} {
@@ -132,10 +132,11 @@ func TestBlocksThatFormBelowASplitAreRefused(t *testing.T) {
 }
 
 func TestADimensionCalledLabelLabelsTheTrials(t *testing.T) {
-	files := engine.Gathered[*data.Epochs]{
+	files := engine.Gathered[data.Series]{
 		{Coords: engine.Coords{{Name: "label", Value: "x"}}, Value: epochsOf("aa")}, {Coords: engine.Coords{{Name: "label", Value: "y"}}, Value: epochsOf("", "a")},
 	}
-	all, err := (&concat{files}).Run(t.Context(), engine.NewEnv(t.Context(), 1))
+	joined, err := (&concat{files}).Run(t.Context(), engine.NewEnv(t.Context(), 1))
+	all, _ := joined.(*data.Epochs)
 	if err != nil || labelsOf(all) != "xxy" || fmt.Sprint(data.TrialTable(all.Trials).Names()) != "[trial run label]" {
 		t.Error(all.Trials, err)
 	}

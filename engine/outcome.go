@@ -24,6 +24,16 @@ func (o *Outcome) Nodes() []*Node {
 // Dimensions names the dimensions of a node's results.
 func (o *Outcome) Dimensions(node *Node) []string { return o.run.layout.dimensionsOf(node) }
 
+// Swept names those of the dimensions whose values the workflow lists.
+func (o *Outcome) Swept(node *Node) (names []string) {
+	for _, dim := range o.run.layout.byNode[node].dims {
+		if dim.rank != nil {
+			names = append(names, dim.name)
+		}
+	}
+	return names
+}
+
 // Instances lists a node's instances in the order of its dimensions.
 func (o *Outcome) Instances(node *Node) (instances []*Instance) {
 	s := o.run.layout.byNode[node]

@@ -92,7 +92,7 @@ const (
 var excused = map[string]string{
 	"relabel": readsNoValue, "subset": readsNoValue, "split": readsNoValue, "forward": readsNoValue,
 	"merge": "it passes its input on", "select": "it passes one input on",
-	"rows": readsTable, "join": readsTable, "t_test": readsTable, "wilcoxon": readsTable, "permutation_test": readsTable, "anova": readsTable, "correlate": readsTable,
+	"rows": readsTable, "join": readsTable, "t_test": readsTable, "wilcoxon": readsTable, "permutation_test": readsTable, "anova": readsTable, "correlate": readsTable, "marginal_effects": readsTable,
 	"prior": "it takes maps of the cortex, which have no channels", "cortex_map": readsOnlyCortex, "weights": readsOnlyCortex,
 	"image_features": "it takes images, which have no channels",
 	"gan":            "it gets its trials from data.PrepareFit, as train does", "generate": "it gets its trials from Model.Prepare, as predict does",

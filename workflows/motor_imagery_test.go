@@ -93,3 +93,20 @@ func TestTangentSpaceDecodesRealEEG(t *testing.T) {
 		t.Fail()
 	}
 }
+
+func TestTheMultiverseFindsTheBandOfThePlantedRhythm(t *testing.T) {
+	run := nodetest.Must(t, nodetest.Setup{Path: "motor-imagery", Vars: []string{
+		"multiverse=true", "choices={low=[8,14],high=[30],window={whole=[0.5,3.5]},components=[2,4]}",
+	}})
+	table := run.Table("marginal_effects.choices")
+	for row := range table.Len() {
+		choice, option, share := table.Column("choice").Text[row], table.Column("option").Text[row], table.Column("variance_share").Numbers[row]
+		// The rhythm lies at 9 to 13 Hz.
+		if choice == "low" && option == "8" && !(table.Column("ci_low").Numbers[row] > 0) || choice == "low" != (share > 0.5) {
+			t.Errorf("%s = %s: effect %.3f, share %.3f", choice, option, table.Column("effect").Numbers[row], share)
+		}
+	}
+	if table.Len() != 8 {
+		t.Errorf("%d options", table.Len())
+	}
+}

@@ -67,3 +67,10 @@ func TestALabCanAddAKindInOneFile(t *testing.T) {
 		t.Errorf("%v\n%s", err, text)
 	}
 }
+
+func TestTheDocumentedMultiverseRuns(t *testing.T) {
+	run := nodetest.Must(t, nodetest.Setup{Text: strings.Replace(strings.Join(codeBlocks(t, "docs/varying.md", "hcl"), ""), "subjects = 4", "subjects = 2", 1)})
+	if options := run.Column("marginal_effects.choices", "option").Text; strings.Join(options, " ") != "false true 1 8 14 12 30 2 4" {
+		t.Errorf("the options are %q", options)
+	}
+}

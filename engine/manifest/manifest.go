@@ -72,7 +72,9 @@ type Node struct {
 	Version int    `json:"version"`
 	Inputs  []Edge `json:"inputs,omitempty"`
 	// Dimensions are those of its results.
-	Dimensions   []string `json:"dimensions,omitempty"`
+	Dimensions []string `json:"dimensions,omitempty"`
+	// Swept lists those that come from a sweep or a merge.
+	Swept        []string `json:"swept,omitempty"`
 	Over         []string `json:"over,omitempty"`
 	AllowLeakage string   `json:"allow_leakage,omitempty"`
 	// Flags are those that any of its results has.

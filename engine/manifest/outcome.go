@@ -18,7 +18,7 @@ func New(outcome *engine.Outcome) *Run {
 		instances := outcome.Instances(node)
 		record := Node{
 			Name: node.Name, Kind: node.Kind.Name, Version: node.Kind.Version, Dimensions: outcome.Dimensions(node),
-			Over: node.Over, AllowLeakage: node.AllowLeakage, Arguments: sharedArguments(instances),
+			Swept: outcome.Swept(node), Over: node.Over, AllowLeakage: node.AllowLeakage, Arguments: sharedArguments(instances),
 		}
 		for _, input := range node.Inputs {
 			record.Inputs = append(record.Inputs, Edge{input.Arg, input.Branch, input.From.Node.Name, input.From.Node.Kind.Ports[input.From.Port].Name})

@@ -30,6 +30,7 @@ missing ones are grey.
 | points | single values beside their mean and error, joined by subject | x, y, color, subject, tests |
 | bars | means with errors | x, y, color, tests |
 | scatter | every row, and a least-squares line | x, y, color |
+| specification | the pipelines of a multiverse in the order of their scores, above the options that each has taken | y, choices |
 | heatmap | a grid of colours, such as a time-frequency map | x and y (an array's last two axes), value |
 | confusion | the port confusion of evaluate, summed, as shares of each label | none |
 | scalp | a map of EEG or MEG; without positions, 10-05 sites are found by name | channel, value, sensors |
@@ -37,13 +38,14 @@ missing ones are grey.
 
 type plot struct {
 	Input   engine.Gathered[data.Tabular]    `arg:"input"`
-	Type    string                           `arg:"type" choices:"line,points,bars,scatter,heatmap,confusion,scalp,cortex" doc:"What to draw."`
+	Type    string                           `arg:"type" choices:"line,points,bars,scatter,heatmap,confusion,scalp,cortex,specification" doc:"What to draw."`
 	X       string                           `arg:"x,optional" doc:"Column along the horizontal axis."`
 	Y       []string                         `arg:"y,optional" doc:"Column along the vertical axis; by default the only one of numbers. Several columns get a colour each."`
 	Value   string                           `arg:"value,optional" doc:"Column that a map shows as colour; by default the only one of numbers."`
 	Color   string                           `arg:"color,optional" doc:"Column whose values get a colour each."`
 	Panel   []string                         `arg:"panel,optional" doc:"Columns whose values get a panel each."`
 	Subject string                           `arg:"subject,optional" doc:"For points: column whose rows are joined by lines."`
+	Choices []string                         `arg:"choices,optional" doc:"For a specification curve: columns that tell the pipelines apart; by default the gathered dimensions other than subject, session, run and fold."`
 	Error   string                           `arg:"error" default:"sem" doc:"Error bars and bands: \"sem\", \"sd\", \"ci\" (95 %) or \"none\" of the averaged rows, or a column that holds them, as summarize's sem."`
 	Tests   engine.Gathered[*data.Table]     `arg:"tests,optional" doc:"For points and bars: tests between the values of x, or of each one. Those whose p_corrected is below 0.05 get stars."`
 	Outline engine.Gathered[*data.Array]     `arg:"outline,optional" doc:"For line, heatmap and scalp: the port p_values of cluster_test. Places where it is below 0.05 are marked."`
@@ -75,11 +77,12 @@ func (p *plot) Check() error {
 		set        bool
 	}{
 		{"x", "line points bars scatter heatmap", p.X != ""},
-		{"y", "line points bars scatter heatmap", len(p.Y) > 0},
+		{"choices", "specification", len(p.Choices) > 0},
+		{"y", "line points bars scatter heatmap specification", len(p.Y) > 0},
 		{"value", "heatmap scalp cortex", p.Value != ""},
 		{"color", "line points bars scatter", p.Color != ""},
 		{"subject", "points", p.Subject != ""},
-		{"guides", "line points bars scatter", len(p.Guides) > 0},
+		{"guides", "line points bars scatter specification", len(p.Guides) > 0},
 		{"log", "line points scatter", p.Log},
 	} {
 		if types := strings.Fields(use.types); use.set && !slices.Contains(types, p.Type) {
@@ -91,6 +94,9 @@ func (p *plot) Check() error {
 	}
 	if p.Type == "heatmap" && len(p.Y) > 1 {
 		errs = append(errs, engine.BadArg("y", "a heat map has one column along y").Fix("Move the others to panel."))
+	}
+	if p.Type == "specification" && len(p.Y) > 1 {
+		errs = append(errs, engine.BadArg("y", "a specification curve has one column of scores").Fix("Draw another figure for the others."))
 	}
 	return errors.Join(errs...)
 }
@@ -138,7 +144,7 @@ func (p *plot) Run(_ context.Context, env *engine.Env) (*data.Figure, error) {
 	}
 	draw := map[string]func() error{
 		"line": d.curves, "scatter": d.curves, "points": d.groups, "bars": d.groups,
-		"heatmap": d.heatmap, "confusion": d.confusion, "scalp": d.scalp, "cortex": d.cortex,
+		"heatmap": d.heatmap, "confusion": d.confusion, "scalp": d.scalp, "cortex": d.cortex, "specification": d.specification,
 	}[p.Type]
 	if err := d.findPanels(); err != nil {
 		return nil, err

@@ -25,9 +25,16 @@ type layers struct {
 	counts counts
 }
 
-func (d *drawing) layers() (l *layers, err error) {
-	l = &layers{colour: placing{levels: []string{""}, codes: make([]int, d.table.Len())}}
-	if l.x, err = d.place("x", cmp.Or(d.X, d.lastAxis(0))); err == nil && d.Color != "" {
+func (d *drawing) layers() (*layers, error) {
+	x, err := d.place("x", cmp.Or(d.X, d.lastAxis(0)))
+	if err != nil {
+		return nil, err
+	}
+	return d.layersAlong(x)
+}
+
+func (d *drawing) layersAlong(x placing) (l *layers, err error) {
+	if l = (&layers{x: x, colour: placing{levels: []string{""}, codes: make([]int, d.table.Len())}}); d.Color != "" {
 		l.colour, err = d.place("color", d.Color)
 	}
 	if err != nil {

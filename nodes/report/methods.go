@@ -39,6 +39,7 @@ func methods(run *manifest.Run, kinds []*engine.Kind) (string, error) {
 		}
 		add(exclusions(node))
 	}
+	add(multiverseCaveat(run))
 	add("The analysis was run with Gyrus " + run.Version + ".")
 	return strings.Join(sentences, " "), nil
 }

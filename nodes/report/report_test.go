@@ -130,3 +130,16 @@ func TestThePageStaysSmallWithManyInstances(t *testing.T) {
 		}
 	}
 }
+
+func TestManyPipelinesAreNoTestScore(t *testing.T) {
+	node := manifest.Node{Name: "evaluate.x", Kind: "evaluate", Flags: []string{data.TestScore}, Dimensions: []string{"subject", "band"}, Counts: manifest.Counts{Ran: 1}}
+	for _, place := range []string{"[subject=1,band=8,13]", "[subject=1,band=8,30]", "[subject=2,band=8,13]"} {
+		node.Instances = append(node.Instances, manifest.Instance{Place: place})
+	}
+	for swept, want := range map[string]bool{"band": true, "subject": false} {
+		node.Swept = []string{swept}
+		if page := render(t, &manifest.Run{Nodes: []manifest.Node{node}}, t.TempDir()); strings.Contains(page, "2 variants of the analysis were scored on test trials") != want {
+			t.Errorf("with %s swept: %.600s", swept, page[strings.Index(page, `id="methods"`):])
+		}
+	}
+}

@@ -17,5 +17,6 @@ func Kinds() []*engine.Kind {
 		anovaKind(),
 		correlateKind(),
 		clusterTestKind(),
+		effectsKind(),
 	}
 }

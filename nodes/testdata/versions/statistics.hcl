@@ -105,3 +105,14 @@ plot "scalp" {
   type  = "scalp"
   panel = "band"
 }
+
+marginal_effects "back" {
+  input   = rows.back
+  choices = ["channel", "band"]
+}
+
+plot "specification" {
+  input   = rows.back
+  type    = "specification"
+  choices = ["channel", "band"]
+}

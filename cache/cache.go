@@ -43,6 +43,7 @@ type Cache struct {
 	consumed  map[string]int64      // bytes read of each journal
 	index     *index                // nil when another process has it
 	journal   journalWriter
+	readers   journalReaders
 	unflushed []recordID
 
 	verified sync.Map // of Hash: payload files known to be whole
@@ -127,6 +128,7 @@ func (c *Cache) Close() error {
 		c.index.close(c)
 		c.index = nil
 	}
+	c.readers.close()
 	return errors.Join(c.journal.close(), c.inUse.Unlock())
 }
 
@@ -147,7 +149,7 @@ func (c *Cache) find(id recordID) (record, bool) {
 		return rec, found
 	}
 	if indexed, ok := c.index.get(id); ok && (!found || indexed.time > rec.time) {
-		return indexed, true
+		return c.follow(indexed)
 	}
 	return rec, found
 }

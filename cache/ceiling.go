@@ -31,7 +31,7 @@ type ceiling struct {
 	files []payloadFile    // the cheapest first
 	// fileBytes includes pinnedBytes.
 	fileBytes, pinnedBytes int64
-	// recordBytes counts twice, since the index repeats the journals.
+	// recordBytes counts twice, since the index may repeat the journals.
 	recordBytes, borrowed, sinceSurvey int64
 }
 

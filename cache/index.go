@@ -3,6 +3,7 @@ package cache
 import (
 	"bytes"
 	"cmp"
+	"encoding/binary"
 	"encoding/json"
 	"errors"
 	"maps"
@@ -133,7 +134,34 @@ func (ix *index) get(id recordID) (rec record, found bool) {
 		}
 		return err
 	})
-	return rec, err == nil && rec.id == id
+	return rec, err == nil && (rec.id == id || rec.id == recordID{pointerRecord, id.hash})
+}
+
+// longPayload is the most that the index repeats of a journal's payloads. They
+// are most of its bytes, and a run with nothing to do needs none of them.
+const longPayload = 256
+
+// indexEntry is a record, or a pointer to it: its offset, size and journal.
+func (c *Cache) indexEntry(id recordID) (record, bool) {
+	mark := c.recent[id]
+	if id.kind != payloadRecord || mark.size <= longPayload {
+		return c.load(id)
+	}
+	body := binary.LittleEndian.AppendUint32(binary.LittleEndian.AppendUint64(nil, uint64(mark.offset)), uint32(mark.size))
+	return record{recordID{pointerRecord, id.hash}, mark.time, append(body, mark.journal...)}, true
+}
+
+// follow reads the payload that an entry of the index points to.
+func (c *Cache) follow(entry record) (record, bool) {
+	const numbers = 8 + 4
+	if entry.id.kind != pointerRecord {
+		return entry, true
+	} else if len(entry.body) < numbers || !journalName.Match(entry.body[numbers:]) {
+		return record{}, false
+	}
+	return c.loadAt(recordID{payloadRecord, entry.id.hash}, bookmark{
+		offset: int64(binary.LittleEndian.Uint64(entry.body)), size: min(int(binary.LittleEndian.Uint32(entry.body[8:])), 2*smallPayload), journal: string(entry.body[numbers:]),
+	})
 }
 
 // close adds the records that the index lacks, seals it and unlocks it.
@@ -173,7 +201,7 @@ func (ix *index) update(c *Cache, ids []recordID) error {
 	batch := db.NewWriteBatch()
 	batch.SetMaxPendingTxns(2)
 	for _, id := range ids {
-		if rec, ok := c.load(id); ok && err == nil {
+		if rec, ok := c.indexEntry(id); ok && err == nil {
 			err = batch.Set(indexKey(id), rec.frame())
 		}
 	}

@@ -10,6 +10,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"sync"
 )
 
 const (
@@ -26,6 +27,7 @@ const (
 	fileRecord    recordKind = 'f'
 	noteRecord    recordKind = 'n'
 	omittedRecord recordKind = 'o'
+	pointerRecord recordKind = '>' // only in the index
 )
 
 type recordID struct {
@@ -65,21 +67,61 @@ func (c *Cache) load(id recordID) (record, bool) {
 	if mark.journal == "" {
 		return record{id, mark.time, mark.body}, found
 	}
+	return c.loadAt(id, mark)
+}
+
+func (c *Cache) loadAt(id recordID, mark bookmark) (record, bool) {
 	if frame := c.journal.recall(mark); frame != nil {
 		return record{id, mark.time, frame[frameHeader : len(frame)-4 : len(frame)-4]}, true
 	}
 	file := c.journal.file
 	if file == nil || mark.journal != c.journal.name {
-		var err error
-		if file, err = os.Open(filepath.Join(c.journal.dir, mark.journal)); err != nil {
+		var done func()
+		if file, done = c.readers.open(filepath.Join(c.journal.dir, mark.journal)); file == nil {
 			return record{}, false
 		}
-		defer file.Close()
+		defer done()
 	}
 	frame := make([]byte, mark.size)
 	n, _ := file.ReadAt(frame, mark.offset) // a short frame does not parse
 	rec, _, err := parseFrame(frame[:n])
 	return rec, err == nil && rec.id == id
+}
+
+// journalReaders keeps the first journals that are read open.
+type journalReaders struct {
+	mu     sync.Mutex
+	byPath map[string]*os.File
+}
+
+// open gives a nil file if it cannot be read.
+func (r *journalReaders) open(path string) (file *os.File, done func()) {
+	const mostOpen = 32
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if file = r.byPath[path]; file != nil {
+		return file, func() {}
+	}
+	file, err := os.Open(path)
+	switch {
+	case err != nil:
+		return nil, nil
+	case len(r.byPath) >= mostOpen:
+		return file, func() { _ = file.Close() }
+	case r.byPath == nil:
+		r.byPath = map[string]*os.File{}
+	}
+	r.byPath[path] = file
+	return file, func() {}
+}
+
+func (r *journalReaders) close() {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	for _, file := range r.byPath {
+		_ = file.Close() // it was only read
+	}
+	r.byPath = nil
 }
 
 // A frame is: magic, body length, kind, hash, time, the checksum of all that,

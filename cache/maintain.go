@@ -198,6 +198,7 @@ func (c *Cache) replaceJournals(frames [][]byte) error {
 			return err
 		}
 	}
+	c.readers.close() // Windows removes no open file
 	var errs []error
 	for name := range c.consumed {
 		errs = append(errs, os.Remove(filepath.Join(c.journal.dir, name)))

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/hashicorp/hcl/v2"
 	"github.com/hashicorp/hcl/v2/hclsyntax"
@@ -28,6 +29,8 @@ type preparedArg struct {
 	expr       *expression // nil if value and err hold for all instances
 	value      any
 	err        error
+	// byLabel holds the values of an expression that reads one dimension.
+	byLabel *sync.Map
 }
 
 func (b *nodeBlock) prepareBody(block *hclsyntax.Block, schema *engine.Schema, prefix string, meta []string) preparedBody {
@@ -60,7 +63,9 @@ func (b *nodeBlock) prepareBody(block *hclsyntax.Block, schema *engine.Schema, p
 			for _, dimension := range prepared.expr.each {
 				b.node.Uses = append(b.node.Uses, engine.Use{Dimension: dimension, Arg: prepared.path})
 			}
-			if len(prepared.expr.each) == 0 {
+			if len(slices.Compact(slices.Clone(prepared.expr.each))) == 1 {
+				prepared.byLabel = &sync.Map{}
+			} else if len(prepared.expr.each) == 0 {
 				prepared.value, prepared.err = prepared.evaluate(nil)
 				prepared.expr = nil
 				b.node.Invalid = b.node.Invalid || prepared.value == engine.Unknown{}
@@ -93,19 +98,37 @@ func (a preparedArg) evaluate(each map[string]cty.Value) (any, error) {
 	return plainValue, nil
 }
 
+func (a preparedArg) evaluateFor(b *nodeBlock, each engine.Coords) (any, error) {
+	label, known := each.Get(a.expr.each[0])
+	if known = known && a.byLabel != nil; known {
+		if value, seen := a.byLabel.Load(label); seen {
+			return value, nil
+		}
+	}
+	value, err := a.evaluate(b.each(each, a.expr.each))
+	if known && err == nil {
+		a.byLabel.Store(label, value)
+	}
+	return value, err
+}
+
 func (p preparedBody) evaluate(b *nodeBlock, each engine.Coords) (engine.Body, error) {
 	body := engine.Body{Type: p.blockType, Args: make(map[string]any, len(p.args))}
 	var errs []error
 	for _, arg := range p.args {
 		value, err := arg.value, arg.err
 		if arg.expr != nil {
-			value, err = arg.evaluate(b.each(each, arg.expr.each))
+			value, err = arg.evaluateFor(b, each)
 		}
-		body.Args[arg.name], errs = value, append(errs, err)
+		if body.Args[arg.name] = value; err != nil {
+			errs = append(errs, err)
+		}
 	}
 	for _, inner := range p.blocks {
 		block, err := inner.evaluate(b, each)
-		body.Blocks, errs = append(body.Blocks, block), append(errs, err)
+		if body.Blocks = append(body.Blocks, block); err != nil {
+			errs = append(errs, err)
+		}
 	}
 	return body, errors.Join(errs...)
 }

@@ -54,7 +54,10 @@ func (d *decoding) body(s *Schema, body Body, prefix string) reflect.Value {
 	before := len(d.errs)
 	for _, arg := range s.Args {
 		value := body.Args[arg.Name]
-		if value == nil {
+		if value == nil && arg.plainDefault.IsValid() {
+			args.Elem().FieldByIndex(arg.index).Set(arg.plainDefault)
+			continue
+		} else if value == nil {
 			value = arg.defaultValue
 		}
 		switch {
@@ -87,17 +90,13 @@ func badValue(prefix string, arg *Arg, err error) *Error {
 }
 
 func (d *decoding) blocks(s *Schema, block *Block, bodies []Body, field reflect.Value, prefix string) {
-	var names []string
-	for _, option := range block.Options {
-		names = append(names, option.Name+" { }")
-	}
 	count := 0
 	for _, body := range bodies {
 		place, schema := s.Block(body.Type)
 		if place != block {
 			continue
 		}
-		path := fmt.Sprintf("%s%s[%d]", prefix, block.Name, count)
+		path := prefix + block.Name + "[" + strconv.Itoa(count) + "]"
 		if count++; count > 1 && !block.Repeated {
 			d.errs = append(d.errs, BadArg(path, "only one %s block is allowed here", block.Name).Fix("Remove this one or the one above."))
 			continue
@@ -115,6 +114,10 @@ func (d *decoding) blocks(s *Schema, block *Block, bodies []Body, field reflect.
 		}
 	}
 	if count == 0 && block.Required {
+		var names []string
+		for _, option := range block.Options {
+			names = append(names, option.Name+" { }")
+		}
 		d.errs = append(d.errs, BadArg(strings.TrimSuffix(prefix, "."), "the %s block is missing", block.Name).Fix("Add one of: %s.", strings.Join(names, ", ")))
 	} else if count == 0 && field.Kind() == reflect.Struct {
 		field.Set(d.body(block.Options[0].Schema, Body{}, prefix+block.Name+"[0].").Elem())
@@ -196,7 +199,11 @@ func (a *Arg) decodeScalar(into reflect.Value, text, dir string) error {
 				return fmt.Errorf("%g is not %s %g", number, b.phrase, b.limit)
 			}
 		}
-		into.Set(reflect.ValueOf(number).Convert(into.Type()))
+		if into.CanInt() {
+			into.SetInt(int64(number))
+		} else {
+			into.SetFloat(number)
+		}
 	default:
 		if len(a.Choices) > 0 {
 			i := slices.IndexFunc(a.Choices, func(choice string) bool { return strings.EqualFold(choice, text) })

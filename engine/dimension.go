@@ -41,6 +41,9 @@ func (c Coords) String() string {
 
 // only keeps the named dimensions, in the order of names.
 func (c Coords) only(names []string) Coords {
+	if len(c) > 0 && slices.EqualFunc(c, names, func(coord Coord, name string) bool { return coord.Name == name }) {
+		return c
+	}
 	kept := make(Coords, 0, len(names))
 	for _, name := range names {
 		if value, ok := c.Get(name); ok {
@@ -56,7 +59,13 @@ func (c Coords) without(names []string) Coords {
 
 // with adds the dimensions that c lacks.
 func (c Coords) with(more ...Coord) Coords {
-	return append(slices.Clip(c), Coords(more).without(c.names())...)
+	all := append(make(Coords, 0, len(c)+len(more)), c...)
+	for _, coord := range more {
+		if _, has := c.Get(coord.Name); !has {
+			all = append(all, coord)
+		}
+	}
+	return all
 }
 
 func (c Coords) names() []string {

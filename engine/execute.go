@@ -41,9 +41,7 @@ func (r *run) lookUpOrRun(ctx context.Context, inst *Instance) error {
 		return nil
 	}
 	inst.Key = in.key()
-	claim, _ := r.claims.LoadOrStore(inst.Key, &sync.Mutex{})
-	claim.(*sync.Mutex).Lock()
-	defer claim.(*sync.Mutex).Unlock()
+	defer r.claims.take(inst.Key)()
 
 	var rec record
 	defer rec.release()
@@ -253,4 +251,32 @@ func (i *Instance) estimateMemory(args any) int64 {
 		return max(0, sizer.Memory(bytes))
 	}
 	return 3 * bytes
+}
+
+// claims make instances with one key take turns, so that equal work is done once.
+type claims struct {
+	mu   sync.Mutex
+	held map[cache.Key]chan struct{}
+}
+
+func (c *claims) take(key cache.Key) (release func()) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	for c.held[key] != nil {
+		over := c.held[key]
+		c.mu.Unlock()
+		<-over
+		c.mu.Lock()
+	}
+	if c.held == nil {
+		c.held = map[cache.Key]chan struct{}{}
+	}
+	over := make(chan struct{})
+	c.held[key] = over
+	return func() {
+		c.mu.Lock()
+		defer c.mu.Unlock()
+		delete(c.held, key)
+		close(over)
+	}
 }

@@ -16,11 +16,12 @@ type Layout struct {
 
 // step is a node within a layout.
 type step struct {
-	node   *Node
-	index  int // in the layout
-	target bool
-	inputs []*step    // parallel to node.Inputs
-	dims   dimensions // of its results
+	node    *Node
+	index   int // in the layout
+	target  bool
+	sampled bool       // by Preview
+	inputs  []*step    // parallel to node.Inputs
+	dims    dimensions // of its results
 	// added names the dimension of a kind with Parts or a Branch.
 	added  string
 	groups []*group
@@ -36,6 +37,8 @@ type group struct {
 	coords  Coords
 	sources [][]*group // parallel to node.Inputs
 	apply   func(args any)
+	// sound is true once its arguments are known to pass their checks.
+	sound bool
 }
 
 func (g *group) place() Coords { return g.coords }
@@ -51,7 +54,12 @@ func (g *group) bind(each Coords) (args any, partial bool, err error) {
 		partial = partial || !known
 		return args, partial, err
 	}
-	err = guard(func() error {
+	return args, false, g.narrow(args)
+}
+
+// narrow applies the group's Expansion to the kind's struct, and checks it.
+func (g *group) narrow(args any) error {
+	return guard(func() error {
 		if g.apply != nil {
 			g.apply(args)
 		}
@@ -60,7 +68,6 @@ func (g *group) bind(each Coords) (args any, partial bool, err error) {
 		}
 		return nil
 	})
-	return args, false, err
 }
 
 // Expand finds the instances of the nodes that the targets need, and all the
@@ -87,12 +94,7 @@ func Expand(ctx context.Context, graph *Graph) (*Layout, []Problem) {
 		if problems.add(node, nil, err); err != nil || broken {
 			continue
 		}
-		if len(node.Uses)+len(node.SkipUses) > 0 {
-			for _, g := range s.groups {
-				_, _, err := g.bind(g.coords)
-				problems.add(node, g.coords, err)
-			}
-		}
+		s.checkInstances(&problems)
 		layout.steps, layout.byNode[node] = append(layout.steps, s), s
 		for _, g := range s.groups {
 			g.index, layout.size = layout.size, layout.size+1
@@ -159,6 +161,13 @@ func (s *step) filter() error {
 			Fix("Check the values that it names; letter case counts.")
 	}
 	s.groups = kept
-	slices.SortStableFunc(kept, func(a, b *group) int { return s.dims.compare(a.coords, b.coords) })
+	sortStable(kept, func(a, b *group) int { return s.dims.compare(a.coords, b.coords) })
 	return nil
+}
+
+// sortStable spares the work for a list that is in order, as most are.
+func sortStable[T any](list []T, compare func(a, b T) int) {
+	if !slices.IsSortedFunc(list, compare) {
+		slices.SortStableFunc(list, compare)
+	}
 }

@@ -125,14 +125,27 @@ func (s *step) discover(ctx context.Context, room int) error {
 		return nil
 	}
 	var found []*group
-	for _, g := range s.groups {
-		args, _, err := s.node.bind(g.coords)
-		var expansions []Expansion
-		if err == nil {
-			err = guard(func() (err error) { expansions, err = args.(Expander).Expand(ctx); return err })
+	known := map[string][]Expansion{} // by the dimensions that the arguments read
+	uses := s.node.dimensionsRead()
+	repeats := len(s.groups) > 0 && len(uses) < len(s.groups[0].coords)
+	for g, bound := range bindAhead(s.groups, !repeats) {
+		var id string
+		if repeats {
+			id = g.coords.only(uses).id()
 		}
-		if err != nil {
-			return err
+		expansions, seen := known[id]
+		if !seen {
+			if bound.args == nil {
+				bound.args, bound.partial, bound.err = s.node.bind(g.coords)
+			}
+			if bound.err == nil {
+				bound.err = guard(func() (err error) { expansions, err = bound.args.(Expander).Expand(ctx); return err })
+			}
+			if bound.err != nil {
+				return bound.err
+			} else if repeats {
+				known[id] = expansions
+			}
 		}
 		if len(found)+len(expansions) > room {
 			return tooManyInstances("")
@@ -142,6 +155,9 @@ func (s *step) discover(ctx context.Context, room int) error {
 			if e.Coords.agrees(g.coords) {
 				found = append(found, &group{step: s, coords: g.coords.with(e.Coords...), sources: g.sources, apply: e.Apply})
 			}
+		}
+		if len(found) == before+1 && !seen && !bound.partial && s.node.Skip == nil {
+			found[before].sound = found[before].narrow(bound.args) == nil // which spares binding it again
 		}
 		if len(found) > before || len(expansions) == 0 {
 			continue

@@ -3,7 +3,6 @@ package engine
 import (
 	"context"
 	"errors"
-	"slices"
 
 	"github.com/gyrus/gyrus/cache"
 	"github.com/gyrus/gyrus/engine/internal/codec"
@@ -40,7 +39,7 @@ func (o *Outcome) Instances(node *Node) (instances []*Instance) {
 	for _, g := range s.groups {
 		instances = append(instances, o.run.state(g).instances...)
 	}
-	slices.SortStableFunc(instances, func(a, b *Instance) int { return s.dims.compare(a.Coords, b.Coords) })
+	sortStable(instances, func(a, b *Instance) int { return s.dims.compare(a.Coords, b.Coords) })
 	return instances
 }
 
@@ -54,7 +53,7 @@ func (o *Outcome) Results(node *Node) (results []*Result) {
 			}
 		}
 	}
-	slices.SortStableFunc(results, func(a, b *Result) int { return s.dims.compare(a.Coords, b.Coords) })
+	sortStable(results, func(a, b *Result) int { return s.dims.compare(a.Coords, b.Coords) })
 	return results
 }
 

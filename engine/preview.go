@@ -22,7 +22,7 @@ func (l *Layout) Preview(ctx context.Context) []Problem {
 	var problems problemList
 	sketches := map[*group]sketch{}
 	for _, s := range l.steps {
-		for _, g := range s.groups {
+		for _, g := range s.toPreview(sketches) {
 			if ctx.Err() != nil {
 				return problems.list
 			}
@@ -33,6 +33,48 @@ func (l *Layout) Preview(ctx context.Context) []Problem {
 		}
 	}
 	return problems.list
+}
+
+// mostPreviews keeps `check` quick on a vast sweep.
+const mostPreviews = 20_000
+
+// toPreview gives all groups whose inputs have sketches, or a sample in which as
+// many values of the dimensions occur as can. Every file is opened.
+func (s *step) toPreview(sketches map[*group]sketch) []*group {
+	args := reflect.New(s.node.Kind.goType).Interface()
+	_, readsFiles := args.(FileReader)
+	_, previews := args.(Previewer)
+	if !previews && s.node.Skip == nil {
+		return nil
+	} else if len(s.groups) <= mostPreviews || readsFiles {
+		return s.groups
+	}
+	ready := slices.DeleteFunc(slices.Clone(s.groups), func(g *group) bool {
+		return slices.ContainsFunc(g.sources, func(sources []*group) bool { return len(sources) > 0 && sketches[sources[0]].value == nil })
+	})
+	var sample []*group
+	seen := map[Coord]bool{}
+	for i, g := range ready {
+		novel := len(seen) < mostPreviews/2 && slices.ContainsFunc(g.coords, func(c Coord) bool { return !seen[c] })
+		if novel || i%(2*len(ready)/mostPreviews+1) == 0 || i == len(ready)-1 {
+			sample = append(sample, g)
+		}
+		for at := 0; novel && at < len(g.coords); at++ {
+			seen[g.coords[at]] = true
+		}
+	}
+	s.sampled = len(sample) < len(ready)
+	return sample
+}
+
+// Sampled lists the nodes of which Preview has tried only some instances.
+func (l *Layout) Sampled() (nodes []*Node) {
+	for _, s := range l.steps {
+		if s.sampled {
+			nodes = append(nodes, s.node)
+		}
+	}
+	return nodes
 }
 
 // Arguments lists the values, as JSON, that an argument takes over a node's

@@ -80,7 +80,7 @@ type run struct {
 	cancel    context.CancelFunc
 	cores     chan struct{} // holds a token for each busy core
 	memory    *semaphore.Weighted
-	claims    sync.Map // cache.Key -> *sync.Mutex, so that equal work is done once
+	claims    claims
 	allowance allowance
 	shared    *memo
 	usage     []usage // by the index of a step

@@ -32,6 +32,8 @@ type Arg struct {
 	goType       reflect.Type // of the field, or of one value of an input
 	bounds       []bound
 	defaultValue any
+	// plainDefault is the decoded default, if all instances can share it.
+	plainDefault reflect.Value
 	unkeyed      bool
 }
 
@@ -116,8 +118,12 @@ func newArg(field reflect.StructField) *Arg {
 		if arg.Default = text; json.Unmarshal([]byte(text), &arg.defaultValue) != nil {
 			arg.Default, arg.defaultValue = strconv.Quote(text), text
 		}
-		if err := arg.decode(reflect.New(field.Type).Elem(), arg.defaultValue, ""); err != nil {
+		decoded := reflect.New(field.Type).Elem()
+		if err := arg.decode(decoded, arg.defaultValue, ""); err != nil {
 			panic(fmt.Sprintf("the default of %s: %v", field.Name, err))
+		}
+		if decoded.CanInt() || decoded.CanFloat() || decoded.Kind() == reflect.Bool || decoded.Kind() == reflect.String && field.Type != pathType {
+			arg.plainDefault = decoded
 		}
 	}
 	return arg

@@ -66,7 +66,7 @@ func (r *run) wantsWhole(inst *Instance) bool {
 // of processor time. The caller must release the record.
 func (r *run) place(inst *Instance, rec *record, session *codec.Session, seconds float64, restoring bool) error {
 	payloads := session.Unwritten()
-	inst.group.step.usage(r).kept.Add(2 * session.Journalled())
+	inst.group.step.usage(r).kept.Add(session.Journalled())
 	for _, payload := range payloads {
 		if payload.Size > smallPayload {
 			rec.Bulk += payload.Size

@@ -2,7 +2,6 @@ package engine
 
 import (
 	"errors"
-	"slices"
 )
 
 // groupRun is the state of a group within one run.
@@ -131,7 +130,7 @@ func (r *run) matchResults(g *groupRun) (matches []match[*Result], excluded []*I
 		if len(inputs[i]) == 0 && len(excluded) > 0 {
 			return nil, nil, &Instance{Status: Skipped}
 		}
-		slices.SortStableFunc(inputs[i], func(a, b *Result) int { return g.step.inputs[i].dims.compare(a.Coords, b.Coords) })
+		sortStable(inputs[i], func(a, b *Result) int { return g.step.inputs[i].dims.compare(a.Coords, b.Coords) })
 	}
 	all, err := join(node, inputs)
 	names := g.step.dims.names()

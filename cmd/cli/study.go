@@ -147,6 +147,9 @@ func (a *app) checkCommand() *cobra.Command {
 		RunE: func(command *cobra.Command, args []string) error {
 			s, err := a.open(command.Context(), args, flags, withHeaders)
 			if err == nil {
+				for _, node := range s.layout.Sampled() {
+					a.sayf("%s has so many instances that only a sample of them was tried on its inputs.", node.Name)
+				}
 				a.sayf("No problems found in %s and %s.", plural(len(s.graph.Needed()), "node"), plural(len(s.outputs), "output"))
 			}
 			return err

@@ -27,6 +27,7 @@ func all() []benchmark {
 		networkBenchmarks(),
 		complexityBenchmarks(),
 		sourceBenchmarks(),
+		multiverseBenchmarks(),
 		studyBenchmarks(),
 	)
 }

@@ -3,7 +3,6 @@ package bench
 import (
 	"errors"
 	"fmt"
-	"io/fs"
 	"os"
 	"path/filepath"
 
@@ -123,13 +122,8 @@ split "folds" {
 }`), 0o666)
 	var sizes [2]float64
 	for i, target := range []string{"epoch.trials", "split.folds"} {
-		_, runErr := s.cold("run", "--target", target)
-		err = errors.Join(err, runErr, filepath.Walk(s.path("cache"), func(_ string, info fs.FileInfo, err error) error {
-			if err == nil && !info.IsDir() {
-				sizes[i] += float64(info.Size())
-			}
-			return err
-		}))
+		_, runErr := s.cold("run", "--target", target, "--store", "all")
+		sizes[i], err = sizeOf(s.path("cache")), errors.Join(err, runErr)
 	}
 	if err == nil {
 		s.figure("Growth of the cache by a 16-fold split", fmt.Sprintf("%.2f %%", 100*(sizes[1]/sizes[0]-1)), "under 1 %")

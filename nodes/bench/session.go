@@ -118,13 +118,18 @@ type peerResult struct {
 	process
 }
 
-// peer runs a script under Debian's Python, at its best: with the allocator
-// tuned and OpenBLAS free to pick its kernels.
-func (s *session) peer(script string, args ...string) (result peerResult, err error) {
+// python runs a script under Debian's Python, at its best: with the allocator
+// tuned and OpenBLAS free to pick its kernels, unless settings name them.
+func (s *session) python(settings []string, args ...string) (process, error) {
 	threads := strconv.Itoa(s.threads)
 	env := slices.DeleteFunc(os.Environ(), func(setting string) bool { return strings.HasPrefix(setting, "OPENBLAS_") })
 	env = append(env, "OMP_NUM_THREADS="+threads, "OPENBLAS_NUM_THREADS="+threads, "MALLOC_MMAP_MAX_=0", "MALLOC_TRIM_THRESHOLD_=4000000000")
-	if result.process, err = s.measure(env, append([]string{"/usr/bin/python3", filepath.Join(s.root, "peers", script)}, args...)...); err != nil {
+	return s.measure(append(env, settings...), append([]string{"/usr/bin/python3"}, args...)...)
+}
+
+// peer runs one of the peers' scripts, and reads its last line.
+func (s *session) peer(script string, args ...string) (result peerResult, err error) {
+	if result.process, err = s.python(nil, append([]string{filepath.Join(s.root, "peers", script)}, args...)...); err != nil {
 		return result, err
 	}
 	lines := bytes.Split(bytes.TrimSpace(result.stdout), []byte("\n"))

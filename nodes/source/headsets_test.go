@@ -21,7 +21,7 @@ func TestHeadsetsNeedNoArguments(t *testing.T) {
 	commas := regexp.MustCompile(`(\d)\.(\d+, )`).ReplaceAllString(formattest.OpenBCI(300, false), "$1,$2")
 	for _, c := range [][2]string{
 		{formattest.OpenBCI(300, true), "200 Hz, 4 of 6, 7@0.015"}, {formattest.OpenBCI(300, false), "200 Hz, 4 of 8, "}, {commas, "200 Hz, 4 of 8, "},
-		{formattest.BrainFlow(300), "250 Hz, 8 of 22, 7@0.012"}, {formattest.MindMonitor(300), "256 Hz, 4 of 7, /muse/elements/blink@0.0117188"},
+		{formattest.BrainFlow(300), "250 Hz, 8 of 22, 7@0.012"}, {formattest.MindMonitor(300), "256 Hz, 4 of 8, /muse/elements/blink@0.0117188"},
 	} {
 		for _, text := range []string{c[0], strings.ReplaceAll(c[0], "\n", "\r\n")} {
 			s, notes := load[*data.Signal](t, write(t, "a.txt", text), "")
@@ -30,6 +30,12 @@ func TestHeadsetsNeedNoArguments(t *testing.T) {
 			equal(t, c[1], fmt.Sprint(s.Length, " ", microvolts(s.Data[eeg[0]][:2], s.Data[eeg[3]][299:])), "300 100.5 101.5; 699.5")
 		}
 	}
+}
+
+func TestAHoleInADerivedColumnCostsNoEEG(t *testing.T) {
+	s, notes := load[*data.Signal](t, write(t, "a.csv", strings.Replace(formattest.MindMonitor(300), "-0.1", "-Infinity", 1)), "")
+	equal(t, "what is whole", fmt.Sprint(len(s.Channels), s.Segments()), "7 [[0 300]]")
+	contains(t, notes, "left out", "Beta_TP9")
 }
 
 func TestAHeadsetsColumnsCanBeNamed(t *testing.T) {

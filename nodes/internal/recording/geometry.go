@@ -79,7 +79,10 @@ func IsPosition(p []float64) bool {
 }
 
 // The mean distance, in metres, of sensors from the centre of any head.
-const SmallestHead, LargestHead = 0.03, 0.3
+const (
+	SmallestHead = 0.03
+	LargestHead  = 0.3
+)
 
 // MeanRadius gives the mean distance of positions from the origin, or NaN.
 func MeanRadius(positions [][]float64) float64 {

@@ -21,8 +21,8 @@ func CheckFetched(head []byte) error {
 
 // CheckLink is an error if a path is a link that leads nowhere.
 func CheckLink(path string) error {
-	target, notLink := os.Readlink(path)
-	if _, err := os.Stat(path); notLink != nil || !os.IsNotExist(err) {
+	target, _ := os.Readlink(path) // what is no link has none
+	if _, err := os.Stat(path); target == "" || !os.IsNotExist(err) {
 		return nil
 	} else if strings.Contains(filepath.ToSlash(target), "annex/objects/") {
 		return Ask("path", fetchRemedy, "%s is a link to content that git-annex has not fetched", filepath.Base(path))

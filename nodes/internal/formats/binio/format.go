@@ -4,6 +4,8 @@ import (
 	"encoding/binary"
 	"math"
 	"math/bits"
+
+	"github.com/gyrus/gyrus/nodes/internal/numeric/simd"
 )
 
 // Format is how a number is stored.
@@ -75,6 +77,10 @@ func Half(word uint16) float64 {
 func (f Format) Decode(dst []float32, raw []byte, stride int, gain, offset float64) (suspect bool) {
 	if f.Kind == 'f' && f.Size == 4 && offset == 0 && math.Abs(gain) > 1e-30 && math.Abs(gain) < 1e30 {
 		return decodeSingles(dst, raw, stride, float32(gain), f.Big)
+	}
+	if f == Int(4).BigEndian(true) && stride == 4 {
+		simd.ScaleBigInt32(dst, raw, gain, offset)
+		return false
 	}
 	// The conversion keeps the product from being fused, which only some CPUs do.
 	scale := func(x float64) float32 { return float32(float64(x*gain) + offset) }

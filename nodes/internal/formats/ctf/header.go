@@ -112,7 +112,7 @@ func (h *header) compensation(channels []recording.Channel, decode func([]byte) 
 		weights := make([]float64, len(out.References))
 		for i := range min(balance.BigInt(40, 2), maxReferences) {
 			reference, known := index[decode(balance.Text(42+i*referenceNameSize, referenceNameSize))]
-			if !known || channels[reference].Frame == nil {
+			if !known || channels[reference].Frame == nil || len(columns) > 4*maxReferences {
 				return nil // forward says what is lacking
 			} else if _, seen := columns[reference]; !seen {
 				columns[reference], weights = len(weights), append(weights, 0)

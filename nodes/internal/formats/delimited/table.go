@@ -56,7 +56,7 @@ func (t *Table) Names() (names []string) {
 // Find gives the column of the first of some names that is there, or -1. An
 // exact name wins; otherwise case and the kind of space are ignored.
 func (t *Table) Find(names ...string) int {
-	loose, own := strings.NewReplacer(" ", "_", "-", "_"), t.Names()
+	loose, own := strings.NewReplacer(" ", "_", "\u00a0", "_", "-", "_"), t.Names()
 	for _, name := range names {
 		if at := slices.Index(own, name); at >= 0 {
 			return at

@@ -51,7 +51,7 @@ func MindMonitor(samples int) string {
 		if specimen.Marker(i) != 0 {
 			text += clock + ",,,,,,,,,/muse/elements/blink\n"
 		}
-		text += fmt.Sprintf("%s,0.3,-Infinity,%s,0.48,17.4\n", clock, headsetRow(i, 4, ","))
+		text += fmt.Sprintf("%s,0.3,-0.1,%s,0.48,17.4\n", clock, headsetRow(i, 4, ","))
 	}
 	return text
 }

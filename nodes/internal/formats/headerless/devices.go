@@ -50,6 +50,7 @@ func (t *sampleTable) findDevice() string {
 	for _, row := range t.Preamble {
 		preamble += strings.Join(row.Cells, ",") + "\n"
 	}
+	preamble = strings.ReplaceAll(preamble, "\u00a0", " ")
 	switch {
 	case openBCITitle.MatchString(preamble) || t.Find("EXG Channel 0") >= 0 && t.Find("Sample Index") >= 0:
 		t.describeOpenBCI(preamble)
@@ -101,7 +102,7 @@ func (t *sampleTable) describeOpenBCI(preamble string) {
 		})
 		t.takeAsMarkers(t.Find("Marker Channel"))
 		for i, heading := range t.Header {
-			t.columns[i].aside = t.columns[i].aside || strings.EqualFold(heading, "Not Used") || strings.HasPrefix(strings.ToLower(heading), "timestamp")
+			t.columns[i].aside = t.columns[i].aside || strings.EqualFold(strings.Join(strings.Fields(heading), " "), "Not Used") || strings.HasPrefix(strings.ToLower(heading), "timestamp")
 		}
 		if t.counter = t.Find("Sample Index"); t.where(func(c column) bool { return c.kind == recording.EEG }) != nil {
 			return
@@ -127,7 +128,7 @@ func (t *sampleTable) describeOpenBCI(preamble string) {
 
 func (t *sampleTable) describeMindMonitor() {
 	t.rates = []float64{220, 256, 500}
-	t.describeAll(func(at int) bool { return strings.HasPrefix(strings.ToUpper(t.Name(at)), "RAW_") })
+	t.describeAll(func(at int) bool { return strings.HasPrefix(strings.ToUpper(t.Name(at)), "RAW") })
 	// Blinks and button presses have rows without samples.
 	if elements, first := t.Find("Elements"), t.Find("RAW_TP9"); elements >= 0 {
 		samples := t.Rows[:0]
@@ -141,16 +142,22 @@ func (t *sampleTable) describeMindMonitor() {
 		}
 		t.Rows, t.columns[elements].aside = samples, true
 	}
+	var holed []string
 	for i := range t.columns {
 		c := &t.columns[i]
 		if strings.HasPrefix(strings.ToUpper(t.Name(i)), "AUX") {
 			c.unit = "uV"
 		}
 		// The app leaves out what it cannot compute, which is no reason to lose EEG.
-		if c.kind == recording.Misc && !c.apart {
+		if c.kind == recording.Misc && !c.apart && !c.aside {
 			values, err := t.Numbers(i)
-			c.aside = c.aside || err != nil || slices.ContainsFunc(values, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) })
+			if c.aside = err != nil || slices.ContainsFunc(values, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }); c.aside {
+				holed = append(holed, t.Name(i))
+			}
 		}
+	}
+	if len(holed) > 0 && len(t.opts.Channels) == 0 {
+		t.opts.Warn("columns that hold no EEG and lack values were left out: %s; `channels` reads them", recording.Some(holed))
 	}
 }
 

@@ -53,5 +53,5 @@ for side in ("lh", "rh"):
     shutil.copy(f"{side}.white", subjects / "s" / "surf")
 space = mne.setup_source_space("s", "all", subjects_dir=subjects, add_dist=False)
 forward = mne.make_forward_solution(raw.info, "head-trans.fif", space, mne.make_sphere_model((0, 0, 0.04), None), eeg=False)
-gain = mne.convert_forward_solution(forward, force_fixed=True, use_cps=False)["sol"]["data"]
-Path("compensated.json").write_text(json.dumps([[float(f"{value:.5g}") for value in row] for row in gain]) + "\n")
+field = mne.convert_forward_solution(forward, force_fixed=True, use_cps=False)["sol"]["data"]
+Path("compensated.json").write_text(json.dumps([[float(f"{value:.5g}") for value in row] for row in field]) + "\n")

@@ -56,39 +56,64 @@ func FitAcrossChannels(env *engine.Env, kind string, input *Epochs, use LabelUse
 // without the bad channels, and with all types of sensor scaled alike on the
 // train trials. The model that it starts does the same to new trials.
 func PrepareFit(env *engine.Env, method string, input *Epochs) (*Epochs, *Model, error) {
-	if bad := input.Where(isBad); len(bad) == len(input.Channels) && len(bad) > 0 {
-		return nil, nil, engine.BadArg("input", "all channels are marked bad: %s", listChannels(&input.Info, bad)).
-			Fix("Rebuild them with `interpolate`, above any `concat`, which marks a channel that is bad in any recording.")
-	} else if len(bad) > 0 {
-		env.Note(TopicCaveat, "the fit leaves out the channels that are marked bad: %s", listChannels(&input.Info, bad))
-		good, err := input.Pick(env, input.Where(func(c Channel) bool { return !c.Bad }))
+	_, model, err := OutlineFit(env, method, input, nil)
+	if err != nil {
+		return nil, nil, err
+	}
+	if len(model.Channels) < len(input.Channels) {
+		good, err := input.Pick(env, input.Where(isNotBad))
 		if err != nil {
 			return nil, nil, err
 		}
 		input = good.(*Epochs)
 	}
-	model := NewModel(method, input)
-	if model.Scales = typeScales(input); model.Scales != nil {
-		env.Note(TopicCaveat, "each type of sensor was scaled to the same standard deviation on the train trials")
-	}
 	scaled, err := model.scale(env, input)
 	return scaled, model, err
 }
 
-// typeScales gives each channel the inverse of its type's standard deviation.
+func isNotBad(c Channel) bool { return !c.Bad }
+
+// OutlineFit is PrepareFit without the copy: the trials that it gives have no
+// samples. Instances that pass the same key for their input, if they pass one,
+// share the work.
+func OutlineFit(env *engine.Env, method string, input *Epochs, key any) (*Epochs, *Model, error) {
+	outline := input.Reshaped(input.Axes)
+	outline.Info, outline.Rate = input.Info, input.Rate
+	if bad := input.Where(isBad); len(bad) == len(input.Channels) && len(bad) > 0 {
+		return nil, nil, engine.BadArg("input", "all channels are marked bad: %s", listChannels(&input.Info, bad)).
+			Fix("Rebuild them with `interpolate`, above any `concat`, which marks a channel that is bad in any recording.")
+	} else if len(bad) > 0 {
+		env.Note(TopicCaveat, "the fit leaves out the channels that are marked bad: %s", listChannels(&input.Info, bad))
+		good, _ := outline.Pick(env, input.Where(isNotBad)) // without samples nothing can fail
+		outline = good.(*Epochs)
+	}
+	model := NewModel(method, outline)
+	if model.Scales = typeScales(env, input, key); model.Scales != nil {
+		env.Note(TopicCaveat, "each type of sensor was scaled to the same standard deviation on the train trials")
+	}
+	return outline, model, nil
+}
+
+// typeScales gives each good channel the inverse of its type's standard deviation.
 // It is nil if there is one type, or if the values have one unit by their nature.
-func typeScales(trials *Epochs) []float64 {
+func typeScales(env *engine.Env, trials *Epochs, key any) []float64 {
 	type sensor struct{ kind, unit string }
-	groups := map[sensor][]int{}
-	for i, channel := range trials.Channels {
-		own := sensor{channel.Type, channel.Unit}
+	good, groups := trials.Where(isNotBad), map[sensor][]int{}
+	for _, i := range good {
+		own := sensor{trials.Channels[i].Type, trials.Channels[i].Unit}
 		groups[own] = append(groups[own], i)
 	}
 	isPower := strings.Contains(trials.Unit, "²") && !strings.HasPrefix(trials.Unit, "dB")
 	if len(groups) < 2 || trials.Unit != "" && !isPower || trials.Stored == nil {
 		return nil
 	}
-	variances, scales := channelVariances(trials.Only(Train)), make([]float64, len(trials.Channels))
+	var variances []float64
+	if key == nil {
+		variances = channelVariances(trials.Only(Train))
+	} else {
+		variances, _ = env.Shared(variancesKey{key}, func() ([]float64, error) { return channelVariances(trials.Only(Train)), nil })
+	}
+	scales := make([]float64, len(trials.Channels))
 	for _, channels := range groups {
 		mean := 0.0
 		for _, variance := range sliceops.Take(variances, channels) {
@@ -100,8 +125,10 @@ func typeScales(trials *Epochs) []float64 {
 			}
 		}
 	}
-	return scales
+	return sliceops.Take(scales, good)
 }
+
+type variancesKey struct{ input any }
 
 // channelVariances sums around each channel's first value, which stays exact
 // under a large offset.
@@ -114,11 +141,12 @@ func channelVariances(trials *Epochs) []float64 {
 			if i == 0 {
 				origins[channel] = float64(row[0])
 			}
+			origin, sum, square := origins[channel], 0.0, 0.0
 			for _, value := range row {
-				step := float64(value) - origins[channel]
-				sums[channel] += step
-				squares[channel] += step * step
+				step := float64(value) - origin
+				sum, square = sum+step, square+step*step
 			}
+			sums[channel], squares[channel] = sums[channel]+sum, squares[channel]+square
 		}
 		count += float64(len(rows[0]))
 	}
@@ -136,8 +164,9 @@ func (m *Model) scale(env *engine.Env, trials *Epochs) (*Epochs, error) {
 	var err error
 	out.Stored, err = trials.mapStored(env, len(m.Scales), func(dst, src [][]float32) {
 		for channel, row := range src {
+			scaled, factor := dst[channel][:len(row)], m.Scales[channel]
 			for i, value := range row {
-				dst[channel][i] = float32(float64(value) * m.Scales[channel])
+				scaled[i] = float32(float64(value) * factor)
 			}
 		}
 	})

@@ -60,17 +60,17 @@ func (c *csp) Run(_ context.Context, env *engine.Env) (*cspResult, error) {
 	if err := c.Input.NeedTimeSeries("input"); err != nil {
 		return nil, err
 	}
-	prepared, described, err := data.PrepareFit(env, "csp", c.Input)
+	outline, described, err := data.OutlineFit(env, "csp", c.Input, env.InputID("input"))
 	if err != nil {
 		return nil, err
 	}
 	var mixing []float64
-	features, model, err := data.FitTransform(env, "csp", prepared, data.WithLabels, func(train *data.Epochs) (step data.Transformer, err error) {
-		step, mixing, err = c.fit(env, train, described.Scales)
+	features, model, err := data.FitTransform(env, "csp", outline, data.WithLabels, func(train *data.Epochs) (step data.Transformer, err error) {
+		step, mixing, err = c.fit(env, train, described)
 		return step, err
 	})
 	if err != nil {
-		return nil, cmp.Or(prepared.NeedFinite("input"), err)
+		return nil, cmp.Or(c.Input.NeedFinite("input"), err)
 	}
 	model.Transformer, model.Scales = model.Transformer.(*sharedPower).logPower, described.Scales
 	patterns := &data.Array{Info: model.Info, Axes: []data.Axis{features.Axes[0], model.Axes[0]}, Quantity: "pattern"}

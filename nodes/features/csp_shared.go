@@ -27,15 +27,15 @@ type cspKey struct {
 	components int
 }
 
-// fit also gives the patterns, by rows. Train has the good channels, scaled.
-func (c *csp) fit(env *engine.Env, train *data.Epochs, scales []float64) (step *sharedPower, patterns []float64, err error) {
+// fit also gives the patterns, by rows. Train has the good channels, and no samples.
+func (c *csp) fit(env *engine.Env, train *data.Epochs, described *data.Model) (step *sharedPower, patterns []float64, err error) {
 	classes, labels, err := train.TrainingClasses(env)
 	if err != nil {
 		return nil, nil, err
 	}
 	key := cspKey{false, env.InputID("input"), c.Shrinkage, (c.Components + componentBlock - 1) / componentBlock * componentBlock}
 	both, err := env.Shared(key, func() ([]float64, error) {
-		covariances, err := c.classCovariances(env, len(classes), labels, scales)
+		covariances, err := c.classCovariances(env, len(classes), labels, described.Scales)
 		if err != nil {
 			return nil, err
 		}
@@ -53,7 +53,7 @@ func (c *csp) fit(env *engine.Env, train *data.Epochs, scales []float64) (step *
 		return nil, nil, rankError(&spatial.RankError{Wanted: c.Components, Rank: len(filters) / len(train.Channels)})
 	}
 	key.powers = true
-	return &sharedPower{&logPower{c.Components, filters[:wanted]}, key, filters}, patterns[:wanted], nil
+	return &sharedPower{&logPower{c.Components, filters[:wanted]}, key, filters, c.Input, described}, patterns[:wanted], nil
 }
 
 // classCovariances sums the scatter of each trial as it came in, which all
@@ -103,18 +103,25 @@ type sharedPower struct {
 	*logPower
 	key   cspKey
 	block []float64 // its filters, and the rest of their block
+	input *data.Epochs
+	// described prepares the input, if the powers are not known yet.
+	described *data.Model
 }
 
-func (p *sharedPower) TransformAll(env *engine.Env, trials *data.Epochs) (*data.Epochs, error) {
-	width := len(p.block) / len(trials.Channels)
+func (p *sharedPower) TransformAll(env *engine.Env, outline *data.Epochs) (*data.Epochs, error) {
+	width := len(p.block) / len(outline.Channels)
 	powers, err := env.Shared(p.key, func() ([]float64, error) {
+		trials, err := p.described.Prepare(env, p.input)
+		if err != nil {
+			return nil, err
+		}
 		powers, scratch := make([]float64, len(trials.Trials)*width), make([][]float32, env.Workers())
 		return powers, env.Parallel(len(trials.Trials), func(worker, i int) error {
 			scratch[worker] = logPowers(powers[i*width:][:width], p.block, trials.Rows(i), scratch[worker])
 			return nil
 		})
 	})
-	out := trials.Reshaped(p.Axes(nil))
+	out := outline.Reshaped(p.Axes(nil))
 	out.Stored = recording.NewRows(len(out.Trials), p.Components)
 	for i := 0; err == nil && i < len(out.Stored); i++ {
 		err = storePowers(out.Stored[i], powers[i*width:])

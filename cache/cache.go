@@ -13,6 +13,7 @@ import (
 	"io/fs"
 	"path/filepath"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/gofrs/flock"
@@ -54,6 +55,9 @@ type Cache struct {
 
 	mappingsMu sync.Mutex
 	mappings   map[string]*mapping // by path
+	idle       []*mapping          // those without a reader, the oldest first
+
+	lately [256]atomic.Pointer[record] // small payloads, by the first byte of their hash
 }
 
 // Open opens the cache in dir, creating it if need be. It refuses a folder
@@ -121,6 +125,9 @@ func (c *Cache) Dir() string { return c.dir }
 // locks. Results do not depend on it: they are safe once Put returns.
 func (c *Cache) Close() error {
 	c.held.freeAll()
+	c.mappingsMu.Lock()
+	c.trimIdle(0)
+	c.mappingsMu.Unlock()
 	c.Flush()
 	c.mu.Lock()
 	defer c.mu.Unlock()

@@ -24,7 +24,7 @@ type holding struct {
 	free    func()
 }
 
-const mostSpareBytes = 64 << 20
+const mostSpareBytes = 40 << 20
 
 // HoldLimits says where a held payload may go.
 type HoldLimits struct {

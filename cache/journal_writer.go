@@ -20,7 +20,7 @@ type journalWriter struct {
 	tail, older []byte
 }
 
-const tailBytes = 8 << 20
+const tailBytes = 2 << 20
 
 func newJournalName() string { return rand.Text() + journalSuffix }
 

@@ -180,13 +180,6 @@ type Payload struct {
 	release func()
 }
 
-// mapping is shared by all readers of a payload, so that sixteen folds of one
-// data set count once toward the memory of the process.
-type mapping struct {
-	bytes   []byte
-	readers int
-}
-
 // Close releases the payload's memory.
 func (p *Payload) Close() {
 	if p.release != nil {
@@ -200,13 +193,13 @@ func (p *Payload) Close() {
 func (c *Cache) Read(ref Ref) (*Payload, error) {
 	damaged := func() error { return &MissingError{Ref: ref} }
 	if ref.Small() {
-		rec, ok := c.find(recordID{payloadRecord, ref.Hash})
+		content, ok := c.readSmall(ref.Hash)
 		if !ok {
 			c.forget(recordID{payloadRecord, ref.Hash}) // so that it is written again
 			return nil, damaged()
 		}
 		// Go aligns allocations of 16 bytes and more to at least 8.
-		return &Payload{Bytes: append(make([]byte, 0, max(16, len(rec.body))), rec.body...)}, nil
+		return &Payload{Bytes: append(make([]byte, 0, max(16, len(content))), content...)}, nil
 	}
 	if payload := c.held.open(ref.Hash); payload != nil {
 		return payload, nil
@@ -233,45 +226,17 @@ func (c *Cache) Read(ref Ref) (*Payload, error) {
 	return payload, nil
 }
 
-func (c *Cache) openPayload(path string) (*Payload, error) {
-	if payload := c.share(path); payload != nil {
-		return payload, nil
+// readSmall remembers the last few hundred payloads, since many results share
+// some, such as the description of their channels.
+func (c *Cache) readSmall(hash Hash) ([]byte, bool) {
+	slot := &c.lately[hash[0]]
+	if known := slot.Load(); known != nil && known.id.hash == hash {
+		return known.body, true
 	}
-	content, err := os.ReadFile(path)
-	return &Payload{Bytes: content}, err
-}
-
-// share returns nil if the file cannot be mapped.
-func (c *Cache) share(path string) *Payload {
-	c.mappingsMu.Lock()
-	defer c.mappingsMu.Unlock()
-	m := c.mappings[path]
-	if m == nil {
-		if len(c.mappings) >= maxMappings {
-			return nil
-		}
-		mapped, err := mapFile(path)
-		if err != nil {
-			return nil
-		}
-		m = &mapping{bytes: mapped}
-		c.mappings[path] = m
+	rec, ok := c.find(recordID{payloadRecord, hash})
+	if ok {
+		rec.body = bytes.Clone(rec.body) // not to hold on to the journal's tail
+		slot.Store(&rec)
 	}
-	m.readers++
-	return &Payload{Bytes: m.bytes, Mapped: true, release: func() {
-		c.mappingsMu.Lock()
-		defer c.mappingsMu.Unlock()
-		if m.readers--; m.readers == 0 {
-			if unmap(m.bytes); c.mappings[path] == m {
-				delete(c.mappings, path)
-			}
-		}
-	}}
-}
-
-// forgetMapping keeps later readers from a file that has been replaced.
-func (c *Cache) forgetMapping(path string) {
-	c.mappingsMu.Lock()
-	defer c.mappingsMu.Unlock()
-	delete(c.mappings, path)
+	return rec.body, ok
 }

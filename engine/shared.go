@@ -69,7 +69,7 @@ type memo struct {
 }
 
 func newMemo(budget int64) *memo {
-	const mostBytes = 64 << 20
+	const mostBytes = 32 << 20
 	return &memo{room: min(budget/16, mostBytes), byKey: map[sharedKey]*list.Element{}}
 }
 

@@ -7,10 +7,11 @@ import (
 	"errors"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
-	"github.com/gyrus/gyrus/nodes/internal/numeric/linalg"
-	"github.com/gyrus/gyrus/nodes/internal/numeric/sliceops"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/simd"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 	"github.com/gyrus/gyrus/nodes/internal/signal/spatial"
 )
@@ -66,7 +67,7 @@ func (c *csp) Run(_ context.Context, env *engine.Env) (*cspResult, error) {
 	}
 	var mixing []float64
 	features, model, err := data.FitTransform(env, "csp", outline, data.WithLabels, func(train *data.Epochs) (step data.Transformer, err error) {
-		step, mixing, err = c.fit(env, train, described)
+		step, mixing, err = c.fit(env, train, described.Scales)
 		return step, err
 	})
 	if err != nil {
@@ -98,24 +99,22 @@ func (p *logPower) Axes([]data.Axis) []data.Axis {
 func (p *logPower) Quantity() string { return logPowerQuantity }
 
 func (p *logPower) Transform(dst, trial []float32) error {
-	powers := make([]float64, p.Components)
-	logPowers(powers, p.Filters, recording.Rows(trial, len(p.Filters)/p.Components), nil)
+	powers, rows := make([]float64, p.Components), recording.Rows(trial, len(p.Filters)/p.Components)
+	logPowers(powers, p.Filters, simd.Scatter(rows), len(rows[0]))
 	return storePowers(dst, powers)
 }
 
-// logPowers returns its scratch space for the next call.
-func logPowers(dst, filters []float64, rows [][]float32, scratch []float32) []float32 {
-	scratch = sliceops.Resize(scratch, len(dst)*len(rows[0]))
-	sources := recording.Rows(scratch, len(dst))
-	linalg.Mix(sources, filters, rows)
-	for i, source := range sources {
-		power := 0.0
-		for _, value := range source {
-			power += float64(value) * float64(value)
-		}
-		dst[i] = math.Log(power / float64(len(source)))
+// logPowers takes the scatter X Xᵀ of a trial of some length, where the mean
+// power behind a filter w is wᵀ X Xᵀ w / length.
+func logPowers(dst, filters, scatter []float64, length int) {
+	channels := len(filters) / len(dst)
+	weighted := make([]float64, channels)
+	for i := range dst {
+		filter := filters[i*channels:][:channels]
+		clear(weighted)
+		simd.Combine(weighted, filter, scatter, channels)
+		dst[i] = math.Log(floats.Dot(weighted, filter) / float64(length))
 	}
-	return scratch
 }
 
 func storePowers(dst []float32, powers []float64) error {

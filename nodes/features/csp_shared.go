@@ -28,14 +28,14 @@ type cspKey struct {
 }
 
 // fit also gives the patterns, by rows. Train has the good channels, and no samples.
-func (c *csp) fit(env *engine.Env, train *data.Epochs, described *data.Model) (step *sharedPower, patterns []float64, err error) {
+func (c *csp) fit(env *engine.Env, train *data.Epochs, scales []float64) (step *sharedPower, patterns []float64, err error) {
 	classes, labels, err := train.TrainingClasses(env)
 	if err != nil {
 		return nil, nil, err
 	}
 	key := cspKey{false, env.InputID("input"), c.Shrinkage, (c.Components + componentBlock - 1) / componentBlock * componentBlock}
 	both, err := env.Shared(key, func() ([]float64, error) {
-		covariances, err := c.classCovariances(env, len(classes), labels, described.Scales)
+		covariances, err := c.classCovariances(env, len(classes), labels, scales)
 		if err != nil {
 			return nil, err
 		}
@@ -53,13 +53,13 @@ func (c *csp) fit(env *engine.Env, train *data.Epochs, described *data.Model) (s
 		return nil, nil, rankError(&spatial.RankError{Wanted: c.Components, Rank: len(filters) / len(train.Channels)})
 	}
 	key.powers = true
-	return &sharedPower{&logPower{c.Components, filters[:wanted]}, key, filters, c.Input, described}, patterns[:wanted], nil
+	return &sharedPower{&logPower{c.Components, filters[:wanted]}, key, filters, c.Input, scales}, patterns[:wanted], nil
 }
 
 // classCovariances sums the scatter of each trial as it came in, which all
 // folds share, and only then leaves out the bad channels and scales the rest.
 func (c *csp) classCovariances(env *engine.Env, classes int, labels []int, scales []float64) ([]*mat.Dense, error) {
-	train, good := c.Input.Only(data.Train), c.Input.Where(func(c data.Channel) bool { return !c.Bad })
+	train, good := c.Input.Only(data.Train), goodChannels(c.Input)
 	covariances, channels := make([]*mat.Dense, classes), len(train.Channels)
 	if scales == nil {
 		scales = slices.Repeat([]float64{1}, len(good))
@@ -72,16 +72,34 @@ func (c *csp) classCovariances(env *engine.Env, classes int, labels []int, scale
 				samples += float64(train.Axes[1].Len())
 			}
 		}
-		covariance := make([]float64, 0, len(good)*len(good))
-		for i, row := range good {
-			for j, column := range good {
-				covariance = append(covariance, sum[row*channels+column]/samples*(scales[i]*scales[j]))
+		covariance := among(good, sum, channels)
+		for i, scale := range scales {
+			for j := range scales {
+				covariance[i*len(good)+j] *= scale * scales[j] / samples
 			}
 		}
 		covariances[class] = mat.NewDense(len(good), len(good), covariance)
 		linalg.Shrink(covariances[class], c.Shrinkage)
 		return nil
 	})
+}
+
+func goodChannels(trials *data.Epochs) []int {
+	return trials.Where(func(c data.Channel) bool { return !c.Bad })
+}
+
+// among gives the part of a square matrix that some of its rows and columns make.
+func among(kept []int, matrix []float64, size int) []float64 {
+	if len(kept) == size {
+		return matrix
+	}
+	part := make([]float64, 0, len(kept)*len(kept))
+	for _, row := range kept {
+		for _, column := range kept {
+			part = append(part, matrix[row*size+column])
+		}
+	}
+	return part
 }
 
 type scatterKey struct {
@@ -101,23 +119,23 @@ func scatterOf(env *engine.Env, trials *data.Epochs, i int) []float64 {
 // sharedPower is a logPower while it is applied to the node's own input.
 type sharedPower struct {
 	*logPower
-	key   cspKey
-	block []float64 // its filters, and the rest of their block
-	input *data.Epochs
-	// described prepares the input, if the powers are not known yet.
-	described *data.Model
+	key    cspKey
+	block  []float64 // its filters, and the rest of their block
+	input  *data.Epochs
+	scales []float64
 }
 
 func (p *sharedPower) TransformAll(env *engine.Env, outline *data.Epochs) (*data.Epochs, error) {
 	width := len(p.block) / len(outline.Channels)
 	powers, err := env.Shared(p.key, func() ([]float64, error) {
-		trials, err := p.described.Prepare(env, p.input)
-		if err != nil {
-			return nil, err
+		filters, good := slices.Clone(p.block), goodChannels(p.input)
+		for i := 0; p.scales != nil && i < len(filters); i++ {
+			filters[i] *= p.scales[i%len(p.scales)]
 		}
-		powers, scratch := make([]float64, len(trials.Trials)*width), make([][]float32, env.Workers())
-		return powers, env.Parallel(len(trials.Trials), func(worker, i int) error {
-			scratch[worker] = logPowers(powers[i*width:][:width], p.block, trials.Rows(i), scratch[worker])
+		powers := make([]float64, len(p.input.Trials)*width)
+		return powers, env.Parallel(len(p.input.Trials), func(_, i int) error {
+			scatter := among(good, scatterOf(env, p.input, i), len(p.input.Channels))
+			logPowers(powers[i*width:][:width], filters, scatter, p.input.Axes[1].Len())
 			return nil
 		})
 	})

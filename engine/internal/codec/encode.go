@@ -8,6 +8,7 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+	"sync"
 	"unsafe"
 
 	"github.com/gyrus/gyrus/cache"
@@ -34,7 +35,9 @@ func (s *Session) Write(value any) (stored Stored, needs []cache.Ref, err error)
 	root.body = append(root.body, formatVersion)
 	root.string(name)
 	root.fields(v.Elem(), func(field reflect.Value) {
-		enc := s.newEncoder()
+		enc := fieldEncoders.Get().(*encoder)
+		enc.session = s
+		defer enc.recycle()
 		enc.value(field)
 		chunk, err := enc.finish()
 		needs, stored.Bytes = append(needs, enc.refs...), stored.Bytes+enc.sampleBytes+int64(len(chunk))
@@ -78,6 +81,19 @@ type (
 
 func (s *Session) newEncoder() *encoder { return &encoder{session: s} }
 
+// fieldEncoders spare each field the growing of a buffer and a table of strings.
+var fieldEncoders = sync.Pool{New: func() any { return new(encoder) }}
+
+func (e *encoder) recycle() {
+	const mostStrings = 1024 // a larger table takes longer to clear than to make
+	if len(e.strings) > mostStrings {
+		e.strings = nil
+	}
+	clear(e.strings)
+	*e = encoder{body: e.body[:0], strings: e.strings}
+	fieldEncoders.Put(e)
+}
+
 func (e *encoder) fail(err error) {
 	if e.err == nil {
 		e.err = err
@@ -96,7 +112,7 @@ func (e *encoder) finish() ([]byte, error) {
 	if i, ok := e.refIndex[nil]; ok && e.err == nil {
 		e.refs[i], e.err = e.session.write(e.fresh...)
 	}
-	chunk := binary.AppendUvarint(nil, uint64(len(e.refs)))
+	chunk := binary.AppendUvarint(make([]byte, 0, 10+42*len(e.refs)+len(e.body)), uint64(len(e.refs)))
 	for _, ref := range e.refs {
 		chunk = appendRef(chunk, ref)
 	}
@@ -126,7 +142,8 @@ func isEmpty(v reflect.Value) bool {
 // closes the list with tagNil.
 func (e *encoder) fields(v reflect.Value, write func(reflect.Value)) {
 	for i, field := range fieldsOf(v.Type()) {
-		if isEmpty(v.Field(i)) {
+		value := v.Field(i)
+		if isEmpty(value) {
 			continue
 		}
 		if !field.exported {
@@ -134,7 +151,7 @@ func (e *encoder) fields(v reflect.Value, write func(reflect.Value)) {
 			continue
 		}
 		e.string(field.name)
-		write(v.Field(i))
+		write(value)
 	}
 	e.body = append(e.body, tagNil)
 }

@@ -71,7 +71,7 @@ func (s *Spectrum) tridiagonalise(a []float64, n int) {
 		simd.Combine(s.sums, v, s.vectors[next*n:], n)
 		for i, own := range v {
 			simd.SubtractProducts(a[(next+i)*n+next:][:len(v)], own, w, w[i], v)
-			floats.AddScaled(s.vectors[(next+i)*n:][:n], -own, s.sums)
+			simd.SubtractProducts(s.vectors[(next+i)*n:][:n], own, s.sums, 0, s.sums)
 		}
 	}
 }

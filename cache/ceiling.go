@@ -35,6 +35,9 @@ type ceiling struct {
 	recordBytes, borrowed, sinceSurvey int64
 }
 
+// emptyIndexBytes is what Badger takes before it holds anything.
+const emptyIndexBytes = 1<<20 + 64<<10
+
 type payloadFile struct {
 	Ref
 	worth float64
@@ -64,6 +67,9 @@ func (c *Cache) Trim() error {
 
 func (g *ceiling) survey(c *Cache) {
 	g.files, g.fileBytes, g.pinnedBytes, g.recordBytes, g.sinceSurvey = nil, 0, 0, 0, 0
+	if !c.opts.NoIndex {
+		g.recordBytes = emptyIndexBytes
+	}
 	journals, _ := os.ReadDir(c.journal.dir) // a folder is made on first use
 	for _, journal := range journals {
 		if name := journal.Name(); journalName.MatchString(name) {

@@ -53,6 +53,21 @@ func TestSlurmGivesTheBytesOfALocalRun(t *testing.T) {
 	}
 }
 
+func TestSlurmRestoresWhatWasNotStored(t *testing.T) {
+	needSlurm(t)
+	cache, remote := t.TempDir(), []string{"--executor", "slurm", "--store", "none", "--cache-size", "5MB"}
+	for _, c := range []struct{ vars, want string }{
+		{"--var subjects=2 --var components=4", " ran, 0 cached, 0 failed"},
+		{"--var subjects=2 --var components=2", " restored, 0 failed"},
+		{"--var subjects=2 --var components=2 --again evaluate.score", "\n2 ran, "},
+	} {
+		got, log := runStudy(t, cache, study, append(strings.Fields(c.vars), remote...)...)
+		if want, _ := runStudy(t, t.TempDir(), study, strings.Fields(c.vars)...); !maps.Equal(got, want) || !strings.Contains(log, c.want) {
+			t.Errorf("with %s:\n%s", c.vars, log)
+		}
+	}
+}
+
 // waitingStudy has two subjects, each of which notes its start in a file and
 // then waits until the file "go" is there.
 func waitingStudy(t *testing.T) (dir string) {

@@ -63,6 +63,7 @@ func (f failures) of(inst *engine.Instance) error {
 // report is what a worker leaves when it ends.
 type report struct {
 	Ran      []cache.Key
+	Restored []cache.Key
 	Failures failures
 	// Stopped is true if it was told to end early.
 	Stopped bool
@@ -119,6 +120,8 @@ func (b *Batch) Work(ctx context.Context, index int, layout *engine.Layout, opts
 		for _, inst := range outcome.Instances(node) {
 			if inst.Status == engine.Ran {
 				r.Ran = append(r.Ran, inst.Key)
+			} else if inst.Status == engine.Restored {
+				r.Restored = append(r.Restored, inst.Key)
 			} else if inst.Status == engine.Failed && inst.Key != (cache.Key{}) {
 				r.Failures[inst.Key.String()] = engine.Errors(inst.Err)
 			}

@@ -38,6 +38,7 @@ type controller struct {
 	opts      engine.Options
 	name, dir string
 
+	restored map[cache.Key]bool
 	ran      map[cache.Key]bool
 	failures failures
 	setbacks map[string]*setback // by home
@@ -67,7 +68,7 @@ func (cl Cluster) Run(ctx context.Context, layout *engine.Layout, opts engine.Op
 	id := cache.Sum([]byte(cl.ID + opts.Cache.Dir())).String()[:12]
 	c := &controller{
 		Cluster: cl, layout: layout, opts: opts, name: "gyrus-" + id, dir: filepath.Join(opts.Cache.Dir(), "slurm", id),
-		ran: map[cache.Key]bool{}, failures: failures{}, setbacks: map[string]*setback{}, refusals: map[string]refusal{}, told: map[string]bool{},
+		ran: map[cache.Key]bool{}, restored: map[cache.Key]bool{}, failures: failures{}, setbacks: map[string]*setback{}, refusals: map[string]refusal{}, told: map[string]bool{},
 		keys: map[string][]cache.Key{}, longestArray: cl.Profile.MaxTasks,
 	}
 	if err := os.MkdirAll(c.dir, 0o777); err != nil {
@@ -238,6 +239,10 @@ func (c *controller) conclude(ctx context.Context) *engine.Outcome {
 			} else if inst.Status == engine.Cached && c.ran[inst.Key] {
 				inst.Status = engine.Ran
 				delete(c.ran, inst.Key)
+				delete(c.restored, inst.Key)
+			} else if inst.Status == engine.Cached && c.restored[inst.Key] {
+				inst.Status = engine.Restored
+				delete(c.restored, inst.Key)
 			}
 		}
 	}

@@ -128,6 +128,9 @@ func (c *controller) collect(b *Batch, index int) *report {
 	if readJSON(b.file(index, ".json"), &r) != nil {
 		return nil
 	}
+	for _, key := range r.Restored {
+		c.restored[key] = true
+	}
 	for _, key := range r.Ran {
 		c.ran[key] = true
 	}

@@ -17,7 +17,11 @@ import (
 // textsOf fails unless a figure is well-formed and has only finite coordinates.
 func textsOf(t *testing.T, run *nodetest.Run, name string) (texts string) {
 	t.Helper()
-	svg := nodetest.Value[*data.Figure](run, name).SVG
+	return textsIn(t, name, nodetest.Value[*data.Figure](run, name).SVG)
+}
+
+func textsIn(t *testing.T, name, svg string) (texts string) {
+	t.Helper()
 	for decoder := xml.NewDecoder(strings.NewReader(svg)); ; {
 		token, err := decoder.Token()
 		if errors.Is(err, io.EOF) {
@@ -41,7 +45,7 @@ func textsOf(t *testing.T, run *nodetest.Run, name string) (texts string) {
 func TestFiguresSayWhatTheyShow(t *testing.T) {
 	run := nodetest.Must(t, nodetest.Setup{Path: "testdata/figures.hcl"})
 	for name, wanted := range map[string][]string{
-		"line":           {`Evoked <b>responses</b> & "more"`, "Amplitude (µV)", "Time (s)", "|left|", "Mean ± SEM, n = 6.", "Simulated data."},
+		"line":           {`Evoked <b>responses</b> & "more"`, "Amplitude (µV)", "Time (ms)", "|left|", "Mean ± SEM, n = 6.", "Simulated data."},
 		"spectrum":       {"Power density (µV²/Hz)", "Frequency (Hz)"},
 		"points":         {"|***|", "|alpha|"},
 		"scalp":          {"|0.3 s|"},

@@ -82,6 +82,7 @@ func (a *app) rootCommand() *cobra.Command {
 	root.SetFlagErrorFunc(explainFlagError)
 	root.AddCommand(
 		a.runCommand(),
+		a.showCommand(),
 		a.checkCommand(),
 		a.planCommand(),
 		a.graphCommand(),

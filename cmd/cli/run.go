@@ -52,7 +52,8 @@ func (a *app) run(ctx context.Context, args []string, flags runFlags) error {
 	if folder.Unreadable != nil {
 		display.warn(folder.Unreadable.Error() + "; this run replaces it, and cannot tell which older files are stale")
 	}
-	opts.Observer, opts.Started = display, display.started
+	survey := report.NewSurvey(s.graph, opts.Cache, display)
+	opts.Observer, opts.Started = survey, display.started
 	var outcome *engine.Outcome
 	if flags.executor == "local" {
 		outcome = s.layout.Run(ctx, opts)
@@ -68,7 +69,9 @@ func (a *app) run(ctx context.Context, args []string, flags runFlags) error {
 		err = folder.Create(manifest.FileName, func(out io.Writer) error { return writeJSON(out, record) })
 	}
 	if err == nil {
-		err = folder.Create(report.FileName, func(out io.Writer) error { return report.Write(out, record, flags.out, a.kinds) })
+		err = folder.Create(report.FileName, func(out io.Writer) error {
+			return survey.Write(out, outcome, record, flags.out, a.kinds, a.secrets.hide)
+		})
 	}
 
 	err = errors.Join(err, outcome.Trim())

@@ -23,6 +23,8 @@ type studyFlags struct {
 	cache                   string
 	// updateLock resolves the refs of git modules anew.
 	updateLock bool
+	// named is true if the targets come from an argument, and not from the flag.
+	named bool
 }
 
 func (f *studyFlags) register(command *cobra.Command) {
@@ -64,6 +66,11 @@ func (a *app) open(ctx context.Context, args []string, flags studyFlags, depth t
 		return nil, a.fail(exitFailed, err)
 	}
 	graph, outputs, more := workflow.Select(flags.targets)
+	for _, diag := range more {
+		if flags.named {
+			diag.Summary = strings.TrimPrefix(diag.Summary, "--target ")
+		}
+	}
 	s, diags := &study{workflow: workflow, graph: graph, outputs: outputs, gitModules: modules.Count()}, append(diags, more...)
 	for _, output := range outputs {
 		if err := export.CheckFormat(output.Format, output.From.Types()); err != nil {

@@ -90,7 +90,7 @@ func (a *app) printSummary(record *export.Record, dir string) {
 		a.sayf("These results rest on simulated data.")
 	}
 	if len(record.Outputs) == 0 && !record.Interrupted && len(record.Targets) > 0 {
-		a.sayf(`No output comes from %s, so the results are only in the cache. To write them, add output "NAME" { value = %s }.`, strings.Join(record.Targets, ", "), record.Targets[0])
+		a.sayf(`No output comes from %s, so the results are only in the cache. To write them, add output "NAME" { value = %s }, or use gyrus show.`, strings.Join(record.Targets, ", "), record.Targets[0])
 	}
 	for _, output := range record.Outputs {
 		line := output.Name + ": not written"

@@ -109,8 +109,8 @@ func TestTheReportWorksInABrowserWithoutANetwork(t *testing.T) {
 	if err = errors.Join(inkErr, err); err != nil {
 		t.Fatal(err)
 	}
-	if len(inked) != 11 || slices.Min(inked) < 200 {
-		t.Errorf("want ten figures and the graph, got pictures with %v dark pixels", inked)
+	if len(inked) != 12 || slices.Min(inked) < 200 {
+		t.Errorf("want ten figures, the spectra and the graph, got pictures with %v dark pixels", inked)
 	}
 	for _, want := range []string{markup + "\n", "Simulated data.", "The results are incomplete", "\n=1+1\t2", `no row has the name "no ` + markup, "Epochs from -1 to 2 s"} {
 		if !strings.Contains(text, want) {

@@ -28,6 +28,8 @@ type Request struct {
 	// Format is empty for the usual one of the results' type.
 	Format string
 	From   engine.Source
+	// Within keeps the instances that agree with a place.
+	Within engine.Coords
 }
 
 // Write writes the results that there are. If the folder already holds them,
@@ -35,7 +37,7 @@ type Request struct {
 func (f *Folder) Write(ctx context.Context, outcome *engine.Outcome, request Request) (manifest.Output, error) {
 	results := outcome.Results(request.From.Node)
 	given := len(results)
-	results = slices.DeleteFunc(results, func(r *engine.Result) bool { return !r.Gives(request.From.Port) })
+	results = slices.DeleteFunc(results, func(r *engine.Result) bool { return !r.Gives(request.From.Port) || !r.Coords.Within(request.Within) })
 	output := manifest.Output{Name: request.Name, Description: request.Description, Node: request.From.String(), Files: []manifest.File{}, Dimensions: outcome.Dimensions(request.From.Node)}
 	for _, inst := range outcome.Instances(request.From.Node) {
 		if !inst.Status.Done() {
@@ -104,8 +106,9 @@ type target struct {
 	create func(suffix string, write func(io.Writer) error) error
 }
 
-func (w *writer) target(coords engine.Coords) target {
-	stem := w.request.Name
+// Stem is the path of an instance's files within the folder, without a suffix.
+func Stem(name string, coords engine.Coords) string {
+	stem := name
 	if len(coords) > 0 {
 		parts := make([]string, len(coords))
 		for i, coord := range coords {
@@ -113,6 +116,11 @@ func (w *writer) target(coords engine.Coords) target {
 		}
 		stem += "/" + strings.Join(parts, "_")
 	}
+	return stem
+}
+
+func (w *writer) target(coords engine.Coords) target {
+	stem := Stem(w.request.Name, coords)
 	return target{filepath.Base(stem), func(suffix string, write func(io.Writer) error) error {
 		name := stem + suffix
 		if w.taken[strings.ToLower(name)] {

@@ -132,14 +132,11 @@ func (d *drawing) lastAxis(back int) string {
 
 // measure reads a column of values, and makes its axis without a range.
 func (d *drawing) measure(arg, name string) ([]float64, chart.Axis, error) {
-	column, err := data.ValueColumn(d.Input[0].Value, d.table, arg, name)
+	column, err := data.ValueColumn(d.Input[0].Value.(data.Tabular), d.table, arg, name)
 	if err != nil {
 		return nil, chart.Axis{}, err
 	}
-	axis := chart.NewAxis(d.label(column.Name), column.Unit)
-	if axis.Log = d.Log; d.Limits != nil {
-		axis.Low, axis.High, axis.Fixed = d.Limits[0], d.Limits[1], true
-	}
+	axis := d.limited(chart.NewAxis(d.label(column.Name), column.Unit))
 	values, err := column.Floats(arg)
 	if axis.Fixed && slices.ContainsFunc(values, func(v float64) bool { return v < axis.Low || v > axis.High }) {
 		d.say("Some values lie beyond the scale.")

@@ -1,6 +1,7 @@
 package figures
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -11,6 +12,7 @@ import (
 	"github.com/gyrus/gyrus/nodes/data"
 	"github.com/gyrus/gyrus/nodes/internal/drawing/chart"
 	"github.com/gyrus/gyrus/nodes/internal/head/scalp"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/sliceops"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
 
@@ -180,13 +182,57 @@ func (d *drawing) scalp() error {
 			d.say("Sensors in one place are averaged.")
 		}
 	}
-	if d.PerRow == 0 && len(layouts) > 1 && len(d.panels) > 1 {
-		d.Columns = min(len(d.panels), 6) // a row for each type
-	}
 	// Types differ in their unit, so one colour bar cannot serve them all.
 	d.colourBars(ranges, d.Shared && len(layouts) == 1, func(panel chart.Panel, ramp *chart.Ramp) { panel.(*chart.Scalp).Ramp = ramp })
+	if len(layouts) > 1 && len(d.panels) > 1 {
+		d.rowsByType(len(d.panels), cmp.Or(d.Columns, 6))
+	}
 	if averaged.most > 1 {
 		d.say(fmt.Sprintf("Mean, %s.", averaged))
 	}
+	return nil
+}
+
+// rowsByType starts a row for each type of sensor, with one colour bar if its maps share a scale.
+func (d *drawing) rowsByType(perType, perRow int) {
+	var rows []chart.Cell
+	for ofType := range slices.Chunk(d.Cells, perType) {
+		for row := range slices.Chunk(ofType, perRow) {
+			for i := 0; d.Shared && i < len(row)-1; i++ {
+				row[i].Ramp = nil
+			}
+			rows = append(rows, chart.Cell{Panel: chart.Row(row)})
+		}
+	}
+	d.Cells, d.Columns = rows, 1
+}
+
+// keepTimes cuts the inputs down to the samples nearest to Times, and gives each a panel.
+func (d *drawing) keepTimes() error {
+	d.Input = slices.Clone(d.Input)
+	for i, member := range d.Input {
+		array := meanOfLabels(member.Value)
+		last := len(array.Axes) - 1
+		whole, kept := array.Axes[last], data.Axis{Name: "time"}
+		var positions []int
+		for _, time := range d.Times {
+			at, ok := (&data.Column{Name: "time", Unit: "s", Type: data.Number, Numbers: whole.Values, Width: whole.Width}).Nearest(time)
+			if !ok {
+				return engine.BadArg("times", "%g s lies outside the input, which runs from %g to %g s", time, whole.Values[0], whole.Values[whole.Len()-1]).Fix("Give times in seconds.")
+			} else if !slices.Contains(positions, at) {
+				positions, kept.Labels = append(positions, at), append(kept.Labels, chart.Axis{Unit: "s", High: math.Abs(time)}.Amount(time))
+			}
+		}
+		cut := array.Outline()
+		cut.Quantity = cmp.Or(cut.Quantity, d.Value, "amplitude")
+		cut.Axes = append(slices.Clone(array.Axes[:last]), kept)
+		for row := range slices.Chunk(array.Data, whole.Len()) {
+			cut.Data = append(cut.Data, sliceops.Take(row, positions)...)
+		}
+		if d.Input[i].Value, d.Columns = cut, cmp.Or(d.PerRow, len(positions)); d.Panel == nil {
+			d.Panel = variedAxes(array.Axes[:last], "channel")
+		}
+	}
+	d.Panel = append(slices.DeleteFunc(slices.Clone(d.Panel), func(name string) bool { return name == "time" }), "time")
 	return nil
 }

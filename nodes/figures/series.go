@@ -23,6 +23,11 @@ type layers struct {
 	// given holds errors from a column, and is nil if they are computed.
 	given  []float64
 	counts counts
+	// units numbers, for each row, the subject or the like that it is averaged within. It may be nil.
+	units []int
+	unit  string
+	// pooled is true once some unit has had several rows.
+	pooled bool
 }
 
 func (d *drawing) layers() (*layers, error) {
@@ -65,6 +70,9 @@ func (d *drawing) layersAlong(x placing) (l *layers, err error) {
 		}
 		d.Legend = append(d.Legend, strings.Join(parts, ", "))
 	}
+	if err := d.findUnits(l); err != nil {
+		return nil, err
+	}
 	known := []string{"sem", "sd", "ci", "none"}
 	switch given := d.table.Column(d.Error); {
 	case given != nil && len(l.ys) == 1:
@@ -76,6 +84,51 @@ func (d *drawing) layersAlong(x placing) (l *layers, err error) {
 		err = engine.BadArg("error", "%q is neither a kind of error nor a column", d.Error).Fix("%s", engine.Suggest(d.Error, append(known, d.table.Names()...)))
 	}
 	return l, err
+}
+
+// findUnits decides what a mean counts. A subject's trials or runs are not
+// independent, so an error across them all would be too small.
+func (d *drawing) findUnits(l *layers) (err error) {
+	column := d.table.Column(cmp.Or(d.Subject, "subject"))
+	if d.Across == "rows" {
+		return nil
+	} else if d.Across != "" {
+		if column, err = d.table.Find("across", d.Across); err != nil {
+			return err
+		}
+	} else if column == nil || column == l.x.column || slices.ContainsFunc(append([]string{d.Color}, d.Panel...), func(name string) bool { return d.table.Column(name) == column }) {
+		return nil
+	}
+	if levels, codes := column.Levels(); len(levels) > 1 || d.Across != "" {
+		l.units, l.unit = codes, column.Name
+	}
+	return nil
+}
+
+// eachUnit visits one value for each unit in a slot: the mean of its rows.
+func (l *layers) eachUnit(rows []int, visit func(row, series int, y float64)) {
+	if l.units == nil {
+		l.each(rows, visit)
+		return
+	}
+	type unit struct {
+		running
+		row, series int
+	}
+	var units []unit
+	index := map[[3]int]int{}
+	l.each(rows, func(row, s int, y float64) {
+		key := [3]int{s, l.x.codes[row], l.units[row]}
+		at, seen := index[key]
+		if !seen {
+			at, index[key], units = len(units), len(units), append(units, unit{row: row, series: s})
+		}
+		units[at].add(y)
+	})
+	for _, u := range units {
+		l.pooled = l.pooled || u.n > 1
+		visit(u.row, u.series, u.value())
+	}
 }
 
 func (l *layers) size() int { return len(l.colour.levels) * len(l.ys) }
@@ -104,7 +157,7 @@ func (d *drawing) means(l *layers, rows []int, y *chart.Axis, position func(slot
 		row int
 	}
 	series, cells := l.emptySeries(), make([]map[int]cell, l.size())
-	l.each(rows, func(row, s int, value float64) {
+	l.eachUnit(rows, func(row, s int, value float64) {
 		if cells[s] == nil {
 			cells[s] = map[int]cell{}
 		}
@@ -118,7 +171,7 @@ func (d *drawing) means(l *layers, rows []int, y *chart.Axis, position func(slot
 			c := cells[s][slot]
 			e := chart.Estimate{X: position(slot), Y: c.value(), Error: math.Sqrt(c.squares / (c.n - 1))}
 			switch {
-			case l.given != nil && c.n == 1:
+			case l.given != nil && c.n == 1 && !l.pooled:
 				e.Error = l.given[c.row]
 			case d.Error == "none" || c.n < 2:
 				e.Error = math.NaN()
@@ -142,6 +195,9 @@ func (d *drawing) sayErrors(l *layers) {
 	spread, known := map[string]string{"sd": " ± SD", "ci": " and 95 % CI", "none": ""}[d.Error]
 	if !known {
 		spread = " ± SEM"
+	}
+	if l.pooled {
+		d.say("Each " + strings.ToLower(d.label(l.unit)) + "'s rows are averaged first.")
 	}
 	if l.counts.most > 1 {
 		d.say(fmt.Sprintf("Mean%s, %s.", spread, l.counts))
@@ -173,6 +229,11 @@ func (d *drawing) curves() error {
 		} else {
 			panel.Series, panel.Marked = d.means(l, rows, &panel.Y, position), spans(markedLevels(d.marks, rows, l.x), position)
 		}
+		if len(l.ys) == 1 && d.Color != "" && l.colour.column.Name == "channel" && l.size() > mostNamedChannels {
+			if channels, err := d.channels(l.colour.levels); err == nil && colourByPlace(panel, channels) {
+				d.Legend = nil
+			}
+		}
 		ys, d.Cells = append(ys, &panel.Y), append(d.Cells, chart.Cell{Title: d.panelTitle(rows), Panel: panel})
 	}
 	d.share(ys)
@@ -202,7 +263,7 @@ func (d *drawing) groups() error {
 		panel := &chart.Groups{X: x, Y: l.yAxis, Guides: d.Guides, Bars: d.Type == "bars"}
 		panel.Series = d.means(l, rows, &panel.Y, func(slot int) float64 { return float64(slot) })
 		if !panel.Bars && l.counts.most > 1 && len(rows) <= mostDots {
-			l.each(rows, func(row, s int, y float64) {
+			l.eachUnit(rows, func(row, s int, y float64) {
 				panel.Y.Cover(y)
 				panel.Observations = append(panel.Observations, chart.Observation{Slot: l.x.codes[row], Series: s, Y: y, Subject: subjects.Cell(row)})
 			})

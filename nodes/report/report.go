@@ -1,7 +1,7 @@
 // Package report writes report.html: one page about a run that works offline.
 //
-// It reads only the run's record and the files in the output folder, so a
-// cached run loads no result. Every list is cut short, so the page stays small
+// It reads only the run's record, the files in the output folder and small summaries,
+// so a cached run loads no result. Every list is cut short, so the page stays small
 // however many instances there are; run.json has the rest.
 package report
 
@@ -39,6 +39,10 @@ type page struct {
 	Methods   string
 	Files     []manifest.Input
 	MoreFiles int
+	// Surveyed is false if the page is written from a record alone.
+	Surveyed    bool
+	Quality     []quality
+	MoreQuality int
 }
 
 // shown is what the page says of any run, be it the last or an earlier one.
@@ -69,13 +73,24 @@ const mostInputs = 200
 // Write writes the page for a run whose outputs are in dir. The kinds supply
 // the units of arguments, and the sentences of the methods.
 func Write(out io.Writer, run *export.Record, dir string, kinds []*engine.Kind) error {
+	return page{}.write(out, run, dir, kinds)
+}
+
+// Write is the package's Write with the section "Data quality". Hide takes secrets out of a text.
+func (s *Survey) Write(out io.Writer, outcome *engine.Outcome, run *export.Record, dir string, kinds []*engine.Kind, hide func(string) string) error {
+	p := page{Surveyed: true}
+	p.Quality, p.MoreQuality = s.assess(outcome, hide, new(int64(qualityBudget)))
+	return p.write(out, run, dir, kinds)
+}
+
+func (p page) write(out io.Writer, run *export.Record, dir string, kinds []*engine.Kind) error {
 	root, err := os.OpenRoot(dir)
 	if err != nil {
 		return err
 	}
 	defer root.Close()
 	budget := int64(pictureBudget)
-	p := page{Record: run, shown: show(run.Run, root, &budget), Sections: sections(run.Run), Graph: dataURL("image/svg+xml", []byte(drawGraph(run.Nodes)))}
+	p.Record, p.shown, p.Sections, p.Graph = run, show(run.Run, root, &budget), sections(run.Run), dataURL("image/svg+xml", []byte(drawGraph(run.Nodes)))
 	p.Files, p.MoreFiles = shorten(run.Inputs, mostInputs)
 	for _, earlier := range run.Earlier {
 		p.Former = append(p.Former, formerRun{earlier, show(earlier, root, &budget)})

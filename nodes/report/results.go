@@ -24,6 +24,7 @@ const (
 	mostImages    = 24
 	mostLinks     = 12
 	pictureBudget = 16 << 20
+	qualityBudget = 3 << 20
 	tableBudget   = 1 << 20
 )
 

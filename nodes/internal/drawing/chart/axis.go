@@ -3,7 +3,6 @@ package chart
 import (
 	"cmp"
 	"math"
-	"slices"
 	"strconv"
 	"strings"
 )
@@ -67,25 +66,6 @@ func (a Axis) share(value float64) float64 {
 		share = (math.Log(max(value, 0)) - math.Log(a.Low)) / (math.Log(a.High) - math.Log(a.Low))
 	}
 	return max(-100, min(100, share))
-}
-
-// prefix shows volts and teslas in the multiples that people use.
-func (a Axis) prefix() (factor float64, unit string) {
-	if !slices.Contains([]string{"V", "T", "T/m", "Am", "V²", "V²/Hz", "T²", "T²/Hz"}, a.Unit) {
-		return 1, a.Unit
-	}
-	step := 1e3
-	if strings.Contains(a.Unit, "²") {
-		step = 1e6
-	}
-	factor = 1
-	for _, prefix := range []string{"", "m", "µ", "n", "p"} {
-		if max(-a.Low, a.High)*factor >= 1 {
-			return factor, prefix + a.Unit
-		}
-		factor *= step
-	}
-	return factor, "f" + a.Unit
 }
 
 func (a Axis) title() string {

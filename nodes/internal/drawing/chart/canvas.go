@@ -149,6 +149,13 @@ func (c *Canvas) Clip(shape, draw func()) {
 	c.printf("</g>\n")
 }
 
+// Button makes what draw paints one element that a page can react to, by its attribute data-name.
+func (c *Canvas) Button(name string, draw func()) {
+	c.printf(`<g data-name="%s" role="button" tabindex="0">`, escape(name))
+	draw()
+	c.printf("</g>\n")
+}
+
 // SVG wraps the elements in a white document with a title for screen readers.
 func (c *Canvas) SVG(width, height float64, title string) string {
 	return fmt.Sprintf(`<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" width="%.0f" height="%.0f" viewBox="0 0 %.0f %.0f" `+

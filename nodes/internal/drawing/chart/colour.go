@@ -25,6 +25,12 @@ func SeriesColour(i, n int) string {
 	return Hex(blend(sequential, 0.9*float64(i)/float64(n-1)))
 }
 
+// PlaceColour gives neighbours on a head of radius 1 like colours, all dark enough for a thin line.
+func PlaceColour(at Point) string {
+	level := func(share float64) uint8 { return uint8(215 * max(0, min(1, share))) }
+	return Hex(color.NRGBA{level(0.5 + 0.6*at.X), level(0.45 + 0.5*at.Y), level(1.15 - math.Hypot(at.X, at.Y)), 0xff})
+}
+
 // Hex writes a colour for a Style.
 func Hex(c color.NRGBA) string { return fmt.Sprintf("#%02x%02x%02x", c.R, c.G, c.B) }
 
@@ -78,5 +84,5 @@ func (r *Ramp) draw(c *Canvas, room Box) {
 		c.Path(outline, Point{bar.Right(), y}, Point{bar.Right() + 3, y})
 		c.Text(Point{bar.Right() + 5, y}, labels[i], Font{Anchor: "start", Size: 11})
 	}
-	c.Text(Point{bar.Right() + min(TextWidth(labels...), 44) + 14, bar.Y + bar.H/2}, r.title(), Font{Angle: -90})
+	c.Text(Point{bar.Right() + min(TextWidth(labels...), 44) + 17, bar.Y + bar.H/2}, r.title(), Font{Angle: -90})
 }

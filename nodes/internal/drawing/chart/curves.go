@@ -18,6 +18,8 @@ type Estimate struct{ X, Y, Error float64 }
 type Series struct {
 	Colour    string
 	Estimates []Estimate
+	// Width is that of the line, or 0 for the usual one.
+	Width float64
 }
 
 // Curves draws lines with error bands, or scattered points.
@@ -29,15 +31,40 @@ type Curves struct {
 	Scatter bool
 	// Marked lists stretches of X that get a shade.
 	Marked []Span
+	// Sites are drawn on a small head in their PlaceColour, as a legend.
+	Sites []Point
+	// Area is filled down to zero, over the lines.
+	Area []Estimate
 }
 
 // Span is a stretch of an axis.
 type Span struct{ From, To float64 }
 
 // Size implements Panel.
-func (p *Curves) Size() (width, height float64) { return framedSize(p.X, p.Y, plotWidth, plotHeight) }
+func (p *Curves) Size() (width, height float64) {
+	return framedSize(p.X, p.Y, plotWidth+p.legendWidth(), plotHeight)
+}
 
-func (p *Curves) leftMargin() float64 { return newFrame(Box{}, p.X, p.Y, plotWidth).X }
+const legendRadius = 30
+
+func (p *Curves) legendWidth() float64 {
+	if len(p.Sites) == 0 {
+		return 0
+	}
+	return 2*legendRadius + 10
+}
+
+func (p *Curves) drawLegend(c *Canvas, centre Point) {
+	drawHead(c, centre, legendRadius, Style{Stroke: ink, Width: 0.8})
+	for _, site := range p.Sites {
+		size := max(1.7, min(4, 18/math.Sqrt(float64(len(p.Sites)))))
+		c.Circle(Point{centre.X + legendRadius*site.X, centre.Y - legendRadius*site.Y}, size, Style{Fill: PlaceColour(site)})
+	}
+}
+
+func (p *Curves) leftMargin() float64 {
+	return newFrame(Box{}, p.X, p.Y, plotWidth).X - p.legendWidth()
+}
 
 // Draw implements Panel.
 func (p *Curves) Draw(c *Canvas, room Box) {
@@ -45,7 +72,10 @@ func (p *Curves) Draw(c *Canvas, room Box) {
 	if p.Scatter {
 		side = 0.05
 	}
-	f := newFrame(room, p.X.padded(side, side), p.Y.padded(0.05, 0.05), plotWidth)
+	f := newFrame(room.Inset(0, p.legendWidth(), 0, 0), p.X.padded(side, side), p.Y.padded(0.05, 0.05), plotWidth)
+	if len(p.Sites) > 0 {
+		p.drawLegend(c, Point{f.Right() + legendRadius + 12, f.Y + legendRadius + 6})
+	}
 	f.clip(c, func() {
 		for _, span := range p.Marked {
 			left, right := f.at(span.From, f.y.Low).X, f.at(span.To, f.y.Low).X
@@ -63,6 +93,11 @@ func (p *Curves) Draw(c *Canvas, room Box) {
 			} else {
 				f.drawLine(c, s)
 			}
+		}
+		if last := len(p.Area) - 1; last > 0 {
+			top := f.trace(p.Area, 0)
+			c.Path(Style{Fill: ink, Opacity: 0.25}, append(slices.Clip(top), f.at(p.Area[last].X, 0), f.at(p.Area[0].X, 0))...)
+			c.Path(Style{Stroke: "#000000", Width: 1.6}, top...)
 		}
 	})
 	f.drawAxes(c)
@@ -108,10 +143,10 @@ func (f frame) drawBand(c *Canvas, s Series) {
 func (f frame) drawLine(c *Canvas, s Series) {
 	const fewPoints = 16
 	points := f.trace(s.Estimates, 0)
-	c.Path(Style{Stroke: s.Colour, Width: 1.5}, points...)
+	c.Path(Style{Stroke: s.Colour, Width: cmp.Or(s.Width, 1.5)}, points...)
 	for i, point := range points {
 		alone := (i == 0 || !finite(points[i-1].Y)) && (i == len(points)-1 || !finite(points[i+1].Y))
-		if finite(point.Y) && (alone || len(points) <= fewPoints) {
+		if finite(point.Y) && (alone || len(points) <= fewPoints && s.Width == 0) {
 			c.Circle(point, 2.5, Style{Fill: s.Colour})
 		}
 	}

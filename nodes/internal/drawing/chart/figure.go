@@ -63,16 +63,8 @@ func (f *Figure) SVG() string {
 		c.Text(Point{grid.X, grid.Y + 8}, f.Title, Font{Anchor: "start", Size: 14, Bold: true})
 		grid.Y += titleHeight + 4
 	}
-	barBeside := func(room Box) Box {
-		return Box{room.Right(), room.Y + frameTop, rampWidth, max(90, min(room.H-48, 210))}
-	}
-	var room Box
 	for i, each := range f.Cells {
-		room = Box{grid.X + float64(i%columns)*(cell.W+bar), grid.Y + float64(i/columns)*(cell.H+heading) + heading, cell.W, cell.H}
-		c.Text(Point{room.X + room.W/2 + titleShift(each.Panel), room.Y - 8}, each.Title, Font{Bold: true})
-		if each.Panel.Draw(c, room); each.Ramp != nil {
-			each.Ramp.draw(c, barBeside(room))
-		}
+		each.draw(c, Box{grid.X + float64(i%columns)*(cell.W+bar), grid.Y + float64(i/columns)*(cell.H+heading) + heading, cell.W, cell.H})
 	}
 	width := grid.Right()
 	if f.Ramp != nil {
@@ -86,6 +78,17 @@ func (f *Figure) SVG() string {
 		bottom += lineHeight
 	}
 	return c.SVG(width+pagePadding, bottom+pagePadding, cmp.Or(f.Title, f.Caption, "Figure"))
+}
+
+func (c Cell) draw(canvas *Canvas, room Box) {
+	canvas.Text(Point{room.X + room.W/2 + titleShift(c.Panel), room.Y - 8}, c.Title, Font{Bold: true})
+	if c.Panel.Draw(canvas, room); c.Ramp != nil {
+		c.Ramp.draw(canvas, barBeside(room))
+	}
+}
+
+func barBeside(room Box) Box {
+	return Box{room.Right(), room.Y + frameTop, rampWidth, max(90, min(room.H-48, 210))}
 }
 
 // titleShift centres a title over a plot rather than over its axis labels too.
@@ -107,15 +110,20 @@ func (f *Figure) columns(cellWidth float64) int {
 	return (n + rows - 1) / rows
 }
 
-// drawLegend returns the width that it took.
+// drawLegend returns the width that it took. Of more names than two columns hold
+// it shows some, evenly spaced, since their colours then form a scale.
 func (f *Figure) drawLegend(c *Canvas, room Box) float64 {
-	perColumn, width := max(1, int(room.H/legendRow)), TextWidth(f.Legend...)+30
-	for i, name := range f.Legend {
-		at := Point{room.X + float64(i/perColumn)*width + 4, room.Y + 12 + float64(i%perColumn)*legendRow}
-		c.Rect(Box{at.X, at.Y - 4, 14, 8}, Style{Fill: SeriesColour(i, len(f.Legend))})
-		c.Text(Point{at.X + 19, at.Y}, name, Font{Anchor: "start"})
+	perColumn, width, shown := max(2, int(room.H/legendRow)), TextWidth(f.Legend...)+30, len(f.Legend)
+	if shown > 2*perColumn {
+		shown = perColumn
 	}
-	return width * float64((len(f.Legend)+perColumn-1)/perColumn)
+	for i := range shown {
+		series := i * (len(f.Legend) - 1) / max(1, shown-1)
+		at := Point{room.X + float64(i/perColumn)*width + 4, room.Y + 12 + float64(i%perColumn)*legendRow}
+		c.Rect(Box{at.X, at.Y - 4, 14, 8}, Style{Fill: SeriesColour(series, len(f.Legend))})
+		c.Text(Point{at.X + 19, at.Y}, f.Legend[series], Font{Anchor: "start"})
+	}
+	return width * float64((shown+perColumn-1)/perColumn)
 }
 
 func wrap(text string, width float64) (lines []string) {

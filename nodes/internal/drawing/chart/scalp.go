@@ -54,8 +54,12 @@ func (p *Scalp) Draw(c *Canvas, room Box) {
 	for _, s := range p.Marked {
 		c.Circle(on(s.X, s.Y), 3.2, Style{Fill: "#ffffff", Stroke: ink, Width: 1})
 	}
-	line := Style{Stroke: ink, Width: 1.4}
-	c.Circle(centre, headRadius, line)
+	drawHead(c, centre, headRadius, Style{Stroke: ink, Width: 1.4})
+}
+
+func drawHead(c *Canvas, centre Point, radius float64, line Style) {
+	on := func(x, y float64) Point { return Point{centre.X + radius*x, centre.Y - radius*y} }
+	c.Circle(centre, radius, line)
 	c.Path(line, on(-0.14, 0.99), on(0, 1.14), on(0.14, 0.99))
 	for _, side := range []float64{-1, 1} {
 		c.Path(line, on(side*0.99, 0.15), on(side*1.05, 0.18), on(side*1.09, 0.1), on(side*1.1, -0.06), on(side*1.06, -0.2), on(side*0.98, -0.19))

@@ -57,7 +57,7 @@ func (p *Specification) Draw(c *Canvas, room Box) {
 		x.Names = []string{}
 	}
 	f := frame{Box{room.X + p.leftMargin(), room.Y + frameTop, curveWidth, curveHeight}, x, p.Y.padded(0.05, 0.05)}
-	series := Series{SeriesColour(0, 1), p.Estimates}
+	series := Series{Colour: SeriesColour(0, 1), Estimates: p.Estimates}
 	f.clip(c, func() {
 		f.drawGuides(c, p.Guides)
 		f.drawBand(c, series)

@@ -59,6 +59,31 @@ func (w *Welch) Density(stretches ...[]float32) []float64 {
 	return density
 }
 
+// Sampled is Density from at most some segments, evenly spread over the stretches,
+// so that it takes the same time for any length. It passes over segments that hold
+// NaN, and is nil if none is left.
+func (w *Welch) Sampled(most int, stretches ...[]float32) []float64 {
+	n, total := len(w.window), 0
+	fitting := func(samples []float32) int { return max(0, len(samples)-n+w.step) / w.step }
+	for _, samples := range stretches {
+		total += fitting(samples)
+	}
+	var segments [][]float32
+	next, stride := 0, max(1, (total+most-1)/most)
+	for _, samples := range stretches {
+		for ; next < fitting(samples); next += stride {
+			if segment := samples[next*w.step:][:n]; !math.IsNaN(0 * Mean(segment)) {
+				segments = append(segments, segment)
+			}
+		}
+		next -= fitting(samples)
+	}
+	if len(segments) == 0 {
+		return nil
+	}
+	return w.Density(segments...)
+}
+
 // Mean sums in double precision.
 func Mean(samples []float32) (mean float64) {
 	for _, value := range samples {

@@ -13,6 +13,7 @@ import (
 	"github.com/hashicorp/go-version"
 	"github.com/hashicorp/hcl/v2"
 	"github.com/hashicorp/hcl/v2/hclsyntax"
+	"github.com/zclconf/go-cty/cty"
 
 	"github.com/gyrus/gyrus/engine"
 )
@@ -24,6 +25,8 @@ const (
 
 // module is the root workflow, or one use of a module.
 type module struct {
+	// strict holds for the modules within it too.
+	strict bool
 	w      *Workflow
 	dir    string // absolute
 	shown  string // the same folder as the user would write it
@@ -144,7 +147,7 @@ func (m *module) claim(name string, at hcl.Range) bool {
 
 func (m *module) readWorkflowBlock(block *hclsyntax.Block) {
 	w := m.w
-	if w.allowOnly(block, nil, "title", "description", "required_version"); !m.claim("workflow", block.DefRange()) {
+	if w.allowOnly(block, nil, "title", "description", "required_version", "strict"); !m.claim("workflow", block.DefRange()) {
 		return
 	}
 	if m.parent == nil {
@@ -152,6 +155,13 @@ func (m *module) readWorkflowBlock(block *hclsyntax.Block) {
 			w.Title = title
 		}
 		w.Description = strings.TrimSpace(w.literal(block.Body, "description"))
+	}
+	if attr := block.Body.Attributes["strict"]; attr != nil {
+		if value, diags := attr.Expr.Value(nil); diags.HasErrors() || value.Type() != cty.Bool || value.IsNull() {
+			w.errorf(attr.Expr.Range(), "strict must be true or false, written out", "Write strict = true.")
+		} else {
+			m.strict = value.True()
+		}
 	}
 	required := w.literal(block.Body, "required_version")
 	if required == "" {

@@ -64,6 +64,9 @@ func (b *nodeBlock) build() {
 	} else if ok {
 		node.AllowLeakage = strings.TrimSpace(reason.AsString())
 	}
+	for m := b.module; m != nil; m = m.parent {
+		node.Strict = node.Strict || m.strict
+	}
 	b.readResources()
 	b.readSweep()
 	node.Where, node.WhereUses = b.readTest("where", true)

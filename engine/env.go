@@ -69,8 +69,12 @@ func (e *Env) Raise(flag string) {
 	e.raised = union(e.raised, flag)
 }
 
-// Flagged reports whether a flag was raised above this instance.
-func (e *Env) Flagged(flag string) bool { return slices.Contains(e.flags, flag) }
+// Flagged reports whether a flag was raised above this instance, or by its Mark.
+func (e *Env) Flagged(flag string) bool {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	return slices.Contains(e.flags, flag)
+}
 
 // LeakageAllowed reports whether this node has AllowLeakage.
 func (e *Env) LeakageAllowed() bool { return e.node.AllowLeakage != "" }

@@ -68,6 +68,9 @@ func (r *run) lookUpOrRun(ctx context.Context, inst *Instance) error {
 		return err
 	}
 	inst.parts, inst.Notes, inst.Seconds, inst.Flags = rec.Parts, rec.Notes, rec.Seconds, union(in.Flags, rec.Raised...)
+	if err := inst.traceFaults(slices.Contains(in.Flags, Leaky)); err != nil {
+		return err
+	}
 	for _, ref := range rec.payloads {
 		if !ref.Small() {
 			inst.payloads = append(inst.payloads, ref)
@@ -178,7 +181,9 @@ func (r *run) describeArguments(inst *Instance) (args any, in ingredients, err e
 		return nil, in, err
 	}
 	listed := listArguments(node.Kind.Schema, args)
-	inst.arguments = inst.group.step.compact(listed.shown)
+	if inst.arguments == nil { // those below may be reading them while it is restored
+		inst.arguments = inst.group.step.compact(listed.shown)
+	}
 	in = ingredients{Kind: node.Kind.Name, Version: node.Kind.Version, Args: listed.keyed, Permit: node.AllowLeakage != ""}
 	if reader, ok := args.(FileReader); ok {
 		if listed.paths, err = reader.Files(); err != nil {

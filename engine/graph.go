@@ -39,6 +39,8 @@ type Node struct {
 	// AllowLeakage is the reason to accept a leak here, or empty. It raises
 	// the flag Leaky.
 	AllowLeakage string
+	// Strict makes the node fail where it would mark a leak. It is not in the key.
+	Strict bool
 	// Resources overrides the estimates for each instance. It is not in the key.
 	Resources Resources
 	// Invalid marks a node whose mistakes were already reported. Its

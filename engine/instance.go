@@ -26,7 +26,7 @@ const (
 // Done reports whether the instance has a result.
 func (s Status) Done() bool { return s == Ran || s == Cached || s == Restored }
 
-// Leaky is the flag of every result at or below a node with AllowLeakage.
+// Leaky is the flag of every result at or below a node with AllowLeakage, or a [Env.Mark].
 const Leaky = "leaky"
 
 // Warning is the topic of notes that the user must be shown.
@@ -49,6 +49,8 @@ type Instance struct {
 	Files  []cache.File
 	Notes  []Note
 	Flags  []string
+	// Faults lists some of the reasons, here or above, not to trust its scores.
+	Faults []Fault
 	// PassedOn is true if Skip has made its input its result.
 	PassedOn bool
 	// Excluded names the members that a gather went on without.

@@ -103,8 +103,8 @@ func Expand(ctx context.Context, graph *Graph) (*Layout, []Problem) {
 	return layout, problems.list
 }
 
-// dimensionsOf names the dimensions of a node's results.
-func (l *Layout) dimensionsOf(node *Node) []string {
+// Dimensions names the dimensions of a node's results.
+func (l *Layout) Dimensions(node *Node) []string {
 	if s := l.byNode[node]; s != nil {
 		return s.dims.names()
 	}

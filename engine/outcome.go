@@ -21,7 +21,7 @@ func (o *Outcome) Nodes() []*Node {
 }
 
 // Dimensions names the dimensions of a node's results.
-func (o *Outcome) Dimensions(node *Node) []string { return o.run.layout.dimensionsOf(node) }
+func (o *Outcome) Dimensions(node *Node) []string { return o.run.layout.Dimensions(node) }
 
 // Swept names those of the dimensions whose values the workflow lists.
 func (o *Outcome) Swept(node *Node) (names []string) {

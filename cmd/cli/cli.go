@@ -85,6 +85,7 @@ func (a *app) rootCommand() *cobra.Command {
 		a.showCommand(),
 		a.checkCommand(),
 		a.planCommand(),
+		a.auditCommand(),
 		a.graphCommand(),
 		a.fmtCommand(),
 		a.nodesCommand(),

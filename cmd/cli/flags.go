@@ -28,6 +28,8 @@ type runFlags struct {
 	again                               []string
 	// token names this run, for again.
 	token string
+	// permutations is above 0 for an audit.
+	permutations int
 }
 
 // register gives plan the flags of run, so that one can replace the other in

@@ -77,7 +77,7 @@ func (a *app) run(ctx context.Context, args []string, flags runFlags) error {
 	err = errors.Join(err, outcome.Trim())
 
 	a.printWarnings(record.Run)
-	for _, failure := range s.workflow.Diagnose(outcome.Failures()) {
+	for _, failure := range s.workflow.Diagnose(s.atOwnNodes(outcome.Failures())) {
 		if diags = append(diags, failure); record.Excused {
 			failure.Severity = hcl.DiagWarning
 		}
@@ -118,6 +118,7 @@ func (s *study) writeOutputs(ctx context.Context, folder *export.Folder, outcome
 
 func (s *study) record(outcome *engine.Outcome, started time.Time) *manifest.Run {
 	record := manifest.New(outcome)
+	s.dropAdded(record)
 	record.Version, record.Started = Version, started.UTC().Truncate(time.Second)
 	record.Seconds = time.Since(started).Round(time.Millisecond).Seconds()
 	record.Workflow = manifest.Workflow{Path: s.workflow.Path, Title: s.workflow.Title, Description: s.workflow.Description}

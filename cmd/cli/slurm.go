@@ -33,6 +33,8 @@ type workOrder struct {
 	Token     string
 	Store     string
 	CacheSize int64
+	// Permutations is above 0 for an audit.
+	Permutations int
 }
 
 func hashSources(workflow *dsl.Workflow) cache.Hash {
@@ -53,10 +55,13 @@ func (a *app) runOnSlurm(ctx context.Context, s *study, flags runFlags, opts eng
 	dir, dirErr := os.Getwd()
 	binary, binaryErr := os.Executable()
 	vars, varsErr := a.secrets.withhold(flags.vars)
-	order, err := json.Marshal(workOrder{dir, s.workflow.Path, opts.Cache.Dir(), vars, flags.varFiles, flags.targets, flags.allowExec, hashSources(s.workflow), Version, flags.again, opts.Token, flags.store, opts.CacheSize})
+	order, err := json.Marshal(workOrder{dir, s.workflow.Path, opts.Cache.Dir(), vars, flags.varFiles, flags.targets, flags.allowExec, hashSources(s.workflow), Version, flags.again, opts.Token, flags.store, opts.CacheSize, flags.permutations})
 	var outcome *engine.Outcome
 	if err = errors.Join(err, dirErr, binaryErr, varsErr); err == nil {
 		id := fmt.Sprintf("%q", []any{dir, s.workflow.Path, flags.vars, flags.varFiles, flags.targets})
+		if flags.permutations > 0 {
+			id += fmt.Sprint(" audit ", flags.permutations)
+		}
 		outcome, err = slurm.Cluster{Profile: profile, ID: id, Worker: []string{binary, "worker"}, Study: order, Say: a.sayf}.Run(ctx, s.layout, opts)
 	}
 	if err != nil {
@@ -96,7 +101,7 @@ func (a *app) work(ctx context.Context, batchDir, task string) error {
 	flags := runFlags{
 		studyFlags: studyFlags{vars: restoreVars(order.Vars), varFiles: order.VarFiles, targets: order.Targets, cache: order.Cache},
 		executor:   "local", jobs: batch.Needs.CPUs, memory: sizeFlag{new(batch.Needs.Memory / 5 * 4)}, allowExec: order.AllowExec,
-		again: order.Again, token: order.Token, store: order.Store,
+		again: order.Again, token: order.Token, store: order.Store, permutations: order.Permutations,
 	}
 	memory.Set(memory.Limit{}) // a task that Slurm ends for its memory is given more
 	s, opts, err := a.openToRun(ctx, []string{order.Workflow}, flags)

@@ -42,6 +42,8 @@ type study struct {
 	layout     *engine.Layout
 	outputs    []dsl.Output
 	gitModules int
+	// added holds the nodes of an audit, and the workflow's own that they stand for.
+	added map[*engine.Node]*engine.Node
 }
 
 // thoroughness says how far open goes.
@@ -115,6 +117,11 @@ func (a *app) openToRun(ctx context.Context, args []string, flags runFlags) (*st
 	if err != nil {
 		return nil, opts, err
 	}
+	if flags.permutations > 0 {
+		if err := a.turnIntoAudit(ctx, s, flags.permutations); err != nil {
+			return nil, opts, err
+		}
+	}
 	opts.Again, err = s.findNodes("--again", flags.again)
 	return s, opts, err
 }
@@ -171,7 +178,7 @@ func (a *app) checkCommand() *cobra.Command {
 func (a *app) refusePrograms(s *study, allowed bool) error {
 	var problems []engine.Problem
 	for _, node := range s.graph.Needed() {
-		if allowed || !slices.Contains(node.Kind.Traits, engine.RunsPrograms) {
+		if allowed || s.added[node] != nil || !slices.Contains(node.Kind.Traits, engine.RunsPrograms) {
 			continue
 		}
 		commands := cmp.Or(strings.Join(s.layout.Arguments(node, "command"), ", "), "a command that depends on the fold")

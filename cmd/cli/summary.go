@@ -46,6 +46,9 @@ func (a *app) printWarnings(record *manifest.Run) {
 			a.warn(remark.Node + " has more warnings; " + manifest.FileName + " lists them all")
 		}
 	}
+	for _, leak := range record.Leaks() {
+		a.warn("leakage, so the results below it are marked leaky: " + leak)
+	}
 	for _, node := range record.Nodes {
 		if node.AllowLeakage != "" {
 			a.warn(node.Name + " allows leakage, so the scores below it are marked leaky: " + node.AllowLeakage)
@@ -61,7 +64,14 @@ func (a *app) printTables(record *manifest.Run) {
 		}
 		a.printf("\n%s\n", output.Name)
 		aligned := tabwriter.NewWriter(a.stdout, 0, 0, 2, ' ', 0)
+		reason := -1 // is too long for a column
+		if len(output.Leaks) > 0 {
+			reason = slices.Index(rows[0], "leak")
+		}
 		for _, row := range rows {
+			if reason >= 0 {
+				row = slices.Delete(row, reason, reason+1)
+			}
 			for i, cell := range row {
 				if value, err := strconv.ParseFloat(cell, 64); err == nil && len(cell) > 8 && strings.Contains(cell, ".") {
 					cell = strconv.FormatFloat(value, 'g', 4, 64)
@@ -71,6 +81,9 @@ func (a *app) printTables(record *manifest.Run) {
 			_, _ = aligned.Write([]byte("  " + strings.Join(row, "\t") + "\n"))
 		}
 		_ = aligned.Flush() // as in printf
+		for _, leak := range output.Leaks {
+			a.printf("  Leaky: %s\n", printable(leak))
+		}
 	}
 }
 

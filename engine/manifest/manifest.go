@@ -4,6 +4,8 @@ package manifest
 import (
 	"encoding/json"
 	"fmt"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/gyrus/gyrus/cache"
@@ -128,6 +130,8 @@ type Output struct {
 	Files   []File `json:"files"`
 	// Dimensions are the first columns of a table.
 	Dimensions []string `json:"dimensions,omitempty"`
+	// Leaks gives reasons for which its scores or tests are marked leaky.
+	Leaks []string `json:"leaks,omitempty"`
 	// CSV repeats a small table, so that records can be compared by themselves.
 	CSV string `json:"csv,omitempty"`
 }
@@ -166,4 +170,23 @@ func Read(path string) (*Run, error) {
 		return nil, fmt.Errorf("%s is not the record of a Gyrus run: it has no format number", path)
 	}
 	return &run, nil
+}
+
+// Leaks lists, once for each node, why results are marked leaky without leave.
+func (r *Run) Leaks() (leaks []string) {
+	add := func(leak string) {
+		node, _, _ := strings.Cut(leak, ": ")
+		if !slices.ContainsFunc(leaks, func(listed string) bool { return strings.HasPrefix(listed, node+": ") }) {
+			leaks = append(leaks, leak)
+		}
+	}
+	for _, remark := range r.Remarks(engine.Leak) {
+		add(remark.Node + ": " + remark.Text)
+	}
+	for _, output := range r.Outputs {
+		for _, leak := range output.Leaks {
+			add(leak)
+		}
+	}
+	return leaks
 }

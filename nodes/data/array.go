@@ -79,11 +79,13 @@ type Array struct {
 	// axes before "channel". For a mean or difference of means it is the number
 	// that would leave as much noise.
 	Averaged []float64
+	// Lineage lists, for an average, the trials that went into it.
+	Lineage Lineage
 }
 
 // Table gives one row per value. Those of bad channels are missing.
 func (a *Array) Table() *Table {
-	table, repeat := &Table{}, len(a.Data)
+	table, repeat := &Table{Lineage: a.Lineage}, len(a.Data)
 	for _, axis := range a.Axes {
 		repeat /= max(1, axis.Len())
 		positions := make([]int, len(a.Data))

@@ -33,6 +33,10 @@ const (
 	Simulated = "simulated"
 	// TestScore marks results that rest on a score of test trials.
 	TestScore = "test-score"
+	// FalseCount marks results that rest on a test whose rows were not independent.
+	FalseCount = "false-count"
+	// EventsShown marks signals that come from a program which saw their events' labels.
+	EventsShown = "events-shown"
 	// TrialSources marks magnitudes and noise-normalised estimates of the sources
 	// of single trials, whose mean is not the estimate of the mean.
 	TrialSources = "trial-sources"

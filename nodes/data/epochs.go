@@ -239,6 +239,6 @@ func (e *Epochs) Table() *Table {
 		rows[i] = i / size
 	}
 	table := TrialTable(e.Trials).Take(rows)
-	table.Columns = append(table.Columns, values.Table().Columns[1:]...)
+	table.Columns, table.Lineage = append(table.Columns, values.Table().Columns[1:]...), e.Summarised()
 	return table
 }

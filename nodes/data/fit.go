@@ -87,6 +87,7 @@ func OutlineFit(env *engine.Env, method string, input *Epochs, key any) (*Epochs
 		good, _ := outline.Pick(env, input.Where(isNotBad)) // without samples nothing can fail
 		outline = good.(*Epochs)
 	}
+	markGiveaways(env, input)
 	model := NewModel(method, outline)
 	if model.Scales = typeScales(env, input, key); model.Scales != nil {
 		env.Note(TopicCaveat, "each type of sensor was scaled to the same standard deviation on the train trials")

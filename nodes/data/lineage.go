@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"github.com/gyrus/gyrus/engine"
+	"github.com/gyrus/gyrus/nodes/internal/learning/copies"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/sliceops"
 )
 
 // Traits of kinds that the leakage checks look for.
@@ -13,6 +15,8 @@ const (
 	FitsLabels = "fits labels"
 	// Splits marks a kind that gives trials their roles.
 	Splits = "splits"
+	// Shuffles marks the kind by which an audit deals labels out anew.
+	Shuffles = "shuffles"
 )
 
 // sidesMixed flags what lies below a split that was allowed to leak, so that
@@ -28,6 +32,13 @@ type Fit struct {
 	Tuning bool
 	// Allowed is true if the step had allow_leakage.
 	Allowed bool
+	// Marks, if set, is the reason for which a test on these trials is marked
+	// leaky, where it would otherwise be refused.
+	Marks string `json:",omitempty"`
+	// Blind is true as long as only the trials' values have counted.
+	Blind bool `json:",omitempty"`
+	// People holds each subject's name and label, if no subject has two labels.
+	People []Field `json:",omitempty"`
 }
 
 // Lineage lists the label-driven steps that a value rests on.
@@ -35,14 +46,34 @@ type Lineage []Fit
 
 // NewFit records that the running node has seen the labels of some trials.
 func NewFit(env *engine.Env, kind string, trials []Trial) Fit {
-	return Fit{Kind: kind, Seen: Spans(trials), Allowed: env.LeakageAllowed()}
+	return Fit{Kind: kind, Seen: Spans(trials), Allowed: env.LeakageAllowed(), People: labelledPeople(trials)}
+}
+
+// ShownToProgram is the Marks of an exec that could have used the labels.
+const ShownToProgram = "a program was shown the labels of held-out trials, and may have used them. Set hide_labels = true on the exec, or put it below the split."
+
+// ChosenByLabels is the Marks of a choice that rests on a comparison of labels.
+const ChosenByLabels = "a choice rests on a comparison of the labels of trials that it is then tested on. Compare them below the split, on `subset` with role = \"train\"."
+
+// Summarised is the Lineage of a table or an average of the trials.
+func (e *Epochs) Summarised() Lineage {
+	return Lineage{{Kind: "trials", Seen: Spans(e.Trials), Marks: ChosenByLabels, Blind: true}}
+}
+
+// Sighted is the Lineage of a result that relates the values to the labels.
+func (l Lineage) Sighted() Lineage {
+	l = slices.Clone(l)
+	for i := range l {
+		l[i].Blind = false
+	}
+	return l
 }
 
 // With adds the fits that are not listed yet.
 func (l Lineage) With(fits ...Fit) Lineage {
 	for _, fit := range fits {
 		if !slices.ContainsFunc(l, func(f Fit) bool {
-			return f.Kind == fit.Kind && f.Tuning == fit.Tuning && f.Allowed == fit.Allowed && slices.Equal(f.Seen, fit.Seen)
+			return f.Kind == fit.Kind && f.Tuning == fit.Tuning && f.Allowed == fit.Allowed && f.Marks == fit.Marks && f.Blind == fit.Blind && slices.Equal(f.Seen, fit.Seen)
 		}) {
 			l = append(slices.Clip(l), fit)
 		}
@@ -51,11 +82,17 @@ func (l Lineage) With(fits ...Fit) Lineage {
 }
 
 // CheckUnseen refuses trials that are about to be held out or scored in a
-// role, if some fit has seen them.
+// role, if some fit has seen them, or marks them if the fit says so.
 func (l Lineage) CheckUnseen(env *engine.Env, trials []Trial, role Role) error {
 	for _, fit := range l {
 		overlaps := Overlaps(trials, fit.Seen)
-		if len(overlaps) == 0 || fit.Tuning && role == Validation {
+		if role == Test {
+			fit.markKnownPeople(env, trials)
+		}
+		if len(overlaps) == 0 || fit.Blind || (fit.Tuning || fit.Marks != "") && role == Validation {
+			continue
+		} else if fit.Marks != "" {
+			env.Mark("%s", fit.Marks)
 			continue
 		}
 		what := fmt.Sprintf("has seen the labels of %d of the %d %s trials, such as %s", len(overlaps), len(trials), role, overlaps[0].Trial)
@@ -70,6 +107,49 @@ func (l Lineage) CheckUnseen(env *engine.Env, trials []Trial, role Role) error {
 		return Refuse(env, remedy, "%s %s", env.Upstream(fit.Kind), what)
 	}
 	return nil
+}
+
+// CheckUntouched marks a test between the labels of trials that a fit has seen.
+// A program is trusted here, since most only clean.
+func (l Lineage) CheckUntouched(env *engine.Env, trials []Trial) {
+	for _, fit := range l {
+		if !fit.Blind && fit.Kind != "exec" && len(Overlaps(trials, fit.Seen)) > 0 {
+			env.Mark("the test is circular: %s has used the labels of the trials that it compares. Test other trials, such as a `subset` with role = \"test\".", fit.Kind)
+		}
+	}
+}
+
+// Copies lists the trials whose samples a fit has seen under another name.
+func (l Lineage) Copies(trials []Trial) (found []Trial) {
+	own := map[TrialID]bool{}
+	var wanted, known []copies.Print
+	for _, trial := range trials {
+		own[trial.ID()], wanted = true, append(wanted, trial.Print)
+	}
+	listed := map[TrialID]bool{}
+	for _, fit := range l {
+		for _, span := range fit.Seen {
+			if id := span.ID(); !fit.Blind && !fit.Tuning && !own[id] && !listed[id] {
+				listed[id], known = true, append(known, span.Print)
+			}
+		}
+	}
+	return sliceops.Take(trials, copies.Find(wanted, known))
+}
+
+// markOrigins finds stored trials on two sides of a split that were cut from the same samples.
+func markOrigins(env *engine.Env, held, others []Trial) {
+	origins := func(trials []Trial) (cut []Trial) {
+		for _, trial := range trials {
+			if trial.Origin != nil {
+				cut = append(cut, Trial{Span: *trial.Origin})
+			}
+		}
+		return cut
+	}
+	if len(Overlaps(origins(held), Spans(origins(others)))) > 0 {
+		env.Mark("stored trials on the two sides of the split were cut from the same samples. Split by run or by another group.")
+	}
 }
 
 // Refuse reports a leak, unless the running node has allow_leakage; then it
@@ -103,6 +183,9 @@ func (e *Epochs) CheckRoles(env *engine.Env) error {
 				"%d %s trials share samples with trials on the other side of the split, such as %s with %s", len(overlaps), role, overlaps[0].Trial, other); err != nil {
 				return err
 			}
+		}
+		if role == Test {
+			markOrigins(env, held, others)
 		}
 		if err := e.Lineage.CheckUnseen(env, held, role); err != nil {
 			return err

@@ -11,6 +11,8 @@ type Span struct {
 	// Onset is that of the trial's event. Crops keep it.
 	Onset    float64
 	From, To float64
+	// Print finds copies of the trial's samples elsewhere. It may be zero.
+	Print [2]uint64 `json:",omitzero"`
 }
 
 // TrialID is the same for a trial in every branch of a workflow, and for all

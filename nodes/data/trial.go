@@ -26,6 +26,18 @@ type Trial struct {
 	Label  string
 	// Columns holds gathered dimensions and what the events carried.
 	Columns []Field
+	// FromFile is true if the trial was cut before Gyrus read it. Its Span is then
+	// its place in the file, and Origin, if the file tells, where it was cut.
+	FromFile bool
+	Origin   *Span
+}
+
+// Cut says where in a continuous recording the trial lay, if that is known.
+func (t Trial) Cut() (span Span, known bool) {
+	if t.Origin != nil {
+		return *t.Origin, true
+	}
+	return t.Span, !t.FromFile
 }
 
 // Column returns a cell of the row: "label", "trial", "recording", "onset" or one of

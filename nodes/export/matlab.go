@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/gyrus/gyrus/nodes/data"
+	"github.com/gyrus/gyrus/nodes/internal/formats/headerless"
 	"github.com/gyrus/gyrus/nodes/internal/formats/matfile"
 	"github.com/gyrus/gyrus/nodes/internal/formats/ndarray"
 )
@@ -92,6 +93,7 @@ func writeMAT(to target, value any) error {
 		trials := structOf(data.TrialTable(v.Trials))
 		variables.Add("labels", trials.Lookup("label"))
 		variables.Add("trials", trials)
+		variables.Add(headerless.ProvenanceVariable, ndarray.FromStrings(v.Provenance()))
 	}
 	return to.create(".mat", func(out io.Writer) error { return matfile.Write(out, variables) })
 }

@@ -21,6 +21,8 @@ type sidecar struct {
 	Events   []data.Event     `json:"events,omitzero"`
 	Breaks   []float64        `json:"breaks,omitempty"`
 	Trials   []map[string]any `json:"trials,omitempty"`
+	// Provenance is for `load`.
+	Provenance json.RawMessage `json:"gyrus_provenance,omitempty"`
 }
 
 type sidecarAxis struct {
@@ -46,7 +48,7 @@ func samplesOf(value any) (s samples) {
 		s.sidecar = sidecar{Quantity: v.Quantity, Unit: v.Unit, Channels: v.Channels}
 		s.axes, s.pieces, s.piece = v.Axes, 1, func(int) []float32 { return v.Data }
 	case *data.Epochs:
-		s.sidecar = sidecar{Quantity: v.Quantity, Unit: v.Unit, Rate: v.Rate, Channels: v.Channels}
+		s.sidecar = sidecar{Quantity: v.Quantity, Unit: v.Unit, Rate: v.Rate, Channels: v.Channels, Provenance: json.RawMessage(v.Provenance())}
 		numbers := data.Axis{Name: "trial"}
 		for i, trial := range v.Trials {
 			row := map[string]any{"trial": trial.Number, "label": trial.Label, "recording": trial.Recording, "from": trial.From, "to": trial.To}

@@ -17,7 +17,7 @@ import (
 )
 
 // layoutVersion is raised when the same results would be written differently.
-const layoutVersion = 2
+const layoutVersion = 3
 
 // smallTable is the most bytes of a table that run.json repeats.
 const smallTable = 32 << 10
@@ -47,6 +47,13 @@ func (f *Folder) Write(ctx context.Context, outcome *engine.Outcome, request Req
 	content := fmt.Appendf(nil, "%d %q", layoutVersion, request.Format)
 	for _, result := range results {
 		content = fmt.Appendf(content, "%q%s", result.Coords, result.Hash(request.From.Port))
+		for _, fault := range result.Instance.Faults {
+			// A node may word its fault anew for each instance.
+			if !slices.ContainsFunc(output.Leaks, func(leak string) bool { return strings.HasPrefix(leak, fault.Node.Name+": ") }) {
+				output.Leaks = append(output.Leaks, fault.String())
+			}
+			content = append(content, fault.String()...)
+		}
 	}
 	output.Content = cache.Sum(content)
 	for _, last := range f.written(request.Name) {
@@ -87,7 +94,7 @@ func (w *writer) writeAll(ctx context.Context, outcome *engine.Outcome, results 
 				return chosen.write(w.target(result.Coords), value)
 			}
 			tableFormat = chosen
-			stacked.Append(result.Coords, &data.Table{Columns: value.(data.Tabular).Table().Columns})
+			stacked.Append(result.Coords, withReason(value.(data.Tabular).Table(), result.Instance.Faults))
 			return nil
 		}); err != nil {
 			return err
@@ -97,6 +104,22 @@ func (w *writer) writeAll(ctx context.Context, outcome *engine.Outcome, results 
 		return nil
 	}
 	return tableFormat.write(w.target(nil), &stacked)
+}
+
+// withReason says in the column leak why the rows of a table are leaky, since a
+// table is often passed on without its report.
+func withReason(table *data.Table, faults []engine.Fault) *data.Table {
+	out := &data.Table{Columns: table.Columns}
+	if leaky := table.Column("leaky"); leaky != nil && len(faults) > 0 && table.Column("leak") == nil {
+		reasons := data.TextColumn("leak")
+		for row := range table.Len() {
+			if reasons.Text = append(reasons.Text, ""); leaky.Cell(row) == "true" {
+				reasons.Text[row] = faults[0].String()
+			}
+		}
+		out.Columns = append(slices.Clip(out.Columns), reasons)
+	}
+	return out
 }
 
 // target is where one value goes.

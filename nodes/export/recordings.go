@@ -99,7 +99,7 @@ func writeFIFEpochs(to target, epochs *data.Epochs) error {
 		return fmt.Errorf("FIF holds epochs of channels x time, but these are %s; choose \"npy\" or \"mat\"", data.DescribeAxes(epochs.Axes))
 	}
 	times := epochs.Axes[1]
-	rec := &recording.Recording{Info: epochs.Info, Rate: epochs.Rate, Length: len(epochs.Trials) * times.Len(), Start: times.Values[0]}
+	rec := &recording.Recording{Info: epochs.Info, Rate: epochs.Rate, Length: len(epochs.Trials) * times.Len(), Start: times.Values[0], Provenance: epochs.Provenance()}
 	for _, trial := range epochs.Trials {
 		rec.Trials = append(rec.Trials, recording.Event{Onset: trial.Onset, Label: trial.Label, Columns: trial.Columns})
 	}

@@ -32,9 +32,23 @@ var expectations = map[string]string{
 	"predictions": "Write output.npy with a row for each of the input's trials, and a probability for each class of the train trials, in their natural order.",
 }
 
-func writeInput(env *engine.Env, dir, name string, value any) error {
-	if epochs, ok := value.(*data.Epochs); ok && !env.LeakageAllowed() {
-		value = hideTestLabels(epochs)
+func (s *step) writeInput(env *engine.Env, dir, name string, value any) error {
+	switch input := value.(type) {
+	case *data.Epochs:
+		if s.HideLabels {
+			value = hideAllLabels(input)
+			break
+		}
+		s.shown = s.shown.With(shownLabels(input)...)
+		if !env.LeakageAllowed() {
+			value = hideTestLabels(input)
+		}
+	case *data.Signal:
+		if s.HideLabels {
+			value = hideEventLabels(input)
+		} else if showsClasses(input) {
+			env.Raise(data.EventsShown)
+		}
 	}
 	return export.WriteValue(dir, name, value)
 }
@@ -149,7 +163,7 @@ func (s *step) readResult(env *engine.Env, dir string, input any) (any, error) {
 		} else if err != nil {
 			return nil, err
 		}
-		table.Lineage = scoredTrials(input)
+		table.Lineage = scoredTrials(input).With(s.shown...)
 		for _, name := range slices.Sorted(maps.Keys(s.Inputs)) {
 			table.Lineage = table.Lineage.With(scoredTrials(s.Inputs[name])...)
 		}
@@ -219,6 +233,8 @@ func (s *step) perTrial(env *engine.Env, r returned, from *data.Epochs) (any, er
 	rows, lineage := recording.Rows(r.values, len(from.Trials)), from.Lineage
 	if s.UsesLabels || s.Returns == "predictions" {
 		lineage = lineage.With(data.NewFit(env, "exec", from.Only(data.Train).Trials))
+	} else {
+		lineage = lineage.With(s.shown...)
 	}
 	if s.Returns == "predictions" {
 		return predictions(from, rows, lineage)

@@ -39,15 +39,21 @@ type step struct {
 	Returns    string               `arg:"returns" choices:"signal,epochs,array,table,predictions" doc:"Type of the result. A signal, epochs and predictions keep the events or the trials of the input."`
 	Depends    []engine.Path        `arg:"files,optional" doc:"Other files or folders that the program reads, if their names are computed."`
 	UsesLabels bool                 `arg:"uses_labels" default:"false" doc:"The program fits something to the train trials' labels, so leakage is checked. Predictions always do."`
+	HideLabels bool                 `arg:"hide_labels,optional" doc:"Show the program no label of a trial or an event. Without it, a program above a split counts as having used them."`
 	Folder     engine.Path          `arg:"folder" default:"." key:"-" doc:"Where the program runs; by default the workflow's folder."`
 	Timeout    float64              `arg:"timeout" default:"3600" key:"-" above:"0" max:"1e8" unit:"s" doc:"Time after which the program is ended."`
 
 	used uses.Found
+	// shown lists the trials whose labels the program could see.
+	shown data.Lineage
 }
 
 var inputName = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9_-]*$`)
 
 func (s *step) Check() error {
+	if s.HideLabels && (s.UsesLabels || s.Returns == "predictions") {
+		return engine.BadArg("hide_labels", "the program needs the labels that this would hide").Fix("Remove hide_labels, and put the step below the split.")
+	}
 	if len(s.Command) == 0 || s.Command[0] == "" {
 		return engine.BadArg("command", "the command is empty").Fix(`Write command = ["python3", "step.py"].`)
 	}
@@ -91,13 +97,13 @@ func (s *step) Run(ctx context.Context, env *engine.Env) (any, error) {
 	}
 	defer os.RemoveAll(dir)
 	if input != nil {
-		err = engine.Within("input", writeInput(env, dir, "input", input))
+		err = engine.Within("input", s.writeInput(env, dir, "input", input))
 	}
 	for _, name := range slices.Sorted(maps.Keys(s.Inputs)) {
 		if !inputName.MatchString(name) || strings.EqualFold(name, "input") || strings.EqualFold(name, "output") {
 			return nil, engine.BadArg("inputs", "%q cannot name an input's files", name).Fix("Use letters and digits, and neither input nor output.")
 		}
-		err = errors.Join(err, engine.Within("inputs", writeInput(env, dir, name, s.Inputs[name])))
+		err = errors.Join(err, engine.Within("inputs", s.writeInput(env, dir, name, s.Inputs[name])))
 	}
 	if err != nil {
 		return nil, err

@@ -135,6 +135,11 @@ func (m *measure) Run(_ context.Context, env *engine.Env) (*data.Table, error) {
 	floats.AddConst(p.time.Width/2, times) // a bin stands for its middle
 	measures := data.NewTable(data.NumberColumn("mean", unit), data.NumberColumn("peak", unit), data.TextColumn("unit"), data.NumberColumn("peak_latency", "s"), data.NumberColumn("area_latency", "s"))
 	table, maps := rowsOf(m.Input, p.rows)
+	if table.Lineage = p.rows.Lineage; table.Lineage == nil {
+		if trials, ok := m.Input.(*data.Epochs); ok {
+			table.Lineage = trials.Summarised()
+		}
+	}
 	for _, values := range maps {
 		for row, courses := range p.courses {
 			window := make([]float64, len(times))

@@ -15,6 +15,9 @@ import (
 func (d *drawing) markTests(panels []*chart.Groups, x placing) error {
 	if len(d.Tests) == 0 {
 		return nil
+	} else if d.env.Flagged(data.FalseCount) {
+		d.say("No stars: the tests count rows that are not independent.")
+		return nil
 	}
 	tests := data.Stack(d.Tests)
 	column, err := tests.Find("tests", "p_corrected")

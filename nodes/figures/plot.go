@@ -169,7 +169,9 @@ func (p *plot) newDrawing(env *engine.Env) *drawing {
 
 func (d *drawing) finish() *data.Figure {
 	// A figure travels without its report, so it carries these itself.
-	if d.env.Flagged(engine.Leaky) {
+	if d.env.Flagged(data.FalseCount) {
+		d.say("Leaky: a test counts rows that are not independent.")
+	} else if d.env.Flagged(engine.Leaky) {
 		d.say("Leaky: test trials were seen.")
 	}
 	if d.env.Flagged(data.Simulated) {

@@ -16,8 +16,8 @@ const evaluateHelp = `Scores predictions, pooled over the dimensions in over.
 
 A trial's crops are averaged first. The columns are trials, correct, accuracy, balanced_accuracy, auc (one class
 against the rest, averaged), kappa, chance (the share of the commonest class), p_value (one-sided binomial
-against chance, counting each trial once) and leaky. Folds are not independent, so the p-value is a guide;
-shuffled labels give a stricter control.
+against chance) and leaky. The p-value counts each trial once, or each subject, block or other unit within which
+the label is constant. Folds are not independent, so it is a guide; "gyrus audit" gives a stricter one.
 
 A regression has trials, r (Pearson's), r2 (the share of variance that is explained), mean_error (the mean
 absolute error) and leaky. A model for each time gives a row for each time, and test_time. Both leave the other
@@ -29,6 +29,9 @@ type evaluate struct {
 	Input engine.Gathered[*data.Predictions] `arg:"input"`
 	Role  string                             `arg:"role" default:"test" choices:"test,validation" doc:"Which trials to score."`
 	By    []string                           `arg:"by,optional" doc:"Columns of the trial table, or gathered dimensions, whose values each get a row."`
+
+	// forChoice is true of the scores that select computes for itself.
+	forChoice bool
 }
 
 type evaluation struct {
@@ -44,7 +47,8 @@ func (e *evaluate) Run(_ context.Context, env *engine.Env) (*evaluation, error) 
 	}
 	classes, first := classesOf(e.Input), e.Input[0]
 	var samples []*sample
-	var scored []data.Trial
+	var scored, copied []data.Trial
+	biased := false
 	byPlace := map[string]*sample{}
 	for _, member := range e.Input {
 		if err := data.SameAxes(first.Value.Positions, member.Value.Positions, first.Coords.String(), member.Coords.String()); err != nil || member.Value.Target != first.Value.Target {
@@ -68,10 +72,19 @@ func (e *evaluate) Run(_ context.Context, env *engine.Env) (*evaluation, error) 
 			s.trials, s.probabilities = append(s.trials, trial), append(s.probabilities, spread(held.Probabilities[i], held.Classes, classes))
 		}
 		scored = append(scored, held.Trials...)
+		if role == data.Test {
+			copied = append(copied, held.Lineage.Copies(held.Trials)...)
+		} else if !e.forChoice {
+			biased = noteBias(env, held) || biased
+		}
+	}
+	// One match among many trials may be chance, and would hardly move a score.
+	if len(copied) > 1 || len(copied) == 1 && len(scored) < 20 {
+		env.Mark("%d of the %d test trials, such as %s, have a copy among the train trials. Remove the copies, or keep them together with group.", len(copied), len(scored), copied[0])
 	}
 	all := &evaluation{&data.Table{}, &data.Table{}, &data.Table{}}
 	for _, s := range samples {
-		one, err := s.score(env, classes, first.Value)
+		one, err := s.score(env, classes, first.Value, biased || env.Flagged(engine.Leaky))
 		if err != nil {
 			return nil, err
 		}
@@ -83,6 +96,17 @@ func (e *evaluate) Run(_ context.Context, env *engine.Env) (*evaluation, error) 
 	seen := data.Lineage{{Kind: "evaluate", Seen: data.Spans(scored), Tuning: role == data.Validation}}
 	all.Scores.Lineage, all.Confusion.Lineage, all.Classes.Lineage = seen, seen, seen
 	return all, nil
+}
+
+// noteBias reports whether validation trials have guided what they now score.
+func noteBias(env *engine.Env, held *data.Predictions) bool {
+	for _, fit := range held.Lineage {
+		if (fit.Tuning || fit.Marks != "") && !fit.Blind && len(data.Overlaps(held.Trials, fit.Seen)) > 0 {
+			env.Note(engine.Bias, "these validation trials have guided a choice in %s, so their score is too high. Report that of the test trials.", fit.Kind)
+			return true
+		}
+	}
+	return false
 }
 
 // heldOut returns one prediction per trial of a role, if no fit has seen them.

@@ -12,7 +12,8 @@ import (
 )
 
 func selectKind() *engine.Kind {
-	return engine.NewKind(engine.Spec{Name: "select", Version: 1, Area: area, CheckGraph: checkTestScores, Methods: selectMethods, Doc: selectHelp}, (*selection).Run)
+	return engine.NewKind(engine.Spec{Name: "select", Version: 2, Area: area, Traits: []string{engine.ChoosesByScores}, CheckGraph: checkTestScores,
+		Methods: selectMethods, Doc: selectHelp}, (*selection).Run)
 }
 
 const selectHelp = `Keeps the instance with the best validation score along the dimensions in over.
@@ -38,7 +39,8 @@ const chooseOnValidation = `Choose on validation trials: split each fold again, 
 func (s *selection) Run(ctx context.Context, env *engine.Env) (*selected, error) {
 	best, bestScore := -1, math.NaN()
 	fit := data.Fit{Kind: "select", Tuning: true, Allowed: env.LeakageAllowed()}
-	listed := map[data.Span]bool{}
+	compared := data.Fit{Kind: "select", Marks: data.ChosenByLabels}
+	listed := map[*data.Fit]map[data.Span]bool{&fit: {}, &compared: {}}
 	for i, candidate := range s.Input {
 		table, err := s.scoresOf(ctx, env, candidate)
 		if err != nil {
@@ -57,9 +59,13 @@ func (s *selection) Run(ctx context.Context, env *engine.Env) (*selected, error)
 			best, bestScore = i, score
 		}
 		for _, scored := range table.Lineage {
+			own := &fit
+			if scored.Marks != "" {
+				own = &compared
+			}
 			for _, span := range scored.Seen {
-				if !listed[span] {
-					listed[span], fit.Seen = true, append(fit.Seen, span)
+				if !listed[own][span] && !scored.Blind {
+					listed[own][span], own.Seen = true, append(own.Seen, span)
 				}
 			}
 		}
@@ -72,15 +78,19 @@ func (s *selection) Run(ctx context.Context, env *engine.Env) (*selected, error)
 			return nil, err
 		}
 	}
-	value, tested := withFit(s.Input[best].Value, fit)
-	if table, ok := value.(*data.Table); ok && env.LeakageAllowed() {
+	fits := data.Lineage{fit}
+	if compared.Seen != nil {
+		fits = append(fits, compared)
+	}
+	value, tested := withFits(s.Input[best].Value, fits)
+	if table, ok := value.(*data.Table); ok && (env.LeakageAllowed() || len(s.Input) > 1 && noteChosenScores(env, table, fit)) {
 		value = markedLeaky(table)
 	}
 	score := data.NewTable(data.NumberColumn(s.Metric, ""))
 	score.AddRow(bestScore)
 	out := &selected{Best: value, Choice: &data.Table{}}
 	out.Choice.Append(s.Input[best].Coords, score)
-	return out, data.Lineage{fit}.CheckUnseen(env, tested, data.Test)
+	return out, fits.CheckUnseen(env, tested, data.Test)
 }
 
 func (s *selection) scoresOf(ctx context.Context, env *engine.Env, candidate engine.Member[any]) (*data.Table, error) {
@@ -98,7 +108,7 @@ func (s *selection) scoresOf(ctx context.Context, env *engine.Env, candidate eng
 	if !ok || !slices.Contains(predictions.Roles, data.Validation) {
 		return nil, engine.BadArg("input", "without scores, the candidates must be predictions with validation trials").Fix(chooseOnValidation + " Then set scores to that node.")
 	}
-	scorer := evaluate{Input: engine.Gathered[*data.Predictions]{{Value: predictions}}, Role: "validation"}
+	scorer := evaluate{Input: engine.Gathered[*data.Predictions]{{Value: predictions}}, Role: "validation", forChoice: true}
 	result, err := scorer.Run(ctx, env)
 	if err != nil {
 		return nil, err
@@ -106,24 +116,35 @@ func (s *selection) scoresOf(ctx context.Context, env *engine.Env, candidate eng
 	return result.Scores, nil
 }
 
-// withFit notes the choice in the chosen value, and lists its test trials.
-func withFit(value any, fit data.Fit) (noted any, tested []data.Trial) {
+// noteChosenScores reports whether a table scores the validation trials that chose it.
+func noteChosenScores(env *engine.Env, table *data.Table, choice data.Fit) bool {
+	for _, scored := range table.Lineage {
+		if scored.Tuning && len(scored.Seen) > 0 && slices.Contains(choice.Seen, scored.Seen[0]) {
+			env.Note(engine.Bias, "this is the best of several validation scores, so it is too high. Choose among the predictions, and report their test score.")
+			return true
+		}
+	}
+	return false
+}
+
+// withFits notes the choice in the chosen value, and lists its test trials.
+func withFits(value any, fits data.Lineage) (noted any, tested []data.Trial) {
 	switch chosen := value.(type) {
 	case *data.Predictions:
 		out := *chosen
-		out.Lineage = out.Lineage.With(fit)
+		out.Lineage = out.Lineage.With(fits...)
 		return &out, out.Only(data.Test).Trials
 	case *data.Epochs:
 		out := *chosen
-		out.Lineage = out.Lineage.With(fit)
+		out.Lineage = out.Lineage.With(fits...)
 		return &out, out.Only(data.Test).Trials
 	case *data.Model:
 		out := *chosen
-		out.Lineage = out.Lineage.With(fit)
+		out.Lineage = out.Lineage.With(fits...)
 		return &out, nil
 	case *data.Table:
 		for _, scored := range chosen.Lineage {
-			for number := 0; !scored.Tuning && number < len(scored.Seen); number++ {
+			for number := 0; !scored.Tuning && scored.Marks == "" && number < len(scored.Seen); number++ {
 				tested = append(tested, data.Trial{Span: scored.Seen[number], Number: number, Label: "scored"})
 			}
 		}

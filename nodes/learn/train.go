@@ -129,7 +129,9 @@ func (t *train) task(env *engine.Env, trials *data.Epochs) (job task, err error)
 	}
 	job = task{train: trials.Only(data.Train), validation: trials.Only(data.Validation), seed: t.Seed, whole: true, targets: t.Targets, unlabelledTest: trials.Only(data.Test).Unlabelled()}
 	if t.Target != "" {
-		err = job.regress(t.Target)
+		if err = job.regress(t.Target); err == nil && trials.Roles != nil {
+			err = data.FindDesign(trials.Trials, t.Target).CheckFold(env, trials)
+		}
 	} else {
 		job.classes, job.labels, err = job.train.TrainingClasses(env)
 	}

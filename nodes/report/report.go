@@ -51,6 +51,7 @@ type shown struct {
 	// Dirty is true if the workflow differed from its commit.
 	Dirty    bool
 	Leaks    []remark
+	Marks    []string
 	Results  []result
 	Settings []setting
 }
@@ -110,7 +111,7 @@ func (p page) write(out io.Writer, run *export.Record, dir string, kinds []*engi
 
 // show takes the bytes of the run's pictures from the budget.
 func show(run *manifest.Run, root *os.Root, budget *int64) shown {
-	s := shown{Results: results(root, run.Outputs, budget), Dirty: run.Workflow.Dirty != nil && *run.Workflow.Dirty}
+	s := shown{Marks: run.Leaks(), Results: results(root, run.Outputs, budget), Dirty: run.Workflow.Dirty != nil && *run.Workflow.Dirty}
 	for _, node := range run.Nodes {
 		s.Simulated = s.Simulated || slices.Contains(node.Flags, data.Simulated)
 		if node.AllowLeakage != "" {

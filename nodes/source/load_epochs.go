@@ -2,12 +2,17 @@ package source
 
 import (
 	"cmp"
+	"encoding/json"
 	"math"
+	"os"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/gyrus/gyrus/engine"
+	"github.com/gyrus/gyrus/engine/usertext"
 	"github.com/gyrus/gyrus/nodes/data"
+	"github.com/gyrus/gyrus/nodes/internal/learning/copies"
 	"github.com/gyrus/gyrus/nodes/internal/numeric/sliceops"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
@@ -40,7 +45,7 @@ func (l *load) epochs(env *engine.Env, rec *recording.Recording, id string) (dat
 		if len(lacking) > 0 || recording.Reaches(rec.Missing, span.From, span.To) {
 			invalid = append(invalid, strconv.Itoa(i))
 		} else {
-			out.Trials = append(out.Trials, data.Trial{Span: span, Number: i, Label: cmp.Or(event.Label, "unlabelled"), Columns: event.Columns})
+			out.Trials = append(out.Trials, data.Trial{Span: span, Number: i, Label: cmp.Or(event.Label, "unlabelled"), Columns: event.Columns, FromFile: true})
 		}
 	}
 	at := ""
@@ -60,7 +65,55 @@ func (l *load) epochs(env *engine.Env, rec *recording.Recording, id string) (dat
 			for row, samples := range out.Rows(i) {
 				copy(samples, rec.Data[kept[row]][trial.Number*length:])
 			}
+			out.Trials[i].Print = copies.Take(out.Rows(i), out.Rate)
 		}
 	}
+	l.recall(env, rec, out)
 	return out, nil
+}
+
+// recall gives the trials what their file says of their past.
+func (l *load) recall(env *engine.Env, rec *recording.Recording, out *data.Epochs) {
+	if path := l.arraySidecar(); path != "" {
+		var sidecar struct {
+			Provenance json.RawMessage `json:"gyrus_provenance"`
+		}
+		if text, err := usertext.ReadFile(path); err == nil && json.Unmarshal(text, &sidecar) == nil {
+			rec.Provenance = string(sidecar.Provenance)
+		}
+	}
+	if strings.HasPrefix(rec.Provenance, "{") {
+		if !out.Recall(rec.Provenance, len(rec.Trials)) {
+			env.Warn("what Gyrus saved about the past of these trials no longer fits them, so a leak in it would go unnoticed")
+		}
+	} else if rec.Timed && !madeUp(rec) {
+		for i, trial := range out.Trials {
+			onset := rec.Trials[trial.Number].Onset
+			out.Trials[i].Origin = &data.Span{Recording: trial.Recording, Onset: onset, From: onset + trial.From - trial.Onset, To: onset + trial.To - trial.Onset}
+		}
+	}
+}
+
+// madeUp is true of onsets that a script has counted off, in even steps from
+// the start, because a file of trials must have some.
+func madeUp(rec *recording.Recording) bool {
+	if len(rec.Trials) < 2 {
+		return false
+	}
+	step := rec.Trials[1].Onset - rec.Trials[0].Onset
+	for i, trial := range rec.Trials {
+		if math.Abs(trial.Onset-rec.Trials[0].Onset-float64(i)*step)*rec.Rate > 0.5 {
+			return false
+		}
+	}
+	return rec.Trials[0].Onset == 0 || step*rec.Rate < 1.5
+}
+
+// arraySidecar names the description that an output writes beside a NumPy array, if it is there.
+func (l *load) arraySidecar() string {
+	stem, isArray := strings.CutSuffix(string(l.Path), ".npy")
+	if _, err := os.Stat(stem + ".json"); !isArray || err != nil {
+		return ""
+	}
+	return stem + ".json"
 }

@@ -97,6 +97,9 @@ func (l *load) Files() ([]string, error) {
 			paths = append(paths, string(*extra))
 		}
 	}
+	if path := l.arraySidecar(); path != "" {
+		paths = append(paths, path)
+	}
 	sidecars, err := l.findSidecars()
 	paths = append(paths, sidecars.Paths()...)
 	for _, path := range paths {

@@ -64,7 +64,17 @@ func (a *anova) Run(_ context.Context, env *engine.Env) (*analysis, error) {
 	}
 	effects := s.results([]data.Column{data.TextColumn("effect")}, slices.Insert(testColumns(), 2, data.NumberColumn("df_error", "")), numberColumns("", "epsilon", "power"))
 	pairs := s.results([]data.Column{data.TextColumn("effect"), data.TextColumn("first"), data.TextColumn("second")}, numberColumns("", "n"), numberColumns(t.unit, "difference"), testColumns())
+	independence := s.independence(env)
+	independence.ofSubject(a.Subject)
+	if slices.Contains(a.factors(), "label") {
+		s.markCircular(env)
+	}
 	for _, group := range s.groups {
+		if t.subject.name == "row" {
+			for _, cell := range t.cells(group) {
+				independence.ofRows(cell)
+			}
+		}
 		d, err := t.design(group)
 		testable, err := t.gaps.excuse(group, err)
 		if err != nil {

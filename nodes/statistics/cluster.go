@@ -83,6 +83,7 @@ func (c *clusterTest) Run(_ context.Context, env *engine.Env) (*clusterResult, e
 	if err != nil {
 		return nil, err
 	}
+	c.checkIndependence(env, maps)
 	untested := leaveOutMissing(env, outline, observations)
 	test := cluster.Test{Design: design, Method: c.Method, Permutations: c.Permutations, Signs: map[string][]float64{"two-sided": {1, -1}, "greater": {1}, "less": {-1}}[c.Alternative]}
 	test.Threshold = max(0, distuv.StudentsT{Sigma: 1, Nu: design.Freedom()}.Quantile(1-c.Alpha/float64(len(test.Signs))))

@@ -59,6 +59,7 @@ type sampler struct {
 	values           []float64
 	compare, subject factor
 	gaps             *gaps
+	independence     *independence
 }
 
 func (c *comparison) sampler(env *engine.Env) (s *sampler, unit string, err error) {
@@ -75,13 +76,16 @@ func (c *comparison) sampler(env *engine.Env) (s *sampler, unit string, err erro
 		warnOfEmpty(env, s.values)
 		warnOfRepeats(env, s.sheet)
 	}
-	s.gaps = s.sheet.gaps(s.values)
+	s.gaps, s.independence = s.sheet.gaps(s.values), s.sheet.independence(env)
+	if c.Compare == "label" {
+		s.sheet.markCircular(env)
+	}
 	return s, unit, err
 }
 
 // warnOfRepeats catches the commonest mistake: repeated measures tested as independent.
 func warnOfRepeats(env *engine.Env, s *sheet) {
-	if subjects, err := s.factor("", "subject"); err == nil {
+	if subjects, err := s.factor("subject", "subject"); err == nil {
 		if levels, _ := subjects.split(s.groups[0]); len(levels) > 1 && len(levels) < len(s.groups[0]) {
 			env.Warn(`subjects have several rows each, which are tested as independent; subject = "subject" pairs them`)
 		}
@@ -125,6 +129,10 @@ func (s *sampler) draw(group []int, levels []string, first, second []int) (p sam
 	if s.Subject != "" {
 		p.y = nil
 		p.x, err = s.differences(group, levels, first, second)
+		s.independence.ofSubject(s.Subject)
+	} else {
+		s.independence.ofRows(first)
+		s.independence.ofRows(second)
 	}
 	if err == nil && (len(p.x) < 2 || s.Subject == "" && s.Compare != "" && len(p.y) < 2) {
 		err = tooFew{engine.BadArg("input", "a sample has fewer than two values%s", s.sheet.within(group)).Fix("Gather subjects with `over`, or take a column out of by.")}

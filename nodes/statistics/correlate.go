@@ -49,8 +49,11 @@ func (c *correlate) Run(_ context.Context, env *engine.Env) (*data.Table, error)
 	test := map[string]func(x, y []float64) stats.Result{"pearson": stats.Pearson, "spearman": stats.Spearman{}.Test}[c.Method]
 	out, gaps := s.results(numberColumns("", "n", "ci_low", "ci_high"), testColumns()), s.gaps(both)
 	var tests []stats.Result
+	independence := s.independence(env)
+	s.Lineage = s.Lineage.Sighted()
 	for _, group := range s.groups {
 		rows := slices.DeleteFunc(slices.Clone(group), func(row int) bool { return math.IsNaN(both[row]) })
+		independence.ofRows(rows)
 		var lack error
 		if len(rows) < 3 {
 			lack = tooFew{engine.BadArg("input", "a correlation needs three rows, and there are %d%s", len(rows), s.within(group)).Fix("Gather subjects with `over`, or take a column out of by.")}

@@ -44,6 +44,20 @@ func (a *anova) tabulator(s *sheet) (t *tabulator, err error) {
 	return t, nil
 }
 
+// cells sorts rows by their levels of all factors.
+func (t *tabulator) cells(group []int) [][]int {
+	cells := [][]int{group}
+	for _, f := range t.factors {
+		var finer [][]int
+		for _, cell := range cells {
+			_, parts := f.split(cell)
+			finer = append(finer, parts...)
+		}
+		cells = finer
+	}
+	return cells
+}
+
 // crossing numbers the combinations of some factors' levels.
 type crossing struct {
 	factors []factor

@@ -22,10 +22,21 @@ type sheet struct {
 	source data.Tabular
 	by     []string
 	groups [][]int
+	// gathered is the place of the first member, and trials lists those that are epochs.
+	gathered engine.Coords
+	trials   []*data.Epochs
 }
 
 func (g *grouped) sheet() (*sheet, error) {
-	s := &sheet{Table: data.Stack(g.Input), source: g.Input[0].Value, by: g.By}
+	s := &sheet{Table: data.Stack(g.Input), source: g.Input[0].Value, by: g.By, gathered: g.Input[0].Coords}
+	for _, member := range g.Input {
+		if trials, ok := member.Value.(*data.Epochs); ok {
+			s.trials = append(s.trials, trials)
+		}
+	}
+	if slices.Contains(g.By, "label") {
+		s.Lineage = s.Lineage.Sighted()
+	}
 	if s.Len() == 0 {
 		return nil, engine.BadArg("input", "the table has no rows").Fix("Check the steps above this one.")
 	}
@@ -64,6 +75,9 @@ func (s *sheet) factor(arg, name string) (factor, error) {
 		return factor{}, err
 	}
 	f := factor{name: name}
+	if arg != "subject" {
+		s.Lineage = s.Lineage.Sighted()
+	}
 	f.levels, f.codes = column.Levels()
 	if empty := slices.Index(f.levels, ""); empty >= 0 {
 		return f, engine.BadArg(arg, "row %d has no %s", slices.Index(f.codes, empty)+1, name).Fix("Fill in every cell of that column.")

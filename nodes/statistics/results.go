@@ -57,7 +57,7 @@ func (r *results) finish(env *engine.Env) *data.Table {
 		out.Columns = append(out.Columns, column)
 	}
 	out.Columns = append(out.Columns, r.Columns...)
-	if leaky := r.sheet.Column(leakyColumn); leaky != nil && !r.sheet.isBy(leaky) {
+	if leaky := r.sheet.Column(leakyColumn); leaky == nil && env.Flagged(engine.Leaky) || leaky != nil && !r.sheet.isBy(leaky) {
 		leaks := data.NewTable(data.BoolColumn(leakyColumn))
 		for _, group := range r.groups {
 			leaks.AddRow(env.Flagged(engine.Leaky) || slices.ContainsFunc(group, func(row int) bool { return isTrue(leaky, row) }))

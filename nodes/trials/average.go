@@ -129,6 +129,18 @@ func (a *average) marks(env *engine.Env) []data.Channel {
 	return channels
 }
 
+// lineage lets select know which trials a choice by this average rests on.
+func (a *average) lineage() (all data.Lineage) {
+	for _, member := range a.Input {
+		if epochs, ok := member.Value.(*data.Epochs); !ok {
+			all = all.With(member.Value.(*data.Array).Lineage...)
+		} else if slices.Contains(a.By, "label") {
+			all = all.With(epochs.Summarised().Sighted()...)
+		}
+	}
+	return all
+}
+
 // trialsIn gives the number of trials whose mean would have as much noise as
 // that of some addends, for each of their own means. It is nil if unknown.
 func trialsIn(addends []addend) []float64 {
@@ -166,6 +178,7 @@ func (a *average) Run(_ context.Context, env *engine.Env) (_ *averaged, err erro
 		env.Warn("this averages magnitudes or noise-normalised estimates of single trials, which shows an evoked response far weaker than it is; for that, put `average` above `inverse`")
 	}
 	sem := mean.Outline()
+	mean.Lineage = a.lineage()
 	mean.Data, sem.Data = make([]float32, len(cells)*size), make([]float32, len(cells)*size)
 	for _, cell := range cells {
 		counts.Data, mean.Averaged = append(counts.Data, float32(len(cell))), append(mean.Averaged, trialsIn(cell)...)

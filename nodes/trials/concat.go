@@ -84,13 +84,13 @@ func poolTrials(env *engine.Env, members engine.Gathered[*data.Epochs]) (*data.E
 		offset, out.Roles, out.Stored = next, append(out.Roles, epochs.Roles...), append(out.Stored, epochs.Stored...)
 		out.Lineage = out.Lineage.With(epochs.Lineage...)
 	}
-	out.Channels = poolMarks(env, members)
+	out.Channels, out.Lineage = poolMarks(env, members), out.Lineage.With(classwiseFit(env, members, out)...)
 	if out.Roles == nil {
 		return out, nil
 	} else if err := out.CheckRoles(env); err != nil {
 		return nil, err
 	}
-	return out, recheckBlocks(env, out)
+	return out, recheckDesign(env, out)
 }
 
 // poolMarks warns of the channels that were good in some members, and are lost to them.

@@ -12,6 +12,7 @@ import (
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/engine/memory"
 	"github.com/gyrus/gyrus/nodes/data"
+	"github.com/gyrus/gyrus/nodes/internal/learning/copies"
 	"github.com/gyrus/gyrus/nodes/internal/numeric/sliceops"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
@@ -209,6 +210,7 @@ func (e *epoch) Run(_ context.Context, env *engine.Env) (*data.Epochs, error) {
 		}
 	}
 	channels := e.Input.Where(recording.Measured)
+	e.trace(env, out, sliceops.Take(e.Input.Data, channels))
 	if rows := sliceops.Take(e.Input.Data, channels); e.Baseline == nil && e.worthAView(out) {
 		if view := data.ViewOf(env, rows); view != nil {
 			memory.Need(out.Footprint()) // the steps below would have to hold it
@@ -226,6 +228,20 @@ func (e *epoch) Run(_ context.Context, env *engine.Env) (*data.Epochs, error) {
 		}
 		return nil
 	})
+}
+
+// trace gives the trials what the checks for leaks go by.
+func (e *epoch) trace(env *engine.Env, out *data.Epochs, signal [][]float32) {
+	rows := make([][]float32, len(signal))
+	for i, trial := range out.Trials {
+		for channel := range rows {
+			rows[channel] = signal[channel][data.Sample(trial.From, out.Rate):][:out.Axes[1].Len()]
+		}
+		out.Trials[i].Print = copies.Take(rows, out.Rate)
+	}
+	if env.Flagged(data.EventsShown) && e.Every == nil {
+		out.Lineage = data.Lineage{{Kind: "exec", Seen: data.Spans(out.Trials), Marks: data.ShownToProgram}}
+	}
 }
 
 // worthAView is false of a few short trials, which would tie up a long signal.

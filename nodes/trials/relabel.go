@@ -62,7 +62,7 @@ func (r *relabel) Run(_ context.Context, env *engine.Env) (*data.Epochs, error) 
 	if r.Shuffle {
 		shuffleLabels(out.Trials, r.Seed)
 	}
-	return out, recheckBlocks(env, out)
+	return out, recheckDesign(env, out)
 }
 
 // shuffleLabels permutes labels between trials; a trial's crops stay alike.

@@ -14,7 +14,7 @@ import (
 
 func splitKind() *engine.Kind {
 	return engine.NewKind(engine.Spec{
-		Name: "split", Version: 1, Area: area, Traits: []string{data.Splits}, CheckGraph: checkFitsAbove,
+		Name: "split", Version: 2, Area: area, Traits: []string{data.Splits}, CheckGraph: checkFitsAbove,
 		Methods: splitMethods, Doc: splitHelp,
 	}, (*split).Run)
 }
@@ -96,10 +96,7 @@ func (s *split) Run(_ context.Context, env *engine.Env) (parts engine.Parts[*dat
 	if err != nil {
 		return nil, err
 	}
-	var blocks map[data.TrialID]int
-	if heldRole == data.Test { // a nested split leaves the test trials as they are
-		blocks = findBlocks(s.Input.Trials)
-	}
+	design := data.FindDesign(s.Input.Trials, "label")
 	for fold, name := range names {
 		view := *s.Input
 		view.Roles = make([]data.Role, len(view.Trials))
@@ -119,8 +116,10 @@ func (s *split) Run(_ context.Context, env *engine.Env) (parts engine.Parts[*dat
 		if err := view.CheckRoles(env); err != nil {
 			return nil, err
 		}
-		if err := checkBlocks(env, &view, blocks); err != nil {
-			return nil, err
+		if heldRole == data.Test { // a nested split leaves the test trials as they are
+			if err := design.CheckFold(env, &view); err != nil {
+				return nil, err
+			}
 		}
 		parts = append(parts, engine.Part[*data.Epochs]{Name: name, Value: &view})
 	}

@@ -45,7 +45,7 @@ func TestRandomOrdersAreNeverBlocks(t *testing.T) {
 				recordings[i] += string(classes[random.IntN(len(classes))])
 			}
 		}
-		if len(findBlocks(epochsOf(recordings...).Trials)) > 0 {
+		if slices.ContainsFunc(data.FindDesign(epochsOf(recordings...).Trials, "label").Units, func(unit data.Unit) bool { return unit.Name != "recording" }) {
 			t.Fatalf("taken for blocks: %v", recordings)
 		}
 	}

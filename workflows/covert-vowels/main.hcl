@@ -1,6 +1,7 @@
 workflow {
   title       = "Covert vowels from cortical currents"
   description = "Decodes imagined /a/, /i/ and no imagery from EEG sensors and from cortical currents estimated with fMRI priors, after Yoshimura et al. (2016)."
+  strict      = true
 }
 
 locals {

@@ -1,6 +1,7 @@
 workflow {
   title       = "Faces against scrambled faces, across subjects"
   description = "Decodes MEG of a subject that the model has never seen, with a hybrid gated recurrent network (Li et al. 2021) and five baselines."
+  strict      = true
 }
 
 # Trials run from -0.5 to 1 s.

@@ -1,6 +1,7 @@
 workflow {
   title       = "Decoding and reconstructing seen and imagined images"
   description = "Sinc-EEGNet with attention, and a conditional GAN, after Shimizu and Srinivasan (2022)."
+  strict      = true
 }
 
 locals {

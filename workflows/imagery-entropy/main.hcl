@@ -1,6 +1,7 @@
 workflow {
   title       = "Decoding imagery from temporal complexity"
   description = "Decodes perception, movement and their imagery from the expanded multiscale entropy of MEG sources, beside band power and raw samples (Furutani et al. 2020)."
+  strict      = true
 }
 
 locals {

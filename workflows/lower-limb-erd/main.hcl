@@ -1,6 +1,7 @@
 workflow {
   title       = "ERD and ERS of lower-limb motor imagery"
   description = "Compares mu and beta power changes at Cz between four kinds of imagined foot and leg movement, after Kitahara et al. (2017)."
+  strict      = true
 }
 
 # Recordings: for each subject and condition, the four sessions of motor imagery.

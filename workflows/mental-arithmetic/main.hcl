@@ -1,6 +1,7 @@
 workflow {
   title       = "Mental arithmetic against rest"
   description = "Compares the spectra of rest and mental subtraction, and decodes them in people whom the model has never seen, on the recordings of Zyma et al. (2019)."
+  strict      = true
 }
 
 # Task 1 is rest, and task 2 a minute of subtraction.

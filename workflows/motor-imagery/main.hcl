@@ -1,6 +1,7 @@
 workflow {
   title       = "Motor imagery"
   description = "Decodes imagined movements from EEG within each subject, leaving one run out."
+  strict      = true
 }
 
 variable "data" {

@@ -156,8 +156,12 @@ type Recording struct {
 	// Missing lists the stretches that hold no valid samples.
 	Missing []Interval
 	// Trials is empty unless the file holds epochs. They are equally long, and
-	// joined in Data and Length. Their onsets are not used.
+	// joined in Data and Length. Their onsets count only if Timed is true.
 	Trials []Event
+	// Timed is true if the file says when in its recording each trial's event was.
+	Timed bool
+	// Provenance is what Gyrus wrote into a file of trials about their past.
+	Provenance string
 	// Start is the time of a trial's first sample, from its event.
 	Start float64
 	// FirstSample is the number that FIF and its event lists give the first sample.

@@ -62,6 +62,7 @@ const (
 	tagNames           = 3507
 	tagApplied         = 3560
 	tagEvents          = 3561
+	tagRawRate         = 3803
 	tagOnsets          = 3568
 	tagEnds            = 3569
 )

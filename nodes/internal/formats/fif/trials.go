@@ -60,9 +60,14 @@ func (r *reader) readEpochs() error {
 			}
 		}
 		list, metadata := events.Tag(tagEvents).Numbers(), trialMetadata(part.Root)
+		eventRate := r.rec.Rate
+		if stated := block.Tag(tagRawRate).Numbers(); len(stated) == 1 && stated[0] > 0 { // the epochs may be decimated
+			eventRate = stated[0]
+		}
+		r.rec.Timed, r.rec.Provenance = true, block.Tag(tagComment).Text()
 		for i := range len(list) / 3 {
 			code := strconv.Itoa(int(list[3*i+2]))
-			trial := recording.Event{Label: cmp.Or(labels[code], code)}
+			trial := recording.Event{Onset: list[3*i] / eventRate, Label: cmp.Or(labels[code], code)}
 			if len(metadata) == len(list)/3 {
 				trial.Columns = metadata[i]
 			}

@@ -302,6 +302,9 @@ func WriteEpochs(out io.Writer, rec *recording.Recording, classes []string, tria
 				if metadata, err := json.Marshal(rows); described && err == nil {
 					w.block(blockTrialMetadata, func() { w.text(tagComment, escapeJSON(metadata)) })
 				}
+				if rec.Provenance != "" {
+					w.text(tagComment, escapeJSON([]byte(rec.Provenance)))
+				}
 				w.ints(tagFirstSample, first)
 				w.ints(tagLastSample, first+length-1)
 				w.header(tagEpoch, typeMatrix|typeFloat, size+16)

@@ -240,7 +240,7 @@ func (a arrays) readTrials(rec *recording.Recording, count int) (err error) {
 	if count > 1<<24 {
 		return a.ask("axes", "the axes (%s) give %d trials", strings.Join(a.Axes, ", "), count)
 	}
-	rec.Trials = make([]recording.Event, count)
+	rec.Trials, rec.Provenance = make([]recording.Event, count), a.provenance(count)
 	if a.Labels != "" {
 		labels, err := a.list("labels", a.Labels, count, "trials")
 		if err != nil {

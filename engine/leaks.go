@@ -40,11 +40,15 @@ func (e *Env) Mark(format string, args ...any) {
 // applies Strict. That is no part of the key, so it applies to cached results too.
 func (i *Instance) traceFaults(permitted bool) error {
 	add := func(fault Fault) {
-		same := func(f Fault) bool { return f.Topic == fault.Topic }
-		if count := len(slices.DeleteFunc(slices.Clone(i.Faults), func(f Fault) bool { return !same(f) })); count < mostFaults &&
-			!slices.ContainsFunc(i.Faults, func(f Fault) bool {
-				return same(f) && f.Node == fault.Node && (f.Node != i.Node || f.Text == fault.Text)
-			}) {
+		alike := 0
+		for _, listed := range i.Faults {
+			if listed.Note == fault.Note || listed.Node == fault.Node && listed.Topic == fault.Topic {
+				return
+			} else if listed.Topic == fault.Topic {
+				alike++
+			}
+		}
+		if alike < mostFaults {
 			i.Faults = append(i.Faults, fault)
 		}
 	}

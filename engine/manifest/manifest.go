@@ -172,11 +172,13 @@ func Read(path string) (*Run, error) {
 	return &run, nil
 }
 
-// Leaks lists, once for each node, why results are marked leaky without leave.
+// Leaks lists, once for each node and reason, why results are marked leaky without leave.
 func (r *Run) Leaks() (leaks []string) {
 	add := func(leak string) {
-		node, _, _ := strings.Cut(leak, ": ")
-		if !slices.ContainsFunc(leaks, func(listed string) bool { return strings.HasPrefix(listed, node+": ") }) {
+		node, reason, _ := strings.Cut(leak, ": ")
+		if !slices.ContainsFunc(leaks, func(listed string) bool {
+			return strings.HasPrefix(listed, node+": ") || strings.HasSuffix(listed, reason)
+		}) {
 			leaks = append(leaks, leak)
 		}
 	}

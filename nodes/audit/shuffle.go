@@ -177,7 +177,8 @@ func (s *shuffle) trials(input *data.Epochs) *data.Epochs {
 	for i := range out.Trials {
 		trial := &out.Trials[i]
 		donor := rows[trial.ID()][1]
-		trial.Label = s.Design.Columns[labelColumn].Text[donor]
+		// Copies are no matter here, and their prints would be stored a thousand times.
+		trial.Label, trial.Print = s.Design.Columns[labelColumn].Text[donor], [2]uint64{}
 		for _, column := range s.Design.Columns[labelColumn+1:] {
 			others := slices.DeleteFunc(slices.Clone(trial.Columns), func(f data.Field) bool { return f.Name == column.Name })
 			trial.Columns = append(others, data.Field{Name: column.Name, Value: column.Text[donor]})

@@ -27,8 +27,8 @@ func audited(t *testing.T, text string, permutations int) (verdicts *data.Table,
 	}
 	workflow, diags := dsl.Load(path, dsl.Options{Kinds: nodes.Catalogue()})
 	graph, _, _ := workflow.Select([]string{"evaluate.score"})
-	for _, node := range graph.Needed() {
-		node.AllowLeakage = "the audit must do without the rules"
+	for _, each := range graph.Needed() {
+		each.AllowLeakage = "the audit must do without the rules"
 	}
 	layout, problems := engine.Expand(t.Context(), graph)
 	if diags.HasErrors() || problems != nil {
@@ -52,8 +52,8 @@ func audited(t *testing.T, text string, permutations int) (verdicts *data.Table,
 	if err := outcome.Use(t.Context(), results[0], 0, func(value any) error { verdicts.Append(nil, value.(*data.Table)); return nil }); err != nil {
 		t.Fatal(err)
 	}
-	for _, node := range outcome.Nodes() {
-		instances[node.Kind.Name] += len(outcome.Instances(node))
+	for _, each := range outcome.Nodes() {
+		instances[each.Kind.Name] += len(outcome.Instances(each))
 	}
 	return verdicts, instances
 }
@@ -62,15 +62,15 @@ func TestAnAuditAloneFindsTheLeaksInAGraph(t *testing.T) {
 	trials := noiseWithEvents("") + noiseTrials
 	twoBlocks := strings.Replace(trials, `"random"`, `"blocks"`, 1) + noiseMeans
 	for name, c := range map[string]struct{ text, want string }{
-		"xdawn above the split": {trials + block("xdawn.spatial", "input = epoch.trials") + decoding("xdawn.spatial", "folds = 3"), "leak"},
+		"xdawn above the split": {trials + node("xdawn.spatial", "input = epoch.trials") + decoding("xdawn.spatial", "folds = 3"), "leak"},
 		"fitted by class":       {pooledClasses("standardize.z", "input = epoch.trials"), "leak"},
 		"chosen by a test":      {trials + noiseMeans + eachSite + bestSite + decoding("select.best", "folds = 3"), "leak"},
-		"validation score":      {tuned + block("evaluate.score", `input = select.best; over = ["fold"]; role = "validation"`), "leak"},
+		"validation score":      {tuned + node("evaluate.score", `input = select.best; over = ["fold"]; role = "validation"`), "leak"},
 		"patients by run":       {patients + decoding("relabel.groups", `leave_out = "run"`), "leak"},
 		"patients by subject":   {patients + decoding("relabel.groups", `folds = 4; group = "subject"`), "sound"},
-		"test score":            {tuned + block("evaluate.score", `input = select.best; over = ["fold"]`), "sound"},
-		"a number by subject": {patients + block("split.folds", `input = concat.all; leave_out = "run"`) + block("train.model", `input = split.folds; target = "subject"; ridge {}`) +
-			block("evaluate.score", `input = train.model.predictions; over = ["fold"]`), "leak"},
+		"test score":            {tuned + node("evaluate.score", `input = select.best; over = ["fold"]`), "sound"},
+		"a number by subject": {patients + node("split.folds", `input = tangent_space.all; leave_out = "run"`) + node("train.model", `input = split.folds; target = "subject"; ridge {}`) +
+			node("evaluate.score", `input = train.model.predictions; over = ["fold"]`), "leak"},
 		"two blocks": {twoBlocks + decoding("bin.means", "folds = 3"), "unknown"},
 	} {
 		if verdicts, _ := audited(t, c.text, 40); verdicts.Column("verdict").Text[0] != c.want {
@@ -93,10 +93,10 @@ func TestAnAuditOfNoiseHasUniformPValuesAndReusesWhatIgnoresLabels(t *testing.T)
 }
 
 func TestAnAuditFindsRealMotorImagerySound(t *testing.T) {
-	text := block("load.raw", `path = "`+nodetest.Shared(t, "data/eegmmidb")+`/S001/S001R{run}.edf"; where = contains(["06", "10", "14"], each.run)`) +
-		block("filter.band", "input = load.raw; low = 8; high = 30") + block("epoch.trials", `input = filter.band; events = ["T1", "T2"]; from = 0.5; to = 3.5`) +
-		block("concat.all", `input = epoch.trials; over = ["run"]`) + block("split.folds", `input = concat.all; leave_out = "run"`) + block("csp.spatial", "input = split.folds") +
-		block("train.model", "input = csp.spatial; lda {}") + block("evaluate.score", `input = train.model.predictions; over = ["fold"]`)
+	text := node("load.raw", `path = "`+nodetest.Shared(t, "data/eegmmidb")+`/S001/S001R{run}.edf"; where = contains(["06", "10", "14"], each.run)`) +
+		node("filter.band", "input = load.raw; low = 8; high = 30") + node("epoch.trials", `input = filter.band; events = ["T1", "T2"]; from = 0.5; to = 3.5`) +
+		node("concat.all", `input = epoch.trials; over = ["run"]`) + node("split.folds", `input = concat.all; leave_out = "run"`) + node("csp.spatial", "input = split.folds") +
+		node("train.model", "input = csp.spatial; lda {}") + node("evaluate.score", `input = train.model.predictions; over = ["fold"]`)
 	if verdicts, _ := audited(t, text, 49); verdicts.Column("verdict").Text[0] != "sound" || verdicts.Column("p_value").Numbers[0] != 0.02 {
 		t.Errorf("%+v", verdicts.Columns)
 	}

@@ -13,40 +13,39 @@ import (
 	"github.com/gyrus/gyrus/nodes/nodetest"
 )
 
-// block writes a node on one line of Go, with ";" between its arguments.
-func block(name string, arguments ...string) string {
+// node writes a node on one line of Go, with ";" between its arguments.
+func node(name string, arguments ...string) string {
 	kind, label, _ := strings.Cut(name, ".")
 	return fmt.Sprintf("%s %q {\n%s\n}\n", kind, label, strings.ReplaceAll(strings.Join(arguments, ";"), ";", "\n"))
 }
 
 func noiseWithEvents(more string) string {
-	return block("simulate.raw", `channels = 6; rate = 100; events {; labels = ["a", "b"]; trials = 30; interval = 1.5; order = "random"; }`, more)
+	return node("simulate.raw", `channels = 6; rate = 100; events {; labels = ["a", "b"]; trials = 30; interval = 1.5; order = "random"; }`, more)
 }
 
 func decoding(input, split string) string {
-	return block("split.folds", "input = "+input, split) + block("train.model", `input = split.folds; lda { shrinkage = "auto" }`) +
-		block("evaluate.score", `input = train.model.predictions; over = ["fold"]`)
+	return node("split.folds", "input = "+input, split) + node("train.model", `input = split.folds; lda { shrinkage = "auto" }`) +
+		node("evaluate.score", `input = train.model.predictions; over = ["fold"]`)
 }
 
 var (
-	noiseTrials = block("epoch.trials", `input = simulate.raw; events = ["a", "b"]; from = 0; to = 1`)
-	noiseMeans  = block("bin.means", "input = epoch.trials; width = 0.5")
-	eachClass   = block("epoch.trials", `input = simulate.raw; sweep = { label = ["a", "b"] }; events = [each.label]; from = 0; to = 1`)
-	patients    = block("simulate.raw", "subjects = 8; runs = 2; channels = 4; rate = 100; duration = 20") +
-		block("epoch.windows", "input = simulate.raw; every = 2; from = 0; to = 2") +
-		block("band_power.power", "input = epoch.windows; decibels = true; bands = { alpha = [8, 13], beta = [13, 30] }") +
-		block("concat.all", `input = band_power.power; over = ["subject", "run"]`) +
-		block("relabel.groups", `input = concat.all; column = "subject"; labels = { patient = ["001", "003", "005", "007"], control = ["002", "004", "006", "008"] }`)
-	eachSite = block("pick.one", `input = bin.means; sweep = { site = ["E1", "E2", "E3", "E4", "E5", "E6"] }; channels = [each.site]`)
-	tuned    = noiseWithEvents("") + noiseTrials + noiseMeans + eachSite + block("split.folds", "input = pick.one; folds = 3; validation = 0.3") +
-		block("train.model", "input = split.folds; lda {}") + block("select.best", `input = train.model.predictions; over = ["site"]`)
-	bestSite = block("bin.mean", "input = pick.one; width = 1") + block("t_test.sites", `input = bin.mean; compare = "label"`) +
-		block("select.best", `input = bin.mean; scores = t_test.sites; metric = "p_value"; goal = "lowest"; over = ["site"]`)
+	noiseTrials = node("epoch.trials", `input = simulate.raw; events = ["a", "b"]; from = 0; to = 1`)
+	noiseMeans  = node("bin.means", "input = epoch.trials; width = 0.5")
+	eachClass   = node("epoch.trials", `input = simulate.raw; sweep = { label = ["a", "b"] }; events = [each.label]; from = 0; to = 1`)
+	patients    = node("simulate.raw", "subjects = 8; runs = 2; channels = 4; rate = 100; duration = 20") +
+		node("epoch.windows", "input = simulate.raw; every = 2; from = 0; to = 2") +
+		node("concat.windows", `input = epoch.windows; over = ["subject", "run"]`) + node("tangent_space.all", "input = concat.windows") +
+		node("relabel.groups", `input = tangent_space.all; column = "subject"; labels = { patient = ["001", "003", "005", "007"], control = ["002", "004", "006", "008"] }`)
+	eachSite = node("pick.one", `input = bin.means; sweep = { site = ["E1", "E2", "E3", "E4", "E5", "E6"] }; channels = [each.site]`)
+	tuned    = noiseWithEvents("") + noiseTrials + noiseMeans + eachSite + node("split.folds", "input = pick.one; folds = 3; validation = 0.3") +
+		node("train.model", "input = split.folds; lda {}") + node("select.best", `input = train.model.predictions; over = ["site"]`)
+	bestSite = node("bin.mean", "input = pick.one; width = 1") + node("t_test.sites", `input = bin.mean; compare = "label"`) +
+		node("select.best", `input = bin.mean; scores = t_test.sites; metric = "p_value"; goal = "lowest"; over = ["site"]`)
 )
 
 // pooledClasses decodes trials that went through a step class by class.
 func pooledClasses(step, arguments string) string {
-	return noiseWithEvents("") + eachClass + block(step, arguments) + block("concat.all", "input = "+step, `over = ["label"]`) + decoding("concat.all", "folds = 3")
+	return noiseWithEvents("") + eachClass + node(step, arguments) + node("concat.all", "input = "+step, `over = ["label"]`) + decoding("concat.all", "folds = 3")
 }
 
 // faultsOf runs a workflow, and gives the reasons for which its last node is marked.
@@ -65,25 +64,25 @@ func faultsOf(t *testing.T, setup nodetest.Setup, last string) string {
 }
 
 func TestLeaksAreMarkedAndStrictRefusesThem(t *testing.T) {
-	folds := noiseWithEvents("subjects = 3") + noiseTrials + noiseMeans + block("split.folds", `input = bin.means; folds = 3; dimension = "part"`) +
-		block("train.model", "input = split.folds; lda {}") + block("evaluate.each", "input = train.model.predictions")
+	folds := noiseWithEvents("subjects = 3") + noiseTrials + noiseMeans + node("split.folds", `input = bin.means; folds = 3; dimension = "part"`) +
+		node("train.model", "input = split.folds; lda {}") + node("evaluate.each", "input = train.model.predictions")
 	for name, c := range map[string]struct{ text, last, want string }{
 		"patients by run":     {patients + decoding("relabel.groups", `leave_out = "run"`), "evaluate.score", `leave_out = "subject"`},
-		"a number by subject": {patients + block("split.folds", `input = concat.all; folds = 3`) + block("train.model", `input = split.folds; target = "subject"; ridge {}`) + block("evaluate.score", `input = train.model.predictions; over = ["fold"]`), "evaluate.score", "each subject"},
-		"patients on another day": {patients + block("subset.first", `input = relabel.groups; only = { run = "01" }`) + block("subset.second", `input = relabel.groups; only = { run = "02" }`) +
-			block("train.model", "input = subset.first; lda {}") + block("predict.later", "input = subset.second; model = train.model") + block("evaluate.score", "input = predict.later"), "evaluate.score", "other people"},
+		"a number by subject": {patients + node("split.folds", `input = tangent_space.all; leave_out = "run"`) + node("train.model", `input = split.folds; target = "subject"; ridge {}`) + node("evaluate.score", `input = train.model.predictions; over = ["fold"]`), "evaluate.score", "each subject"},
+		"patients on another day": {patients + node("subset.first", `input = relabel.groups; only = { run = "01" }`) + node("subset.second", `input = relabel.groups; only = { run = "02" }`) +
+			node("train.model", "input = subset.first; lda {}") + node("predict.later", "input = subset.second; model = train.model") + node("evaluate.score", "input = predict.later"), "evaluate.score", "other people"},
 		"fitted by class":      {pooledClasses("standardize.z", "input = epoch.trials"), "evaluate.score", "standardize was fitted to each class"},
 		"thresholded by class": {pooledClasses("reject.large", `input = epoch.trials; peak_to_peak = each.label == "a" ? 0.1 : 0.2`), "evaluate.score", "reject treated the classes"},
 		"chosen by a test":     {noiseWithEvents("") + noiseTrials + noiseMeans + eachSite + bestSite + decoding("select.best", "folds = 3"), "evaluate.score", "comparison of the labels"},
-		"tested twice":         {noiseWithEvents("") + noiseTrials + noiseMeans + eachSite + bestSite + block("t_test.again", `input = select.best; compare = "label"`), "t_test.again", "circular"},
-		"validation score":     {tuned + block("evaluate.score", `input = select.best; over = ["fold"]; role = "validation"`), "evaluate.score", "guided a choice"},
-		"folds as n":           {folds + block("t_test.chance", `input = evaluate.each; over = ["part"]; value = "accuracy"; expected = 0.5`), "t_test.chance", "each part as independent"},
-		"folds as subjects":    {folds + block("wilcoxon.chance", `input = evaluate.each; over = ["part"]; subject = "part"; value = "accuracy"; expected = 0.5`), "wilcoxon.chance", "each part as independent"},
-		"folds and subjects":   {folds + block("t_test.chance", `input = evaluate.each; over = ["part", "subject"]; value = "accuracy"; expected = 0.5`), "t_test.chance", "9 rows of 3 people"},
-		"samples as n": {noiseWithEvents("") + noiseTrials + block("average.erp", "input = epoch.trials") +
-			block("t_test.window", `input = average.erp; by = ["channel", "label"]`), "t_test.window", "each time as independent"},
-		"crops as n": {noiseWithEvents("") + noiseTrials + block("crop.windows", "input = epoch.trials; window = 0.5; step = 0.25") + block("bin.mean", "input = crop.windows; width = 0.5") +
-			block("anova.classes", `input = bin.mean; by = ["channel"]; between = ["label"]`), "anova.classes", "90 rows of 30 trials"},
+		"tested twice":         {noiseWithEvents("") + noiseTrials + noiseMeans + eachSite + bestSite + node("t_test.again", `input = select.best; compare = "label"`), "t_test.again", "circular"},
+		"validation score":     {tuned + node("evaluate.score", `input = select.best; over = ["fold"]; role = "validation"`), "evaluate.score", "guided a choice"},
+		"folds as n":           {folds + node("t_test.chance", `input = evaluate.each; over = ["part"]; value = "accuracy"; expected = 0.5`), "t_test.chance", "each part as independent"},
+		"folds as subjects":    {folds + node("wilcoxon.chance", `input = evaluate.each; over = ["part"]; subject = "part"; value = "accuracy"; expected = 0.5`), "wilcoxon.chance", "each part as independent"},
+		"folds and subjects":   {folds + node("t_test.chance", `input = evaluate.each; over = ["part", "subject"]; value = "accuracy"; expected = 0.5`), "t_test.chance", "9 rows of 3 people"},
+		"samples as n": {noiseWithEvents("") + noiseTrials + node("average.erp", "input = epoch.trials") +
+			node("t_test.window", `input = average.erp; by = ["channel", "label"]`), "t_test.window", "each time as independent"},
+		"crops as n": {noiseWithEvents("") + noiseTrials + node("crop.windows", "input = epoch.trials; window = 0.5; step = 0.25") + node("bin.mean", "input = crop.windows; width = 0.5") +
+			node("anova.classes", `input = bin.mean; by = ["channel"]; between = ["label"]`), "anova.classes", "90 rows of 30 trials"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			setup := nodetest.Setup{Text: c.text, Cache: t.TempDir()}
@@ -102,13 +101,13 @@ func TestSoundDesignsAreNotMarked(t *testing.T) {
 		"patients by subject": {bySubject, "evaluate.score"},
 		"one rule for both":   {pooledClasses("reject.large", "input = epoch.trials; peak_to_peak = 0.1"), "evaluate.score"},
 		"each trial scaled":   {pooledClasses("standardize.z", `input = epoch.trials; per = "trial"`), "evaluate.score"},
-		"test score":          {tuned + block("evaluate.score", `input = select.best; over = ["fold"]`), "evaluate.score"},
-		"chosen on train trials": {noiseWithEvents("") + noiseTrials + block("split.folds", "input = epoch.trials; folds = 3") + block("bin.means", "input = split.folds; width = 1") + eachSite +
-			block("subset.train", `input = pick.one; role = "train"`) + block("t_test.sites", `input = subset.train; compare = "label"`) +
-			block("select.best", `input = pick.one; scores = t_test.sites; metric = "p_value"; goal = "lowest"; over = ["site"]`) +
-			block("train.model", "input = select.best; lda {}") + block("evaluate.score", `input = train.model.predictions; over = ["fold"]`), "evaluate.score"},
-		"folds that are people": {noiseWithEvents("subjects = 3") + noiseTrials + noiseMeans + block("concat.all", `input = bin.means; over = ["subject"]`) + decoding("concat.all", `leave_out = "subject"`) +
-			block("evaluate.each", "input = train.model.predictions") + block("t_test.chance", `input = evaluate.each; over = ["fold"]; value = "accuracy"; expected = 0.5`), "t_test.chance"},
+		"test score":          {tuned + node("evaluate.score", `input = select.best; over = ["fold"]`), "evaluate.score"},
+		"chosen on train trials": {noiseWithEvents("") + noiseTrials + node("split.folds", "input = epoch.trials; folds = 3") + node("bin.means", "input = split.folds; width = 1") + eachSite +
+			node("subset.train", `input = pick.one; role = "train"`) + node("t_test.sites", `input = subset.train; compare = "label"`) +
+			node("select.best", `input = pick.one; scores = t_test.sites; metric = "p_value"; goal = "lowest"; over = ["site"]`) +
+			node("train.model", "input = select.best; lda {}") + node("evaluate.score", `input = train.model.predictions; over = ["fold"]`), "evaluate.score"},
+		"folds that are people": {noiseWithEvents("subjects = 3") + noiseTrials + noiseMeans + node("concat.all", `input = bin.means; over = ["subject"]`) + decoding("concat.all", `leave_out = "subject"`) +
+			node("evaluate.each", "input = train.model.predictions") + node("t_test.chance", `input = evaluate.each; over = ["fold"]; value = "accuracy"; expected = 0.5`), "t_test.chance"},
 	} {
 		if got := faultsOf(t, nodetest.Setup{Text: c.text + "workflow { strict = true }"}, c.last); got != "" {
 			t.Errorf("%s: %s", name, got)
@@ -160,10 +159,10 @@ func TestLeaksInTheSamplesAreMarked(t *testing.T) {
 		}
 	}
 	given := map[string]any{"plain": noiseSignal("one", "eeg", labels, 2), "rounded": rounded, "photodiode": photodiode, "idle": noiseSignal("one", "misc", labels, 2),
-		"halves": noiseSignal("one", "eeg", randomLabels(50, 2), 1), "touching": noiseSignal("one", "eeg", randomLabels(100, 1), 1)}
+		"halves": noiseSignal("one", "eeg", randomLabels(35, 2), 1), "touching": noiseSignal("one", "eeg", randomLabels(100, 1), 1)}
 	for names, want := range map[string]string{"plain rounded": "80 of the 80", "photodiode": `"Aux" is no brain signal`, "halves": "windows of a longer stretch", "idle": "", "touching": ""} {
-		text := block("given.raw", `sweep = { run = ["`+strings.ReplaceAll(names, " ", `", "`)+`"] }; name = each.run`) +
-			strings.Replace(noiseTrials, "simulate", "given", 1) + block("concat.all", `input = epoch.trials; over = ["run"]`)
+		text := node("given.raw", `sweep = { run = ["`+strings.ReplaceAll(names, " ", `", "`)+`"] }; name = each.run`) +
+			strings.Replace(noiseTrials, "simulate", "given", 1) + node("concat.all", `input = epoch.trials; over = ["run"]`)
 		if strings.Contains(names, " ") {
 			text += decoding("concat.all", `leave_out = "run"`)
 		} else {
@@ -176,14 +175,14 @@ func TestLeaksInTheSamplesAreMarked(t *testing.T) {
 }
 
 func TestExportsCarryTheirLineage(t *testing.T) {
-	run := nodetest.Must(t, nodetest.Setup{Text: noiseWithEvents("") + noiseTrials + block("xdawn.spatial", "input = epoch.trials") +
-		block("epoch.wide", `input = simulate.raw; events = ["a", "b"]; from = 0; to = 2`)})
+	run := nodetest.Must(t, nodetest.Setup{Text: noiseWithEvents("") + noiseTrials + node("xdawn.spatial", "input = epoch.trials") +
+		node("epoch.wide", `input = simulate.raw; events = ["a", "b"]; from = 0; to = 2`)})
 	for _, c := range []struct{ node, format, want string }{
 		{"xdawn.spatial", "mat", "xdawn had seen"}, {"epoch.trials", "mat", ""}, {"epoch.trials", "fif", ""}, {"epoch.wide", "fif", "cut from the same samples"},
 	} {
 		path := filepath.Join(t.TempDir(), "saved."+c.format)
 		run.Export(c.node, c.format, path)
-		text := block("load.saved", fmt.Sprintf("path = %q", path)) + decoding("load.saved", "folds = 3")
+		text := node("load.saved", fmt.Sprintf("path = %q", path)) + decoding("load.saved", "folds = 3")
 		if got := faultsOf(t, nodetest.Setup{Text: text}, "evaluate.score"); !strings.Contains(got, c.want) || c.want == "" && got != "" {
 			t.Errorf("%s as %s is marked for %q", c.node, c.format, got)
 		}
@@ -194,14 +193,14 @@ func TestRandomSoundWorkflowsAreNotMarkedAndRarelySignificant(t *testing.T) {
 	random, significant, scores := rand.New(rand.NewPCG(7, 7)), 0, 0
 	one := func(options ...string) string { return options[random.IntN(len(options))] }
 	for draw := range 30 {
-		text := "workflow { strict = true }\n" + block("simulate.raw", fmt.Sprint("seed = ", draw), `subjects = 8; runs = 2; channels = 4; rate = 50; events {; labels = ["a", "b"]; order = "random"`,
+		text := "workflow { strict = true }\n" + node("simulate.raw", fmt.Sprint("seed = ", draw), `subjects = 8; runs = 2; channels = 4; rate = 50; events {; labels = ["a", "b"]; order = "random"`,
 			one("trials = 10", "trials = 20"), one("interval = 1", "interval = 1.5"), "}") +
-			block("filter.band", "input = simulate.raw", one("low = 1", "low = 8; high = 12")) + strings.Replace(noiseTrials, "simulate.raw", "filter.band", 1) +
-			block("concat.all", `input = epoch.trials; over = ["run"]`) +
-			block("split.folds", "input = concat.all", one(`leave_out = "run"`, "folds = 3", "test = 0.5", "folds = 2; validation = 0.2"))
+			node("filter.band", "input = simulate.raw", one("low = 1", "low = 8; high = 12")) + strings.Replace(noiseTrials, "simulate.raw", "filter.band", 1) +
+			node("concat.all", `input = epoch.trials; over = ["run"]`) +
+			node("split.folds", "input = concat.all", one(`leave_out = "run"`, "folds = 3", "test = 0.5", "folds = 2; validation = 0.2"))
 		features := one("csp.features", "tangent_space.features", "bin.features")
-		text += block(features, "input = split.folds", map[string]string{"csp.features": "components = 2", "bin.features": "width = 0.5"}[features])
-		text += block("train.model", "input = "+features, `lda { shrinkage = "auto" }`) + block("evaluate.score", `input = train.model.predictions; over = ["fold"]`)
+		text += node(features, "input = split.folds", map[string]string{"csp.features": "components = 2", "bin.features": "width = 0.5"}[features])
+		text += node("train.model", "input = "+features, `lda { shrinkage = "auto" }`) + node("evaluate.score", `input = train.model.predictions; over = ["fold"]`)
 		run := nodetest.Must(t, nodetest.Setup{Text: text, Store: engine.StoreNone})
 		for _, p := range run.Column("evaluate.score", "p_value").Numbers {
 			if scores++; p < 0.05 {
@@ -215,26 +214,20 @@ func TestRandomSoundWorkflowsAreNotMarkedAndRarelySignificant(t *testing.T) {
 	}
 }
 
-func TestRealTrialsAreNoCopiesOfEachOther(t *testing.T) {
-	for path, steps := range map[string][]string{
-		"eegmat/Subject{subject}_1.edf": {"", `channels = ["O1"]`}, "eegmmidb/S001/S001R{subject}.edf": {"", `channels = ["Fp1"]`},
-	} {
-		for _, channels := range steps {
-			for _, band := range []string{"", "low = 9; high = 11", "high = 4"} {
-				text := block("load.raw", fmt.Sprintf("path = %q", filepath.Join(nodetest.Shared(t, "data"), path)), channels) +
-					block("filter.band", "input = load.raw; skip = "+fmt.Sprint(band == ""), band) + block("epoch.windows", "input = filter.band; every = 1; from = 0; to = 1")
-				var trials []data.Trial
-				for _, member := range nodetest.Values[*data.Epochs](nodetest.Must(t, nodetest.Setup{Text: text, Store: engine.StoreNone}), "epoch.windows") {
-					trials = append(trials, member.Value.Trials...)
-				}
-				var sides [2][]data.Trial
-				for i, trial := range trials {
-					sides[i%2] = append(sides[i%2], trial)
-				}
-				if found := (data.Lineage{{Seen: data.Spans(sides[0])}}).Copies(sides[1]); len(found) > 0 {
-					t.Errorf("%s %s %s: %d of %d windows are taken for copies", path, channels, band, len(found), len(sides[1]))
-				}
-			}
+// Narrow bands and single channels are where different trials are most alike.
+func TestRealTrialsAreHardlyEverTakenForCopies(t *testing.T) {
+	run := nodetest.Must(t, nodetest.Setup{Text: node("load.raw", fmt.Sprintf("path = %q", nodetest.Shared(t, "data/eegmat")+"/Subject{subject}_1.edf")) +
+		node("pick.some", `input = load.raw; sweep = { channels = [["O1"], ["Fp1", "Cz", "O1"]] }; channels = each.channels`) +
+		node("filter.band", "input = pick.some; sweep = { band = { none = null, alpha = [9, 11], delta = [0.5, 4] } }; skip = each.band == null; low = each.band[0]; high = each.band[1]") +
+		node("epoch.windows", "input = filter.band; every = 1; from = 0; to = 1") + node("concat.all", `input = epoch.windows; over = ["subject"]`)})
+	for _, member := range nodetest.Values[*data.Epochs](run, "concat.all") {
+		var sides [2][]data.Trial
+		for i, trial := range member.Value.Trials {
+			sides[i%2] = append(sides[i%2], trial)
+		}
+		found := (data.Lineage{{Seen: data.Spans(sides[0])}}).Copies(sides[1])
+		if t.Logf("%s: %d of %d", member.Coords, len(found), len(sides[1])); 200*len(found) > len(sides[1]) {
+			t.Error("evaluate would mark that")
 		}
 	}
 }

@@ -8,7 +8,6 @@ package audit
 import (
 	"encoding/json"
 	"fmt"
-	"maps"
 	"reflect"
 	"slices"
 	"strconv"
@@ -128,8 +127,8 @@ func (r *rewriter) hidesLabels(node *engine.Node) bool {
 func (r *rewriter) cutsOneClass(epoch *engine.Node) bool {
 	values := r.layout.Arguments(epoch, "events")
 	return len(values) > 0 && !slices.ContainsFunc(values, func(encoded string) bool {
-		var classOf map[string]string
-		return json.Unmarshal([]byte(encoded), &classOf) != nil || len(slices.Compact(slices.Sorted(maps.Values(classOf)))) > 1
+		var classes map[string]any
+		return json.Unmarshal([]byte(encoded), &classes) != nil || len(classes) > 1
 	})
 }
 

@@ -23,6 +23,7 @@ func all() []benchmark {
 		coreBenchmarks(),
 		spectralBenchmarks(),
 		dailyBenchmarks(),
+		leakageBenchmarks(),
 		readerBenchmarks(),
 		networkBenchmarks(),
 		complexityBenchmarks(),

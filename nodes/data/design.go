@@ -57,7 +57,7 @@ func FindDesign(trials []Trial, column string) Design {
 		}
 	}
 	for _, name := range ColumnNames(d.trials) {
-		if cells, err := TrialColumn(d.trials, "", name); err == nil && name != column && !slices.Contains(cells, "") {
+		if cells, err := TrialColumn(d.trials, "", name); err == nil && (name != column || NamesPeople(name)) && !slices.Contains(cells, "") {
 			d.columns[name] = cells
 		}
 	}

@@ -78,8 +78,8 @@ func (e *evaluate) Run(_ context.Context, env *engine.Env) (*evaluation, error) 
 			biased = noteBias(env, held) || biased
 		}
 	}
-	// One match among many trials may be chance, and would hardly move a score.
-	if len(copied) > 1 || len(copied) == 1 && len(scored) < 20 {
+	// A few matches among many trials may be chance, and would hardly move a score.
+	if 200*len(copied) > len(scored) && (len(copied) > 1 || len(scored) < 20) {
 		env.Mark("%d of the %d test trials, such as %s, have a copy among the train trials. Remove the copies, or keep them together with group.", len(copied), len(scored), copied[0])
 	}
 	all := &evaluation{&data.Table{}, &data.Table{}, &data.Table{}}

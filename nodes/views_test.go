@@ -115,3 +115,19 @@ apply "again" {
 		}
 	}
 }
+
+// Shrinkage gives a filter to the direction that the reference has removed.
+func TestCSPCopesWithAComponentThatIsOnlyRounding(t *testing.T) {
+	run := nodetest.Must(t, nodetest.Setup{Text: viewedTrials + `
+reference "average" { input = concat.all }
+csp "spatial" {
+  input      = reference.average
+  components = 8
+  shrinkage  = 0.1
+}`})
+	for _, powers := range nodetest.Value[*data.Epochs](run, "csp.spatial").Stored {
+		if spread := slices.Max(powers) - slices.Min(powers); !(spread > 20 && spread < 50) {
+			t.Fatalf("the log powers are %v", powers)
+		}
+	}
+}

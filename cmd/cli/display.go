@@ -21,6 +21,7 @@ type display struct {
 	*app
 	mu           sync.Mutex
 	total, done  int64
+	lines        []byte // for a log, and not yet written
 	doing        string
 	timeLeft     func() time.Duration // nil until the run has started
 	lastForecast time.Time
@@ -78,7 +79,7 @@ func (d *display) Progress(inst *engine.Instance, text string) {
 		d.lastLine[inst] = time.Now()
 	} else if !d.terminal && time.Since(d.lastLine[inst]) > plainInterval {
 		d.lastLine[inst] = time.Now()
-		d.sayf("running %s", d.doing)
+		d.logf("running %s", d.doing)
 	}
 }
 
@@ -88,16 +89,35 @@ func (d *display) Finished(inst *engine.Instance) {
 	d.done++
 	bar, done, total := d.bar, d.done, d.total
 	if !d.terminal && (inst.Status == engine.Ran || inst.Status == engine.Failed) {
-		d.sayf("%s %s (%.2f s)", inst.Status, printable(inst.String()), inst.Seconds)
+		d.logf("%s %s (%.2f s)", inst.Status, printable(inst.String()), inst.Seconds)
 		if time.Since(d.lastForecast) > plainInterval && d.forecast() != "" {
 			d.lastForecast = time.Now()
-			d.sayf("progress: %d instances done, %s", done, d.forecast())
+			d.logf("progress: %d instances done, %s", done, d.forecast())
 		}
 	}
 	d.mu.Unlock()
 	if bar != nil {
 		bar.SetTotal(total, false)
 		bar.SetCurrent(done)
+	}
+}
+
+// logf writes a line, with those that follow within a moment: a write for each
+// would take longer than many an instance. It needs d.mu.
+func (d *display) logf(format string, args ...any) {
+	const moment = 20 * time.Millisecond
+	if len(d.lines) == 0 {
+		time.AfterFunc(moment, d.flush)
+	}
+	d.lines = append(fmt.Appendf(d.lines, format, args...), '\n')
+}
+
+func (d *display) flush() {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if len(d.lines) > 0 {
+		_, _ = d.stderr.Write(d.lines) // as in sayf
+		d.lines = d.lines[:0]
 	}
 }
 
@@ -134,6 +154,7 @@ func (d *display) warn(message string) {
 }
 
 func (d *display) stop() {
+	d.flush()
 	d.finished.Do(func() {
 		if d.bar != nil {
 			d.bar.SetTotal(-1, true)

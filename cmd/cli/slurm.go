@@ -115,6 +115,8 @@ func (a *app) work(ctx context.Context, batchDir, task string) error {
 		return err
 	}
 	defer opts.Cache.Close()
-	opts.Observer, opts.CacheSize = a.newDisplay(), order.CacheSize
+	display := a.newDisplay()
+	defer display.stop()
+	opts.Observer, opts.CacheSize = display, order.CacheSize
 	return batch.Work(ctx, index, s.layout, opts)
 }

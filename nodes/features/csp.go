@@ -100,20 +100,33 @@ func (p *logPower) Quantity() string { return logPowerQuantity }
 
 func (p *logPower) Transform(dst, trial []float32) error {
 	powers, rows := make([]float64, p.Components), recording.Rows(trial, len(p.Filters)/p.Components)
-	logPowers(powers, p.Filters, simd.Scatter(rows), len(rows[0]))
+	logPowers(powers, p.Filters, simd.Scatter(rows), rows)
 	return storePowers(dst, powers)
 }
 
-// logPowers takes the scatter X Xᵀ of a trial of some length, where the mean
-// power behind a filter w is wᵀ X Xᵀ w / length.
-func logPowers(dst, filters, scatter []float64, length int) {
-	channels := len(filters) / len(dst)
+// logPowers takes a trial X and its scatter X Xᵀ. The power behind a filter w is
+// wᵀ X Xᵀ w, unless that sum cancels to its own rounding, as for a filter along
+// a direction that a reference has removed. Then it is taken from the samples.
+func logPowers(dst, filters, scatter []float64, rows [][]float32) {
+	const trusted = 1e-9
+	channels, length := len(rows), len(rows[0])
 	weighted := make([]float64, channels)
 	for i := range dst {
-		filter := filters[i*channels:][:channels]
+		filter, terms := filters[i*channels:][:channels], 0.0
 		clear(weighted)
 		simd.Combine(weighted, filter, scatter, channels)
-		dst[i] = math.Log(floats.Dot(weighted, filter) / float64(length))
+		for j, weight := range filter {
+			terms += weight * weight * scatter[j*channels+j]
+		}
+		power := floats.Dot(weighted, filter)
+		if power < trusted*terms {
+			source := make([]float64, length)
+			for j, row := range rows {
+				simd.AddScaled(source, filter[j], row)
+			}
+			power = floats.Dot(source, source)
+		}
+		dst[i] = math.Log(power / float64(length))
 	}
 }
 

@@ -11,6 +11,7 @@ import (
 	"github.com/gyrus/gyrus/nodes/data"
 	"github.com/gyrus/gyrus/nodes/internal/numeric/linalg"
 	"github.com/gyrus/gyrus/nodes/internal/numeric/simd"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/sliceops"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 	"github.com/gyrus/gyrus/nodes/internal/signal/spatial"
 )
@@ -135,7 +136,7 @@ func (p *sharedPower) TransformAll(env *engine.Env, outline *data.Epochs) (*data
 		powers := make([]float64, len(p.input.Trials)*width)
 		return powers, env.Parallel(len(p.input.Trials), func(_, i int) error {
 			scatter := among(good, scatterOf(env, p.input, i), len(p.input.Channels))
-			logPowers(powers[i*width:][:width], filters, scatter, p.input.Axes[1].Len())
+			logPowers(powers[i*width:][:width], filters, scatter, sliceops.Take(p.input.Rows(i), good))
 			return nil
 		})
 	})

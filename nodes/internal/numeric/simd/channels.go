@@ -40,7 +40,7 @@ func Scatter(rows [][]float32) []float64 {
 		*scratch = sliceops.Resize(*scratch, padded*stride)
 		x := *scratch
 		for i, row := range rows {
-			widen(x[i*stride:][:depth], row[start:][:length])
+			widen(x[i*stride:][:depth], row[start:][:length], &rows[min(i+2, n-1)][start])
 		}
 		clear(x[n*stride:])
 		for i := 0; i < n; i += tall {
@@ -64,12 +64,13 @@ func Scatter(rows [][]float32) []float64 {
 	return product
 }
 
-// widen converts samples, and fills the rest of dst with zeros.
-func widen(dst []float64, samples []float32) {
+// widen converts samples, and fills the rest of dst with zeros. Meanwhile it
+// fetches a later row, which the processor cannot foresee.
+func widen(dst []float64, samples []float32, later *float32) {
 	whole := 0
 	if accelerated && len(samples) >= 4 {
 		whole = len(samples) &^ 3
-		widenFours(&dst[0], &samples[0], whole)
+		widenFours(&dst[0], &samples[0], later, whole)
 	}
 	clear(dst[whole:])
 	for i := whole; i < len(samples); i++ {

@@ -4,7 +4,7 @@ package simd
 func mixFour(dst *[4]*float32, weights *float64, src *[]float32, rows, n int)
 
 //go:noescape
-func widenFours(dst *float64, samples *float32, n int)
+func widenFours(dst *float64, samples, later *float32, n int)
 
 //go:noescape
 func dotFourByThree(block *[12]float64, a, b *float64, strideBytes, depth int)

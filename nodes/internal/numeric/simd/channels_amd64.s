@@ -54,14 +54,16 @@ row:
 	VZEROUPPER
 	RET
 
-// func widenFours(dst *float64, samples *float32, n int)
-TEXT ·widenFours(SB), NOSPLIT, $0-24
+// func widenFours(dst *float64, samples, later *float32, n int)
+TEXT ·widenFours(SB), NOSPLIT, $0-32
 	MOVQ dst+0(FP), DI
 	MOVQ samples+8(FP), SI
-	MOVQ n+16(FP), CX
+	MOVQ later+16(FP), BX
+	MOVQ n+24(FP), CX
 	XORQ AX, AX
 
 loop:
+	PREFETCHT0 (BX)(AX*4)
 	VCVTPS2PD (SI)(AX*4), Y0
 	VMOVUPD   Y0, (DI)(AX*8)
 	ADDQ      $4, AX

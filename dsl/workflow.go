@@ -160,6 +160,17 @@ func (w *Workflow) Select(targets []string) (*engine.Graph, []Output, hcl.Diagno
 	return graph, outputs, diags
 }
 
+// Everything names, for Select, the outputs and all nodes that no conditional may pass over.
+func (w *Workflow) Everything() (names []string) {
+	for _, output := range w.Outputs {
+		names = append(names, "output."+output.Name)
+	}
+	for _, node := range w.unconditionalNodes() {
+		names = append(names, node.Name)
+	}
+	return names
+}
+
 // unconditionalNodes leaves out the nodes that a conditional may pass over.
 func (w *Workflow) unconditionalNodes() []*engine.Node {
 	var chosen engine.Graph

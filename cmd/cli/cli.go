@@ -83,6 +83,7 @@ func (a *app) rootCommand() *cobra.Command {
 	root.AddCommand(
 		a.runCommand(),
 		a.showCommand(),
+		a.viewCommand(),
 		a.checkCommand(),
 		a.planCommand(),
 		a.auditCommand(),

@@ -25,6 +25,8 @@ type studyFlags struct {
 	updateLock bool
 	// named is true if the targets come from an argument, and not from the flag.
 	named bool
+	// everything also takes the nodes that no output needs, unless there are targets.
+	everything bool
 }
 
 func (f *studyFlags) register(command *cobra.Command) {
@@ -57,6 +59,22 @@ const (
 
 // open loads and checks a workflow, and prints all that is wrong with it.
 func (a *app) open(ctx context.Context, args []string, flags studyFlags, depth thoroughness) (*study, error) {
+	s, diags, err := a.load(ctx, args, flags, depth)
+	if err != nil {
+		return nil, a.fail(exitFailed, err)
+	}
+	s.workflow.Print(a.stderr, diags, a.color)
+	switch {
+	case ctx.Err() != nil:
+		return nil, exitInterrupted
+	case diags.HasErrors():
+		return nil, exitBadInput
+	}
+	return s, nil
+}
+
+// load is open without a word.
+func (a *app) load(ctx context.Context, args []string, flags studyFlags, depth thoroughness) (*study, hcl.Diagnostics, error) {
 	path := "."
 	if len(args) > 0 {
 		path = args[0]
@@ -65,7 +83,10 @@ func (a *app) open(ctx context.Context, args []string, flags studyFlags, depth t
 	workflow, diags := dsl.Load(path, dsl.Options{Kinds: a.kinds, Vars: flags.vars, VarFiles: flags.varFiles, WiringOnly: depth == wiringOnly, Version: Version, ReadTable: source.ReadRows,
 		Fetch: func(url string) (string, error) { return modules.Fetch(ctx, url) }})
 	if err := modules.Save(); err != nil {
-		return nil, a.fail(exitFailed, err)
+		return nil, nil, err
+	}
+	if flags.everything && len(flags.targets) == 0 {
+		flags.targets = workflow.Everything()
 	}
 	graph, outputs, more := workflow.Select(flags.targets)
 	for _, diag := range more {
@@ -97,14 +118,7 @@ func (a *app) open(ctx context.Context, args []string, flags studyFlags, depth t
 		diags = append(diags, workflow.Diagnose(problems)...)
 	}
 	a.secrets.learnFrom(s)
-	workflow.Print(a.stderr, diags, a.color)
-	switch {
-	case ctx.Err() != nil:
-		return nil, exitInterrupted
-	case diags.HasErrors():
-		return nil, exitBadInput
-	}
-	return s, nil
+	return s, diags, nil
 }
 
 // openToRun checks the flags of a run, and then its workflow.

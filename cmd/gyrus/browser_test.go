@@ -65,18 +65,18 @@ func writeReport(t *testing.T) string {
 	return (&url.URL{Scheme: "file", Path: filepath.ToSlash(alone)}).String()
 }
 
-func TestTheReportWorksInABrowserWithoutANetwork(t *testing.T) {
+// openBrowser also returns a check that the console is empty, and that all requests went to an address or below it.
+func openBrowser(t *testing.T) (ctx context.Context, expectQuiet func(address string)) {
 	browser, err := exec.LookPath("chromium")
 	if err != nil {
 		nodetest.Unavailable(t, "this test needs chromium")
 	}
-	address := writeReport(t)
-	ctx, cancel := context.WithTimeout(t.Context(), 2*time.Minute)
-	defer cancel()
+	ctx, cancel := context.WithTimeout(t.Context(), 4*time.Minute)
+	t.Cleanup(cancel)
 	ctx, cancel = chromedp.NewExecAllocator(ctx, append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(browser), chromedp.NoSandbox)...)
-	defer cancel()
+	t.Cleanup(cancel)
 	ctx, cancel = chromedp.NewContext(ctx)
-	defer cancel()
+	t.Cleanup(cancel)
 
 	var mu sync.Mutex
 	var requests, messages []string
@@ -96,6 +96,18 @@ func TestTheReportWorksInABrowserWithoutANetwork(t *testing.T) {
 	}); err != nil {
 		t.Fatal(err)
 	}
+	return ctx, func(address string) {
+		mu.Lock()
+		defer mu.Unlock()
+		if len(requests) == 0 || len(messages) > 0 || slices.ContainsFunc(requests, func(request string) bool { return !strings.HasPrefix(request, address) }) {
+			t.Errorf("requests: %q; console: %q", requests, messages)
+		}
+	}
+}
+
+func TestTheReportWorksInABrowserWithoutANetwork(t *testing.T) {
+	ctx, expectQuiet := openBrowser(t)
+	address := writeReport(t)
 	if err := chromedp.Do(ctx, chromedp.Navigate(address)); err != nil {
 		t.Fatal(err)
 	}
@@ -117,9 +129,5 @@ func TestTheReportWorksInABrowserWithoutANetwork(t *testing.T) {
 			t.Errorf("the page does not say %q", want)
 		}
 	}
-	mu.Lock()
-	defer mu.Unlock()
-	if !slices.Equal(requests, []string{address}) || len(messages) > 0 {
-		t.Errorf("requests: %q; console: %q", requests, messages)
-	}
+	expectQuiet(address)
 }

@@ -81,7 +81,8 @@ func arrange(layers [][]*vertex) float64 {
 	return right - left + 2*boxGap
 }
 
-func drawGraph(nodes []manifest.Node) string {
+// Graph draws nodes, which come inputs first, as an SVG document. The box of each has its name in data-name.
+func Graph(nodes []manifest.Node) string {
 	layers, c := layered(nodes), &chart.Canvas{}
 	width, wire := arrange(layers), chart.Style{Stroke: "#7a828c", Width: 1.2}
 	for _, v := range slices.Concat(layers...) {
@@ -104,9 +105,11 @@ func drawGraph(nodes []manifest.Node) string {
 		} else if v.node.Skipped > 0 {
 			style = chart.Style{Fill: "#f4f4f4", Stroke: "#7a828c", Dashed: true}
 		}
-		c.Rect(chart.Box{X: v.x - v.size/2, Y: top, W: v.size, H: boxHeight}, style)
-		c.Text(chart.Point{X: v.x, Y: top + 12}, v.node.Name, chart.Font{})
-		c.Text(chart.Point{X: v.x, Y: top + 26}, tally(v.node.Counts), chart.Font{Size: 10, Colour: "#555555"})
+		c.Button(v.node.Name, func() {
+			c.Rect(chart.Box{X: v.x - v.size/2, Y: top, W: v.size, H: boxHeight}, style)
+			c.Text(chart.Point{X: v.x, Y: top + 12}, v.node.Name, chart.Font{})
+			c.Text(chart.Point{X: v.x, Y: top + 26}, tally(v.node.Counts), chart.Font{Size: 10, Colour: "#555555"})
+		})
 	}
 	return c.SVG(width, float64(max(1, len(layers))-1)*layerHeight+boxHeight+boxGap, "The workflow's graph")
 }

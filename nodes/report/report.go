@@ -91,7 +91,7 @@ func (p page) write(out io.Writer, run *export.Record, dir string, kinds []*engi
 	}
 	defer root.Close()
 	budget := int64(pictureBudget)
-	p.Record, p.shown, p.Sections, p.Graph = run, show(run.Run, root, &budget), sections(run.Run), dataURL("image/svg+xml", []byte(drawGraph(run.Nodes)))
+	p.Record, p.shown, p.Sections, p.Graph = run, show(run.Run, root, &budget), sections(run.Run), dataURL("image/svg+xml", []byte(Graph(run.Nodes)))
 	p.Files, p.MoreFiles = shorten(run.Inputs, mostInputs)
 	for _, earlier := range run.Earlier {
 		p.Former = append(p.Former, formerRun{earlier, show(earlier, root, &budget)})

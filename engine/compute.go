@@ -50,7 +50,7 @@ func (r *run) compute(ctx context.Context, inst *Instance, args any, in ingredie
 	rec := record{ingredients: in, Notes: env.notes, Raised: env.raised}
 	seconds := min(time.Since(started)*time.Duration(1+env.helped.Load()), processorTime()-processorBefore).Seconds()
 	session.Defer()
-	if rec.Parts, rec.payloads, err = writeParts(session, inst.Node.Kind, value); err == nil {
+	if rec.Parts, rec.payloads, rec.unread, err = writeParts(session, inst.group.step, value); err == nil {
 		rec.Seconds = time.Since(started).Seconds()
 		err = r.place(inst, &rec, session, seconds, restoring)
 	}
@@ -82,11 +82,12 @@ func setInput(node *Node, args any, input Input, coords Coords, value any) error
 	return nil
 }
 
-func writeParts(session *codec.Session, kind *Kind, result any) (parts []part, payloads []cache.Ref, err error) {
-	listed := map[cache.Ref]bool{}
+// writeParts also marks the payloads that belong only to side ports which no node reads.
+func writeParts(session *codec.Session, s *step, result any) (parts []part, payloads []cache.Ref, unread map[cache.Ref]bool, err error) {
+	kind, unread := s.node.Kind, map[cache.Ref]bool{}
 	write := func(name string, value reflect.Value) error {
 		p := part{Name: name}
-		for _, port := range kind.Ports {
+		for at, port := range kind.Ports {
 			var content any
 			if port.field >= 0 {
 				content = value.Elem().Field(port.field).Interface()
@@ -99,8 +100,9 @@ func writeParts(session *codec.Session, kind *Kind, result any) (parts []part, p
 			}
 			p.Ports = append(p.Ports, stored)
 			for _, ref := range needs {
-				if !listed[ref] {
-					listed[ref], payloads = true, append(payloads, ref)
+				before, listed := unread[ref]
+				if unread[ref] = (before || !listed) && at > 0 && !slices.Contains(s.portsRead, at); !listed {
+					payloads = append(payloads, ref)
 				}
 			}
 		}
@@ -114,5 +116,5 @@ func writeParts(session *codec.Session, kind *Kind, result any) (parts []part, p
 	for i := 0; kind.Emits && err == nil && i < all.Len(); i++ {
 		err = write(all.Index(i).FieldByName("Name").String(), all.Index(i).FieldByName("Value"))
 	}
-	return parts, payloads, err
+	return parts, payloads, unread, err
 }

@@ -155,6 +155,7 @@ type record struct {
 	Pinned bool  `json:"pinned,omitempty"`
 
 	payloads []cache.Ref
+	unread   map[cache.Ref]bool
 	holds    []func()
 }
 

@@ -35,8 +35,8 @@ type Spec struct {
 	ResultType func(*Node) string
 }
 
-// NoMethods, as a Spec's Methods, keeps a step that changes no result out of
-// the methods.
+// NoMethods is the Methods of a step that changes no result, and keeps it out
+// of the methods.
 const NoMethods = "{{/* no sentence */}}"
 
 // RunsPrograms is the trait of a kind that runs the program in its argument

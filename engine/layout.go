@@ -16,12 +16,13 @@ type Layout struct {
 
 // step is a node within a layout.
 type step struct {
-	node    *Node
-	index   int // in the layout
-	target  bool
-	sampled bool       // by Preview
-	inputs  []*step    // parallel to node.Inputs
-	dims    dimensions // of its results
+	node      *Node
+	index     int // in the layout
+	target    bool
+	portsRead []int      // by other nodes
+	sampled   bool       // by Preview
+	inputs    []*step    // parallel to node.Inputs
+	dims      dimensions // of its results
 	// added names the dimension of a kind with Parts or a Branch.
 	added  string
 	groups []*group
@@ -95,6 +96,9 @@ func Expand(ctx context.Context, graph *Graph) (*Layout, []Problem) {
 			continue
 		}
 		s.checkInstances(&problems)
+		for i, input := range s.inputs {
+			input.portsRead = append(input.portsRead, node.Inputs[i].From.Port)
+		}
 		layout.steps, layout.byNode[node] = append(layout.steps, s), s
 		for _, g := range s.groups {
 			g.index, layout.size = layout.size, layout.size+1

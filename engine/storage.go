@@ -85,7 +85,9 @@ func (r *run) place(inst *Instance, rec *record, session *codec.Session, seconds
 		}
 		var kept bool
 		var err error
-		if keepBulk || keep == StoreWorthwhile && payload.Size <= smallPayload {
+		// What nobody reads of a dear result is kept only in a small study.
+		spare := rec.Dear && !whole && rec.unread[payload.Ref] && payload.Size > smallPayload
+		if keepBulk && (!spare || r.allowance.covers(inst, payload.Size)) || keep == StoreWorthwhile && payload.Size <= smallPayload {
 			kept, err = r.opts.Cache.Keep(payload.Ref, payload.Parts, rec.worth())
 		}
 		// Only a result that must not be made twice has to fit under a ceiling,

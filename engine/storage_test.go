@@ -261,3 +261,21 @@ func TestTheTimeLeftFallsToNothing(t *testing.T) {
 		t.Errorf("30 more instances are forecast as %+v", f)
 	}
 }
+
+func TestALargeStudyKeepsOnlyThePortsOfADearResultThatItReads(t *testing.T) {
+	type both struct {
+		Main *number `port:"main"`
+		Side *number `port:"side"`
+	}
+	adds, _, _ := kinds(nil)
+	dear := NewKind(Spec{Name: "dear", Traits: []string{Dear}}, func(a *add, _ context.Context, _ *Env) (*both, error) {
+		return &both{newNumber(a.Plus), &number{slices.Repeat([]float32{float32(a.Plus)}, bulkBytes/4)}}, nil
+	})
+	dir, source := t.TempDir(), subjects(dear, 50)
+	last := node("last", adds, nil, source)
+	for port, want := range []int{0, 50} {
+		last.Inputs[0].From.Port = port
+		execute(t.Context(), t, dir, Options{}, last)
+		expectCount(t, "stored", bulkFiles(dir), want)
+	}
+}

@@ -50,8 +50,8 @@ func (a *app) plan(ctx context.Context, args []string, flags runFlags, listInsta
 	for i, node := range outcome.Nodes() {
 		planned.Nodes[i].Reasons = reasons(outcome.Instances(node), listInstances)
 		forecast := outcome.Forecast(node)
-		planned.Nodes[i].estimate.add(forecast)
-		planned.estimate.add(forecast)
+		planned.Nodes[i].add(forecast)
+		planned.add(forecast)
 	}
 	if flags.asJSON {
 		err = a.printJSON(planned)

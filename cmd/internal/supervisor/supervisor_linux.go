@@ -129,8 +129,11 @@ func kernelKills() string {
 
 // await passes the first signal on, and ends the child at the second.
 func await(command *exec.Cmd, signals <-chan os.Signal) (interrupted bool) {
-	ended := make(chan error)
-	go func() { ended <- command.Wait() }()
+	ended := make(chan struct{})
+	go func() {
+		_ = command.Wait() // its state tells how it ended
+		close(ended)
+	}()
 	for {
 		select {
 		case <-ended:

@@ -61,9 +61,10 @@ func New(graph *engine.Graph, layout *engine.Layout, permutations int) (*Plan, e
 	}
 	for _, node := range r.needed {
 		node.Strict = false
-		if node.Kind.Name == "train" {
+		switch node.Kind.Name {
+		case "train":
 			r.targets = append(r.targets, r.texts(node, "target")...)
-		} else if node.Kind.Name == "epoch" {
+		case "epoch":
 			r.findCutters(node)
 		}
 	}

@@ -43,7 +43,8 @@ func (s *standardize) Run(_ context.Context, env *engine.Env) (*standardized, er
 		return &standardized{signal, &data.Model{Method: "standardize"}}, err
 	}
 	scale := &scaler{Groups: epochs.Axes[0].Len(), DDOF: s.DDOF}
-	out, model := epochs, data.NewModel("standardize", epochs)
+	model := data.NewModel("standardize", epochs)
+	var out *data.Epochs
 	var err error
 	if s.Per == "trial" {
 		model.Transformer = scale
@@ -115,7 +116,8 @@ func (s *scaler) moments(trials int, trial func(i int) []float32) (means, factor
 	}
 	for group, squares := range factors {
 		// A spread within the rounding of the mean is no signal.
-		if factors[group] = 0; squares > float64(count)*math.Pow(dsp.Rounding/4*means[group], 2) {
+		rounding := dsp.Rounding / 4 * means[group]
+		if factors[group] = 0; squares > float64(count)*rounding*rounding {
 			factors[group] = math.Sqrt(float64(count-s.DDOF) / squares)
 		}
 	}

@@ -233,7 +233,7 @@ func warnOfUnknownClasses(env *engine.Env, known []string, trials *data.Epochs) 
 // predictEach gives a row of probabilities for each trial, in parallel.
 func predictEach(env *engine.Env, trials *data.Epochs, classes int, predict func(dst []float64, features []float32)) ([][]float64, error) {
 	const batch = 256 // a prediction can be quicker than handing it out
-	rows := slices.Collect(slices.Chunk(make([]float64, len(trials.Trials)*classes), classes))
+	rows := slices.AppendSeq(make([][]float64, 0, len(trials.Trials)), slices.Chunk(make([]float64, len(trials.Trials)*classes), classes))
 	return rows, env.Parallel((len(rows)+batch-1)/batch, func(_, part int) error {
 		for i := part * batch; i < min(len(rows), (part+1)*batch); i++ {
 			predict(rows[i], trials.At(i, nil))

@@ -217,6 +217,13 @@ func (e *encoder) list(v reflect.Value) {
 		e.body = append(e.head(tagFloats, len(list)), asBytes(list)...)
 	default:
 		e.body = e.head(tagList, v.Len())
+		if rows, ok := reflect.TypeAssert[[][]float64](v); ok { // growing by steps would copy them several times
+			size := 0
+			for _, row := range rows {
+				size += 8*len(row) + binary.MaxVarintLen64
+			}
+			e.body = slices.Grow(e.body, size)
+		}
 		for i := range v.Len() {
 			e.value(v.Index(i))
 		}

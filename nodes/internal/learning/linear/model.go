@@ -20,7 +20,17 @@ func (m *Model) Predict(dst []float64, features []float32) {
 	for class, weights := range m.Weights {
 		dst[class] = simd.Dot(features, weights) + m.Intercepts[class]
 	}
-	Softmax(dst)
+	// This is Softmax without its logarithm, which a million predictions would feel.
+	top, sum := floats.Max(dst), 0.0
+	for class, score := range dst {
+		if dst[class] = 1; score-top != 0 {
+			dst[class] = math.Exp(score - top)
+		}
+		sum += dst[class]
+	}
+	for class := range dst {
+		dst[class] /= sum
+	}
 }
 
 // Softmax turns scores into probabilities in place, and returns the log of

@@ -2,7 +2,6 @@
 package metrics
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -62,31 +61,43 @@ func (c Confusion) Summary() (s Summary) {
 // AUC is the area under the ROC curve of each class against the rest,
 // averaged over the classes that have trials. Ties count half.
 func AUC(labels []int, probabilities [][]float64) float64 {
-	classes := slices.Compact(slices.Sorted(slices.Values(labels)))
-	if len(classes) == 2 && len(probabilities[0]) == 2 {
+	present := make([]bool, len(probabilities[0]))
+	for _, label := range labels {
+		present[label] = true
+	}
+	var classes []int
+	for class := range present {
+		if present[class] {
+			classes = append(classes, class)
+		}
+	}
+	if len(classes) == 2 && len(present) == 2 {
 		classes = classes[1:] // the first class's curve mirrors it
 	}
-	order, total := make([]int, len(labels)), 0.0
-	for i := range order {
-		order[i] = i
-	}
+	scores, total := make([]float64, len(labels)), 0.0
 	for _, class := range classes {
-		score := func(i int) float64 { return probabilities[i][class] }
-		slices.SortFunc(order, func(a, b int) int { return cmp.Compare(score(a), score(b)) })
-		var positives, negatives, wins float64
-		for start, end := 0, 0; start < len(order); start = end {
-			var tiedPositives, tiedNegatives float64
-			for ; end < len(order) && cmp.Compare(score(order[end]), score(order[start])) == 0; end++ {
-				if labels[order[end]] == class {
-					tiedPositives++
-				} else {
-					tiedNegatives++
-				}
+		first, last := 0, len(scores)
+		for i, label := range labels {
+			if label == class {
+				scores[first], first = probabilities[i][class], first+1
+			} else {
+				scores[last-1], last = probabilities[i][class], last-1
 			}
-			wins += tiedPositives * (negatives + tiedNegatives/2)
-			positives, negatives = positives+tiedPositives, negatives+tiedNegatives
 		}
-		total += wins / (positives * negatives)
+		positives, negatives := scores[:first], scores[first:]
+		slices.Sort(positives)
+		slices.Sort(negatives)
+		below, upTo, halfWins := 0, 0, 0
+		for _, score := range positives {
+			for below < len(negatives) && negatives[below] < score {
+				below++
+			}
+			for upTo < len(negatives) && negatives[upTo] <= score {
+				upTo++
+			}
+			halfWins += below + upTo
+		}
+		total += float64(halfWins) / 2 / (float64(len(positives)) * float64(len(negatives)))
 	}
 	return total / float64(len(classes))
 }

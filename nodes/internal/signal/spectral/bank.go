@@ -50,7 +50,10 @@ func NewBank(wavelets []Wavelet, length int) *Bank {
 }
 
 // Scratch is the memory of one call of Convolve at a time.
-type Scratch struct{ spectrum, result []simd.Complexes }
+type Scratch struct {
+	spectrum, result []simd.Complexes
+	sums             []float64
+}
 
 // Convolve shows visit the result for each wavelet in turn, with a lane for each
 // of up to simd.FourierLanes rows.

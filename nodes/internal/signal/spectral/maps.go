@@ -5,6 +5,7 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"github.com/gyrus/gyrus/nodes/internal/numeric/linalg"
 	"github.com/gyrus/gyrus/nodes/internal/numeric/simd"
 )
 
@@ -36,7 +37,8 @@ func (m Maps) Power(s *Scratch, dst, trials [][]float32) {
 
 // MeanPower gives the mean of the trials' maps.
 func (m Maps) MeanPower(s *Scratch, dst []float32, trials [][]float32) {
-	times, sums := m.times(), make([]float64, len(dst))
+	s.sums = linalg.Zeros(s.sums, len(dst))
+	times, sums := m.times(), s.sums
 	for group := range slices.Chunk(trials, simd.FourierLanes) {
 		m.Convolve(s, group, func(wavelet int, result []simd.Complexes) {
 			row := sums[wavelet/m.Tapers*times:][:times]

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"os"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -61,7 +60,7 @@ func (w *Workflow) loadModule(path, fence string, parent *module, call *hclsynta
 	if call != nil {
 		from, m.prefix = call.Body.Attributes["source"].Expr.Range().Ptr(), parent.prefix+"module."+call.Labels[0]+"."
 	}
-	files, err := Files(path, false)
+	files, err := w.opts.FilesOf(path)
 	if err == nil && len(files) == 0 {
 		err = fmt.Errorf("%s holds no .hcl file", path)
 	}
@@ -69,7 +68,7 @@ func (w *Workflow) loadModule(path, fence string, parent *module, call *hclsynta
 		w.diags = append(w.diags, problem(from, "cannot read the workflow: "+err.Error(), "Give a .hcl file or a folder of them; `gyrus init` writes an example."))
 		return nil
 	}
-	if info, err := os.Stat(path); err == nil && !info.IsDir() {
+	if w.opts.isFile(path) {
 		m.shown = filepath.Dir(path)
 	}
 	m.dir, _ = filepath.Abs(m.shown) // reading has just worked

@@ -29,13 +29,19 @@ func Files(path string, withVarFiles bool) ([]string, error) {
 	entries, err := os.ReadDir(path)
 	var files []string
 	for _, entry := range entries {
-		name := strings.ToLower(entry.Name())
-		if !entry.IsDir() && name[0] != '.' && strings.HasSuffix(name, ".hcl") && (withVarFiles || !strings.HasSuffix(name, ".vars.hcl")) {
+		if !entry.IsDir() && isWorkflowFile(entry.Name(), withVarFiles) {
 			files = append(files, filepath.Join(path, entry.Name()))
 		}
 	}
 	return files, err
 }
+
+func isWorkflowFile(name string, withVarFiles bool) bool {
+	name = strings.ToLower(name)
+	return name[0] != '.' && strings.HasSuffix(name, ".hcl") && (withVarFiles || !strings.HasSuffix(name, ".vars.hcl"))
+}
+
+func noTextFile(path string) error { return fmt.Errorf("%s is not a text file of at most 1 MB", path) }
 
 // readSource returns a file as UTF-8 with plain line ends, however an editor
 // saved it. Guessed is true if it had to be read as Windows-1252.
@@ -43,7 +49,7 @@ func readSource(path string) (text []byte, guessed bool, err error) {
 	if info, err := os.Stat(path); err != nil {
 		return nil, false, err
 	} else if !info.Mode().IsRegular() || info.Size() > maxFileSize {
-		return nil, false, fmt.Errorf("%s is not a text file of at most 1 MB", path)
+		return nil, false, noTextFile(path)
 	}
 	if text, err = os.ReadFile(path); err != nil {
 		return nil, false, err
@@ -54,7 +60,7 @@ func readSource(path string) (text []byte, guessed bool, err error) {
 
 // parse reads one file. It returns nil after reporting a syntax error.
 func (w *Workflow) parse(path string, from *hcl.Range) *hclsyntax.Body {
-	text, guessed, err := readSource(path)
+	text, guessed, err := w.opts.Read(path)
 	if err != nil {
 		w.diags, w.parsed = append(w.diags, problem(from, err.Error(), "Give the path of a .hcl file.")), false
 		return nil
@@ -115,8 +121,11 @@ func Decode(path string, settings any) (*Workflow, hcl.Diagnostics) {
 
 // Format returns a file's text in the standard layout, as UTF-8. The workflow
 // serves only to print the diagnostics.
-func Format(path string) ([]byte, *Workflow, hcl.Diagnostics) {
-	w := &Workflow{files: map[string]*hcl.File{}}
+func Format(path string) ([]byte, *Workflow, hcl.Diagnostics) { return Options{}.Format(path) }
+
+// Format is the package's Format for a text that may be Unsaved.
+func (o Options) Format(path string) ([]byte, *Workflow, hcl.Diagnostics) {
+	w := &Workflow{opts: o, files: map[string]*hcl.File{}}
 	if w.parse(path, nil) == nil {
 		return nil, w, w.diags
 	}

@@ -95,8 +95,8 @@ func (m *module) settingOf(v *variable) (setting, hcl.Diagnostics) {
 		value, diags := scope.evaluate(attr.Expr)
 		return setting{value, scope.dir, attr.Expr.Range().Ptr()}, diags
 	}
-	if m.call != nil {
-		return setting{value: cty.DynamicVal}, nil // reported at the call
+	if m.call != nil || m.w.opts.Draft {
+		return setting{value: cty.DynamicVal}, nil // a module's is reported at the call
 	}
 	return setting{}, hcl.Diagnostics{problem(v.block.DefRange().Ptr(), fmt.Sprintf("var.%s has no value", name),
 		strings.TrimSpace(fmt.Sprintf("Set it with --var %s=VALUE, or give it a default. %s", name, m.w.literal(v.block.Body, "description"))))}

@@ -3,7 +3,6 @@ package dsl
 
 import (
 	"fmt"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -28,6 +27,10 @@ type Options struct {
 	Fetch func(source string) (dir string, err error)
 	// ReadTable serves read_table.
 	ReadTable TableReader
+	// Unsaved holds an editor's texts, with plain line ends, by the paths that they stand in for.
+	Unsaved map[string][]byte
+	// Draft takes a variable that has no value as unknown, and checks what does not depend on it.
+	Draft bool
 }
 
 // Workflow is a loaded workflow with its modules.
@@ -75,7 +78,7 @@ func Load(path string, opts Options) (*Workflow, hcl.Diagnostics) {
 	}
 	w.Path, _ = filepath.Abs(path) // it fails only without a working folder, and then so does reading
 	w.Title, w.Dir = filepath.Base(w.Path), w.Path
-	if info, err := os.Stat(path); err == nil && !info.IsDir() {
+	if opts.isFile(path) {
 		w.Title, w.Dir = strings.TrimSuffix(w.Title, filepath.Ext(w.Title)), filepath.Dir(w.Path)
 	}
 	w.parsed = true

@@ -89,6 +89,7 @@ func (a *app) rootCommand() *cobra.Command {
 		a.auditCommand(),
 		a.graphCommand(),
 		a.fmtCommand(),
+		a.lspCommand(),
 		a.nodesCommand(),
 		a.initCommand(),
 		a.inspectCommand(),

@@ -29,6 +29,7 @@ func all() []benchmark {
 		complexityBenchmarks(),
 		sourceBenchmarks(),
 		multiverseBenchmarks(),
+		lookingBenchmarks(),
 		studyBenchmarks(),
 	)
 }

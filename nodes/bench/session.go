@@ -82,13 +82,22 @@ func (s *session) measure(env []string, args ...string) (process, error) {
 	return p, err
 }
 
-// gyrus runs the command, which it builds on first use, in the session's folder.
-func (s *session) gyrus(args ...string) (process, error) {
+// binary builds the command on first use.
+func (s *session) binary() (string, error) {
 	binary := filepath.Join(s.root, "gyrus")
 	if _, err := os.Stat(binary); err != nil {
 		if text, err := exec.Command("go", "build", "-o", binary, "./cmd/gyrus").CombinedOutput(); err != nil {
-			return process{}, fmt.Errorf("run this from the repository's root: %w\n%s", err, text)
+			return "", fmt.Errorf("run this from the repository's root: %w\n%s", err, text)
 		}
+	}
+	return binary, nil
+}
+
+// gyrus runs the command in the session's folder.
+func (s *session) gyrus(args ...string) (process, error) {
+	binary, err := s.binary()
+	if err != nil {
+		return process{}, err
 	}
 	return s.measure(append(os.Environ(), "GYRUS_CACHE="+s.path("cache")), slices.Concat([]string{binary}, args, []string{"--jobs", strconv.Itoa(s.threads)})...)
 }

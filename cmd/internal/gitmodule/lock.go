@@ -13,6 +13,9 @@ import (
 	"github.com/gyrus/gyrus/engine/lockfile"
 )
 
+// NotFetched starts the error about a module that is not there, if Offline is set.
+const NotFetched = "this module has not been fetched"
+
 // Modules fetches the git modules of one workflow.
 type Modules struct {
 	// Dir is the workflow's folder.
@@ -21,6 +24,8 @@ type Modules struct {
 	CacheDir func() (string, error)
 	// Update resolves each ref anew, where the lock would otherwise decide.
 	Update bool
+	// Offline finds only what the lock pins and the cache holds.
+	Offline bool
 	// Say tells the user what is fetched and pinned.
 	Say func(format string, args ...any)
 
@@ -66,6 +71,9 @@ func (m *Modules) Fetch(ctx context.Context, source string) (dir string, err err
 			return m.resolved[source], refusePointers(m.resolved[source])
 		}
 		a.ref = pinned.Commit
+	}
+	if m.Offline {
+		return "", engine.Errorf("%s, so it is not checked", NotFetched).Fix("Run `gyrus lock`.")
 	}
 	m.Say("Fetching %s", source)
 	fetched, err := a.install(ctx, store)

@@ -3,6 +3,7 @@ package matfile
 import (
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/gyrus/gyrus/nodes/internal/formats/binio"
@@ -79,9 +80,39 @@ func (c *converter) dataset(object *hdf5.Object, class string, depth int) (*ndar
 	if object.IsReference {
 		a.Kind, a.Why = ndarray.Cell, class
 	} else {
-		setText(a, units)
+		setTexts(a, units, numpyWidth(string(object.Attributes["Python.numpy.UnderlyingType"].Text(0, 64))))
 	}
 	return a, err
+}
+
+// numpyWidth gives the letters in a NumPy type such as "str928", whose number
+// counts bits, or 0 for any other type.
+func numpyWidth(dtype string) int {
+	for prefix, bitsPerLetter := range map[string]int{"str": 32, "bytes": 8} {
+		if bits, err := strconv.Atoi(strings.TrimPrefix(dtype, prefix)); err == nil {
+			return bits / bitsPerLetter
+		}
+	}
+	return 0
+}
+
+// setTexts is setText for rows that may each hold several texts of one width,
+// which is how Python's hdf5storage writes an array of strings.
+func setTexts(a *ndarray.Array, units []rune, width int) {
+	rows, letters := a.Shape[0], a.Shape[1]
+	if len(a.Shape) > 2 || width <= 0 || letters <= width || letters%width != 0 || rows == 0 || len(units) != rows*letters {
+		setText(a, units)
+		return
+	}
+	for block := range slices.Chunk(units, rows*width) {
+		column := &ndarray.Array{Shape: []int{rows, width}}
+		setText(column, block)
+		a.Text = append(a.Text, column.Text...)
+	}
+	a.Kind, a.Shape = ndarray.Text, []int{rows, letters / width}
+	if rows == 1 {
+		a.Shape = a.Shape[1:]
+	}
 }
 
 // group reads a struct. In one of several elements, each field is a list of

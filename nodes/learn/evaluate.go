@@ -18,6 +18,7 @@ A trial's crops are averaged first. The columns are trials, correct, accuracy, b
 against the rest, averaged), kappa, chance (the share of the commonest class), p_value (one-sided binomial
 against chance) and leaky. The p-value counts each trial once, or each subject, block or other unit within which
 the label is constant. Folds are not independent, so it is a guide; "gyrus audit" gives a stricter one.
+A model that knows none of the trials' labels is an error.
 
 A regression has trials, r (Pearson's), r2 (the share of variance that is explained), mean_error (the mean
 absolute error) and leaky. A model for each time gives a row for each time, and test_time. Both leave the other
@@ -48,7 +49,7 @@ func (e *evaluate) Run(_ context.Context, env *engine.Env) (*evaluation, error) 
 	classes, first := classesOf(e.Input), e.Input[0]
 	var samples []*sample
 	var scored, copied []data.Trial
-	biased := false
+	biased, known := false, first.Value.Target != ""
 	byPlace := map[string]*sample{}
 	for _, member := range e.Input {
 		if err := data.SameAxes(first.Value.Positions, member.Value.Positions, first.Coords.String(), member.Coords.String()); err != nil || member.Value.Target != first.Value.Target {
@@ -63,6 +64,7 @@ func (e *evaluate) Run(_ context.Context, env *engine.Env) (*evaluation, error) 
 			return nil, err
 		}
 		for i, trial := range held.Trials {
+			known = known || slices.Contains(held.Classes, trial.Label)
 			coords := places[i]
 			s := byPlace[coords.String()]
 			if s == nil {
@@ -77,6 +79,11 @@ func (e *evaluate) Run(_ context.Context, env *engine.Env) (*evaluation, error) 
 		} else if !e.forChoice {
 			biased = noteBias(env, held) || biased
 		}
+	}
+	if !known {
+		labels, _ := (&data.Epochs{Trials: scored}).Classes()
+		return nil, engine.BadArg("input", "the model knows none of the trials' labels: it learned %s, and they have %s", engine.QuoteAll(first.Value.Classes), engine.QuoteAll(labels)).
+			Fix("Give the classes the same names on both sides, with relabel, or for images with list.")
 	}
 	// A few matches among many trials may be chance, and would hardly move a score.
 	if 200*len(copied) > len(scored) && (len(copied) > 1 || len(scored) < 20) {

@@ -58,8 +58,8 @@ type expression struct {
 
 func (m *module) prepare(expr hcl.Expression) *expression {
 	e := &expression{Expression: expr, context: baseContext.NewChild()}
-	if callsReadTable(expr) {
-		e.context.Functions = map[string]function.Function{"read_table": m.readTableFunc()}
+	if readsFiles(expr) {
+		e.context.Functions = map[string]function.Function{"read_table": m.readTableFunc(), "exists": m.existsFunc()}
 	}
 	roots := map[string]map[string]cty.Value{}
 	moduleOutputs := map[string][]string{}

@@ -9,7 +9,7 @@ import (
 )
 
 // baseContext holds only pure functions: none reads a file, the clock, the
-// environment or a generator. prepare adds read_table.
+// environment or a generator. prepare adds read_table and exists.
 var baseContext = &hcl.EvalContext{Functions: map[string]function.Function{
 	"abs": stdlib.AbsoluteFunc, "ceil": stdlib.CeilFunc, "floor": stdlib.FloorFunc, "log": stdlib.LogFunc,
 	"max": stdlib.MaxFunc, "min": stdlib.MinFunc, "parseint": stdlib.ParseIntFunc, "pow": stdlib.PowFunc, "signum": stdlib.SignumFunc,

@@ -38,11 +38,11 @@ func (w *Workflow) Tables() map[string][]byte {
 	return maps.Clone(w.tables.contents)
 }
 
-func callsReadTable(expr hcl.Expression) (calls bool) {
+func readsFiles(expr hcl.Expression) (calls bool) {
 	if syntax, ok := expr.(hclsyntax.Node); ok {
 		_ = hclsyntax.VisitAll(syntax, func(node hclsyntax.Node) hcl.Diagnostics {
 			call, ok := node.(*hclsyntax.FunctionCallExpr)
-			calls = calls || ok && call.Name == "read_table"
+			calls = calls || ok && (call.Name == "read_table" || call.Name == "exists")
 			return nil
 		})
 	}

@@ -86,3 +86,13 @@ func TestASavedGeneratorDrawsTheSameImages(t *testing.T) {
 		t.Errorf("%d images, and a file of %+v: %v", len(want.Trials), config, err)
 	}
 }
+
+func TestAGeneratorThatIgnoresItsConditionHasCollapsed(t *testing.T) {
+	const noise = "weighted_gaussian {}"
+	// A sigmoid of a sigmoid, and so on, is all but constant.
+	run := nodetest.Must(t, imageStudy(t, noise, noise+strings.Repeat("\nactivation { function = \"sigmoid\" }", 6)))
+	variety := run.Column("gan.shapes.variety", "variety").Numbers
+	if notes := run.Notes("gan.shapes"); !strings.Contains(notes, "has collapsed") || !(slices.Max(variety) < 0.01) {
+		t.Errorf("the variety is %v, and the notes are %q", variety, notes)
+	}
+}

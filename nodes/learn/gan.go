@@ -21,7 +21,10 @@ It learns from the train and validation trials. The discriminator sees images al
 generated ones and the classes apart. Its loss is the binary cross-entropy of real images plus that of generated
 ones, plus the cross-entropy of the real images' classes. The generator's is the binary cross-entropy of its
 images being taken for real, plus the cross-entropy of their classes. Each batch updates the discriminator and
-then the generator. An interrupted training resumes.`
+then the generator. An interrupted training resumes.
+
+The result can depend strongly on the seed, so train several. It warns of a collapse: a class whose generated
+images vary less than a fifth as much as its real ones. Noise varies too, so variety is no sign of good images.`
 
 const ganMethods = `A conditional GAN was trained for {{.epochs}} epochs with Adam
 (learning rate {{.learning_rate}}, batch {{.batch}}); its discriminator also classified the images.
@@ -49,6 +52,7 @@ type trainedGAN struct {
 	Model   *data.Model `port:"model" doc:"The generator, for generate."`
 	History *data.Table `port:"history" doc:"epoch, network, head and loss."`
 	Layers  *data.Table `port:"layers" doc:"network, and the columns of train's layers."`
+	Variety *data.Table `port:"variety" doc:"For each label: images (at most 64 train trials), the standard deviation of a pixel among the generated and the real ones, and variety, their ratio."`
 }
 
 func (*gan) Memory(int64) int64 { return 4 * networkMemory }
@@ -166,7 +170,10 @@ func (g *gan) Run(_ context.Context, env *engine.Env) (*trainedGAN, error) {
 	if err != nil {
 		return nil, explainFailure(err, c.trials, nil)
 	}
-	out := &trainedGAN{c.model, data.NewTable(data.NumberColumn("epoch", ""), data.TextColumn("network"), data.TextColumn("head"), data.NumberColumn("loss", "")), &data.Table{}}
+	out := &trainedGAN{c.model, data.NewTable(data.NumberColumn("epoch", ""), data.TextColumn("network"), data.TextColumn("head"), data.NumberColumn("loss", "")), &data.Table{}, nil}
+	if out.Variety, err = g.variety(env, c, network); err != nil {
+		return nil, err
+	}
 	out.Model.Transformer, out.Model.Classes = &generator{network}, c.classes
 	out.Model.Lineage = out.Model.Lineage.With(data.NewFit(env, "gan", c.trials.Trials))
 	for i, l := range epochs {

@@ -13,6 +13,7 @@ import (
 	"github.com/gyrus/gyrus/nodes/data"
 	"github.com/gyrus/gyrus/nodes/internal/learning/nn"
 	"github.com/gyrus/gyrus/nodes/internal/numeric/seeded"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/sliceops"
 )
 
 const networkDoc = `A neural network, trained with Adam on the cross-entropy. Its layers are blocks, in order. It ends in a dense layer with a unit for each class, which is added unless the last layer is a dense one without an activation. With a target it ends in one unit, and minimises the squared error of the standardised target. Standardize its input.`
@@ -38,6 +39,7 @@ type network struct {
 	Batch        int     `arg:"batch" default:"32" min:"1" doc:"Trials in a step."`
 	Steps        int     `arg:"steps,optional" min:"1" doc:"Most steps in an epoch, for trials with many crops."`
 	Patience     int     `arg:"patience,optional" min:"1" doc:"Stop after this many epochs without a lower loss on the validation trials; 10 if the split has any."`
+	HistoryBy    string  `arg:"history_by,optional" doc:"A column of the trials. The history also scores the validation trials of each of its values, with a role such as \"validation visual\"."`
 	Keep         string  `arg:"keep" default:"best" choices:"best,last" doc:"Which epoch's weights the model gets, if there are validation trials."`
 	LearningRate float64 `arg:"learning_rate" default:"0.001" above:"0" doc:"Adam's step size."`
 	Beta1        float64 `arg:"beta1" default:"0.9" min:"0" below:"1" doc:"Adam's memory of the gradient."`
@@ -162,7 +164,10 @@ func (n *network) prepare(job task) (plan *nn.Plan, training nn.Training, err er
 }
 
 func (n *network) rehearse(job task) error {
-	plan, _, err := n.prepare(job)
+	plan, training, err := n.prepare(job)
+	if err == nil {
+		_, err = n.watch(&training, job.validation)
+	}
 	if err == nil && n.Match != nil {
 		_, err = n.Match.check(plan, job)
 	}
@@ -188,6 +193,10 @@ func (n *network) fit(_ context.Context, env *engine.Env, job task) (fitted, err
 		}
 		training.Goals = append(training.Goals, goal)
 	}
+	watched, err := n.watch(&training, job.validation)
+	if err != nil {
+		return fitted{}, err
+	}
 	warnOfScale(env, job.train)
 	if training.Checkpoints, err = checkpoints(env); err != nil {
 		return fitted{}, err
@@ -201,7 +210,30 @@ func (n *network) fit(_ context.Context, env *engine.Env, job task) (fitted, err
 		history, err = trainer.Run()
 	}
 	validated := len(job.validation.Trials) > 0
-	return fitted{"network", &networkClassifier{model, scaleOf(job.values)}, validated, historyTable(history, validated), layerTable(plan.Summary())}, explainFailure(err, job.train, job.validation)
+	return fitted{"network", &networkClassifier{model, scaleOf(job.values)}, validated, historyTable(history, validated, watched), layerTable(plan.Summary())}, explainFailure(err, job.train, job.validation)
+}
+
+// watch has the training score the validation trials of each value of HistoryBy, and returns those values.
+func (n *network) watch(training *nn.Training, validation *data.Epochs) (values []string, err error) {
+	if n.HistoryBy == "" {
+		return nil, nil
+	} else if len(validation.Trials) == 0 {
+		return nil, engine.BadArg("history_by", "there are no validation trials to score").Fix("Set validation = 0.1 on the split.")
+	}
+	cells, err := data.TrialColumn(validation.Trials, "history_by", n.HistoryBy)
+	all, members := training.Validation, map[string][]int{}
+	for i, cell := range cells {
+		if all.Targets != nil || all.Labels[i] >= 0 {
+			members[cell] = append(members[cell], i)
+		}
+	}
+	values = sortedKeys(members)
+	for _, value := range values {
+		rows := members[value]
+		samples := nn.Samples{Count: len(rows), At: func(i int, buffer []float32) []float32 { return all.At(rows[i], buffer) }}
+		training.Watched = append(training.Watched, nn.Examples{Samples: samples, Labels: sliceops.Take(all.Labels, rows), Targets: sliceops.Take(all.Targets, rows)})
+	}
+	return values, err
 }
 
 func checkpoints(env *engine.Env) (nn.Checkpoints, error) {
@@ -223,13 +255,16 @@ func explainFailure(err error, trials, validation *data.Epochs) error {
 	return err
 }
 
-func historyTable(history nn.History, validated bool) *data.Table {
+func historyTable(history nn.History, validated bool, watched []string) *data.Table {
 	number := func(name string) data.Column { return data.NumberColumn(name, "") }
 	table := data.NewTable(number("epoch"), data.TextColumn("role"), number("loss"), number("accuracy"), number("auxiliary_loss"), data.BoolColumn("kept"))
 	for i, epoch := range history.Epochs {
 		table.AddRow(i+1, data.Train.String(), epoch.Train.Loss, epoch.Train.Accuracy, epoch.Auxiliary, i == history.Kept)
 		if validated {
 			table.AddRow(i+1, data.Validation.String(), epoch.Validation.Loss, epoch.Validation.Accuracy, math.NaN(), i == history.Kept)
+		}
+		for part, score := range epoch.Watched {
+			table.AddRow(i+1, data.Validation.String()+" "+watched[part], score.Loss, score.Accuracy, math.NaN(), i == history.Kept)
 		}
 	}
 	return table

@@ -191,7 +191,7 @@ func (t *train) Run(ctx context.Context, env *engine.Env) (*trained, error) {
 		model.Lineage = model.Lineage.With(t.Targets.Lineage...)
 	}
 	predictions, err := classify(env, model, trials, data.Train)
-	return &trained{model, predictions, cmp.Or(fit.history, historyTable(nn.History{}, false)), cmp.Or(fit.layers, layerTable(nil))}, err
+	return &trained{model, predictions, cmp.Or(fit.history, historyTable(nn.History{}, false, nil)), cmp.Or(fit.layers, layerTable(nil))}, err
 }
 
 // classify predicts the held-out trials, or, before a split, all trials,

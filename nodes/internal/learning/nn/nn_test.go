@@ -143,7 +143,7 @@ func TestTrainingStopsEarlyAndIgnoresTheCores(t *testing.T) {
 	if err != nil || len(history.Epochs) != history.Kept+3 {
 		t.Fatalf("history %+v, error %v", history, err)
 	}
-	kept := must(must(must(NewTrainer(par.Serial{}, want, training)).validator())())
+	kept := must(must(must(NewTrainer(par.Serial{}, want, training)).validator(training.Validation))())
 	if kept != history.Epochs[history.Kept].Validation {
 		t.Errorf("the kept weights score %v, in the history %+v", kept, history)
 	}

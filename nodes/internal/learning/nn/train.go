@@ -33,6 +33,8 @@ type Training struct {
 	Adam
 	Train, Validation Examples
 	Goals             []Goal
+	// Watched are scored after each epoch, and decide nothing.
+	Watched []Examples
 	// ClassWeights may be nil.
 	ClassWeights  []float64
 	Epochs, Batch int
@@ -57,6 +59,7 @@ type Epoch struct {
 	Train, Validation Score
 	// Auxiliary is the weighted sum of the Goals' losses.
 	Auxiliary float64
+	Watched   []Score `json:",omitempty"`
 }
 
 // History tells how a training went.
@@ -166,9 +169,15 @@ func batches(seed, epoch, count, size, most int) [][]int {
 // Run trains to the end, from the last checkpoint if there is one.
 func (t *Trainer) Run() (History, error) {
 	p, validates := &t.progress, t.Validation.Count > 0
-	validate, err := t.validator()
+	validate, err := t.validator(t.Validation)
 	if err != nil {
 		return History{}, err
+	}
+	watchers := make([]func() (Score, error), len(t.Watched))
+	for i, examples := range t.Watched {
+		if watchers[i], err = t.validator(examples); err != nil {
+			return History{}, err
+		}
 	}
 	var best []safetensors.Tensor
 	if validates && !t.KeepLast {
@@ -183,6 +192,10 @@ func (t *Trainer) Run() (History, error) {
 		row, err := t.epoch(saved)
 		if err == nil && validates {
 			row.Validation, err = validate()
+		}
+		for i := 0; err == nil && i < len(watchers); i++ {
+			row.Watched = append(row.Watched, Score{})
+			row.Watched[i], err = watchers[i]()
 		}
 		if err != nil {
 			return History{}, err
@@ -234,10 +247,10 @@ func (t *Trainer) epoch(saved *checkpoint) (row Epoch, err error) {
 	return row, nil
 }
 
-func (t *Trainer) validator() (func() (Score, error), error) {
+func (t *Trainer) validator(examples Examples) (func() (Score, error), error) {
 	var x value
 	var last tally
-	capacity := inferenceBatch(t.x.Shape, t.Validation.Count)
+	capacity := inferenceBatch(t.x.Shape, examples.Count)
 	labels, targets := make([]int, capacity), make([][]float32, capacity)
 	g, err := newGraph(t.g.run, capacity, func(g *graph) {
 		x = g.input(t.x.Shape, false)
@@ -249,11 +262,11 @@ func (t *Trainer) validator() (func() (Score, error), error) {
 	})
 	return func() (Score, error) {
 		var sum tally
-		err := g.sweep(x, t.Validation.Samples, func(index, place int) {
+		err := g.sweep(x, examples.Samples, func(index, place int) {
 			if t.Train.Labels == nil {
-				targets[place] = t.Validation.Targets[index]
+				targets[place] = examples.Targets[index]
 			} else {
-				labels[place] = t.Validation.Labels[index]
+				labels[place] = examples.Labels[index]
 			}
 		}, func(_, place int) {
 			if place == 0 {

@@ -28,7 +28,7 @@ func tinyImageStudy(vars ...string) nodetest.Setup {
 	}, vars...)}
 }
 
-// writeShapes fills the folder images with 12 files in each of two sub-folders.
+// writeShapes fills a folder with 12 files in each of two sub-folders.
 func writeShapes(t *testing.T, dir string, folders ...string) {
 	for i := range 24 {
 		picture, file := image.NewGray(image.Rect(0, 0, 20, 20)), bytes.Buffer{}
@@ -37,7 +37,7 @@ func writeShapes(t *testing.T, dir string, folders ...string) {
 		if err := png.Encode(&file, picture); err != nil {
 			t.Fatal(err)
 		}
-		writeStudyFile(t, filepath.Join(dir, "images", folders[i%2], fmt.Sprint(i/2+1, ".png")), file.Bytes())
+		writeStudyFile(t, filepath.Join(dir, folders[i%2], fmt.Sprint(i/2+1, ".png")), file.Bytes())
 	}
 }
 
@@ -51,8 +51,24 @@ func checkImageStudy(t *testing.T, setup nodetest.Setup, trials int) {
 	if all := nodetest.Value[*data.Epochs](run, "concat.paper"); len(all.Trials) != trials || all.Size() != 6*125 {
 		t.Errorf("%d trials of %s", len(all.Trials), data.DescribeAxes(all.Axes))
 	}
+	checkCurves(t, run)
 	if notes := run.Notes("image_features.shown"); !strings.Contains(notes, "not from a pretrained ResNet") {
 		t.Errorf("the notes are %q", notes)
+	}
+}
+
+// checkCurves expects Mix's one epoch to be scored on each task, on either side of the score of both.
+func checkCurves(t *testing.T, run *nodetest.Run) {
+	t.Helper()
+	const history = "module.pooled.train.sinc_eegnet.history"
+	losses := map[string]float64{}
+	for row, model := range run.Column(history, "model").Text {
+		if model == "mix" {
+			losses[run.Column(history, "role").Text[row]] = run.Column(history, "loss").Numbers[row]
+		}
+	}
+	if both := losses["validation"]; len(losses) != 4 || (losses["validation visual"]-both)*(losses["validation imagined"]-both) >= 0 {
+		t.Errorf("the losses of Mix are %v", losses)
 	}
 }
 
@@ -71,11 +87,12 @@ func TestTheImageStudyReadsRecordings(t *testing.T) {
 		}
 		writeStudyFile(t, filepath.Join(dir, subject+"_"+task+"_events.tsv"), []byte(strings.NewReplacer("\ta/", "\tclass a/", "\tb/", "\tclass b/").Replace(events)))
 	}
-	writeShapes(t, dir, "class a", "class b")
+	writeShapes(t, filepath.Join(dir, "images"), "class a", "class b")
 	checkImageStudy(t, tinyImageStudy("classes=class a,class b", "data="+dir, "recordings=edf"), 168)
 }
 
-func TestTheImageStudyReadsTheAuthorsLayout(t *testing.T) {
+// writeAuthorsFiles labels trials by number and folders of images by synset, as the authors do.
+func writeAuthorsFiles(t *testing.T, visual, imagined, images string) (dir string) {
 	dir, random, list := t.TempDir(), rand.New(rand.NewPCG(2, 2)), ""
 	var labels []float32
 	var names []string
@@ -83,16 +100,32 @@ func TestTheImageStudyReadsTheAuthorsLayout(t *testing.T) {
 		labels, names = append(labels, float32(i/12)), append(names, fmt.Sprintf("n0%d/%d", i/12, i%12+1))
 		list += fmt.Sprintf("%d/%s.JPEG\n", i/12, names[i])
 	}
-	for _, name := range []string{"Block_Sub001_Remove_Eye", "Block_Sub002_Remove_Eye", "Imagine_Sub001", "Imagine_Sub002"} {
+	for _, name := range []string{visual + "/Block_Sub001_Remove_Eye", visual + "/Block_Sub002_Remove_Eye", imagined + "/Imagine_Sub001", imagined + "/Imagine_Sub002"} {
 		samples := make([]float32, 24*6*130)
 		for i := range samples {
 			samples[i] = float32(random.NormFloat64())
 		}
 		writeMAT(t, filepath.Join(dir, name+".mat"), matNumbers("data", samples, 24, 6, 130), matNumbers("labels", labels, 1, 24), matTexts("images", names))
 	}
-	writeShapes(t, dir, "n00", "n01")
-	writeStudyFile(t, filepath.Join(dir, "list.txt"), []byte(list))
-	checkImageStudy(t, tinyImageStudy("data="+dir, "image_list="+filepath.Join(dir, "list.txt")), 96)
+	writeShapes(t, filepath.Join(dir, images), "n00", "n01")
+	writeStudyFile(t, filepath.Join(dir, images, "Image_Stimuli_Full.csv"), []byte(list))
+	return dir
+}
+
+func TestTheImageStudyReadsTheAuthorsLayout(t *testing.T) {
+	dir := writeAuthorsFiles(t, "03_Remove_Bad_Trial_and_Eye_Artifact", "04_Imagination", "Class_Images_Selected")
+	checkImageStudy(t, tinyImageStudy("data="+dir), 96)
+}
+
+func TestAJudgeThatKnowsNoLabelIsAnError(t *testing.T) {
+	dir := writeAuthorsFiles(t, ".", ".", "images")
+	setup := tinyImageStudy("data=" + dir)
+	setup.Targets = []string{"evaluate.reconstruction"}
+	nodetest.Fails(t, setup, "knows none of the trials' labels", `"n00"`, `"0"`)
+	setup.Vars = append(setup.Vars, "image_list="+filepath.Join(dir, "images", "Image_Stimuli_Full.csv"))
+	if rows := nodetest.Must(t, setup).Table("evaluate.reconstruction").Len(); rows != 8 {
+		t.Errorf("with the list there are %d scores", rows)
+	}
 }
 
 func TestSincEEGNetHasThePapersParameters(t *testing.T) {

@@ -17,6 +17,7 @@ gan "images" {
   learning_rate = var.gan.learning_rate
   beta1         = 0.5
   epsilon       = 1e-7
+  seed          = var.gan_seed
 
   generator {
     weighted_gaussian {}

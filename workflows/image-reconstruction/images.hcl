@@ -2,19 +2,19 @@
 
 images "shown" {
   path = local.image_folder
-  list = var.image_list
+  list = local.image_list
   size = var.image_size
 }
 
 images "large" {
   path = local.image_folder
-  list = var.image_list
+  list = local.image_list
   size = 224
 }
 
 images "others" {
   path = var.judge_images == null ? local.image_folder : var.judge_images
-  list = var.judge_images == null ? var.image_list : null
+  list = var.judge_images == null ? local.image_list : null
   size = var.image_size
 }
 

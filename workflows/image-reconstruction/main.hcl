@@ -8,7 +8,6 @@ locals {
   simulated    = var.data == null
   continuous   = local.simulated || var.recordings != null
   image_column = local.continuous ? "image" : "images"
-  image_folder = var.images != null || local.simulated ? var.images : "${var.data}/images"
   blocks       = "The published split: each class is one block, and its trials are dealt to train and test."
 }
 
@@ -29,10 +28,18 @@ module "clean" {
   eye_channels = var.eye_channels
 }
 
-# The authors' files hold trials that are cleaned already.
+# The authors' files hold trials that are cleaned already. They lie in the published folders, or all in one.
+
+locals {
+  published = { visual = "03_Remove_Bad_Trial_and_Eye_Artifact", imagined = "04_Imagination", images = "Class_Images_Selected" }
+  found     = local.simulated ? {} : { for part, name in local.published : part => "${var.data}/${name}" if exists("${var.data}/${name}") }
+
+  image_folder = var.images != null || local.simulated ? var.images : lookup(local.found, "images", "${var.data}/images")
+  image_list   = var.image_list == null && var.images == null && can(local.found.images) ? "${local.image_folder}/Image_Stimuli_Full.csv" : var.image_list
+}
 
 load "visual" {
-  path    = "${var.data}/Block_Sub{subject}_Remove_Eye.mat"
+  path    = "${try(local.found.visual, var.data)}/Block_Sub{subject}_Remove_Eye.mat"
   samples = "data"
   axes    = ["trial", "channel", "time"]
   labels  = "labels"
@@ -45,7 +52,7 @@ load "visual" {
 }
 
 load "imagined" {
-  path    = "${var.data}/Imagine_Sub{subject}.mat"
+  path    = "${try(local.found.imagined, var.data)}/Imagine_Sub{subject}.mat"
   samples = "data"
   axes    = ["trial", "channel", "time"]
   labels  = "labels"
@@ -100,12 +107,13 @@ concat "paper" {
 }
 
 module "pooled" {
-  source   = "./decode"
-  input    = concat.paper
-  targets  = image_features.shown
-  column   = local.image_column
-  settings = var.classifier
-  seeds    = var.seeds
+  source     = "./decode"
+  input      = concat.paper
+  targets    = image_features.shown
+  column     = local.image_column
+  settings   = var.classifier
+  seeds      = var.seeds
+  history_by = "task"
 }
 
 # Each subject's imagery, alone or with everyone's seen trials.
@@ -188,6 +196,17 @@ plot "curves" {
   title = "Cross-entropy while training on the paper's split"
 }
 
+plot "accuracy_curves" {
+  input = module.pooled.history
+  over  = ["model", "scope", "seed", "fold"]
+  type  = "line"
+  x     = "epoch"
+  y     = "accuracy"
+  color = "model"
+  panel = "role"
+  title = "Accuracy while training on the paper's split"
+}
+
 output "accuracy" {
   value       = merge.accuracy
   description = "Scores of every model on held-out seen and imagined trials. Scope is the subject whose imagery it learned from."
@@ -205,5 +224,10 @@ output "accuracy_figure" {
 
 output "curves" {
   value       = plot.curves
-  description = "Training curves (the paper's Figure 2)."
+  description = "The loss while training, also on each task's validation trials (the paper's Figure 2, below)."
+}
+
+output "accuracy_curves" {
+  value       = plot.accuracy_curves
+  description = "The same for accuracy (Figure 2, above)."
 }

@@ -73,3 +73,8 @@ output "gan_losses" {
   value       = plot.losses
   description = "Training curves of the GANs."
 }
+
+output "gan_variety" {
+  value       = gan.images.variety
+  description = "How much the generated images of a class differ from each other, as a share of how much the real ones do."
+}

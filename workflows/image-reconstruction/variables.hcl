@@ -21,7 +21,7 @@ variable "sensors" {
 variable "images" {
   type        = path
   default     = null
-  description = "Folder of the images that were shown; by default the folder images in data. Simulated trials name them CLASS/1, CLASS/2 and so on."
+  description = "Folder of the images that were shown; by default Class_Images_Selected or images, in data. Simulated trials name them CLASS/1, CLASS/2 and so on."
 }
 
 variable "image_list" {
@@ -83,14 +83,14 @@ variable "classifier" {
   })
   default = {
     filters       = 8, hidden = 64, features = 64, dropout = 0.25,
-    learning_rate = 0.003, batch = 64, epochs = 20, patience = 5,
+    learning_rate = 0.003, batch = 64, epochs = 40, patience = 40,
   }
-  description = "Number of sinc filters, units of the two dense layers, and how they are trained. The Imagine model takes half the batch."
+  description = "Number of sinc filters, units of the two dense layers, and how they are trained. The Imagine model takes half the batch. With patience below epochs it stops long before the others."
 }
 
 variable "seeds" {
   type        = number
-  default     = 2
+  default     = 1
   description = "How often each model is trained on the paper's split."
 }
 
@@ -129,6 +129,12 @@ variable "gan" {
   type        = object({ filters = number, hidden = number, dropout = number, learning_rate = number, epochs = number })
   default     = { filters = 16, hidden = 128, dropout = 0.3, learning_rate = 0.0005, epochs = 36 }
   description = "Filters of the narrowest layers (the others have 2, 4 and 8 times as many), units of the discriminator's heads, and how they are trained."
+}
+
+variable "gan_seed" {
+  type        = number
+  default     = 0
+  description = "Another value trains other GANs, whose results can differ widely."
 }
 
 variable "image_epochs" {

@@ -6,6 +6,7 @@ variable "settings" { type = any }
 variable "models" { default = ["visual", "imagine", "mix"] }
 variable "seeds" { default = 1 }
 variable "attention" { default = false }
+variable "history_by" { default = null }
 
 variable "scopes" {
   default     = ["all"]
@@ -39,6 +40,7 @@ train "sinc_eegnet" {
     epochs        = var.settings.epochs
     patience      = var.settings.patience
     keep          = "last"
+    history_by    = var.history_by
     epsilon       = 1e-7
 
     match {

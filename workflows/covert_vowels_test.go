@@ -112,6 +112,11 @@ func TestCovertVowelsReadsRecordings(t *testing.T) {
 	if before, now := len(want.Data), len(got.Data); math.Abs(float64(before-now)) > 0.5*float64(before) || pooledAccuracy(loaded)["unc001"] < 0.5 {
 		t.Errorf("the group's area has %d vertices from files and %d before, and the accuracies are %v", now, before, pooledAccuracy(loaded))
 	}
+	for name, want := range map[string]int{"evaluate.pairs": 3 * 4 * 3, "permutation_test.priors": 6, "anova.confusion": 2 * 3} {
+		if rows := loaded.Table(name).Len(); rows != want {
+			t.Errorf("%s has %d rows, want %d", name, rows, want)
+		}
+	}
 	for i, condition := range loaded.Column("merge.accuracy", "condition").Text {
 		if leaky := loaded.Column("merge.accuracy", "leaky").Cell(i); (leaky == "true") != (condition == "bestcond") {
 			t.Errorf("leaky is %s for %s", leaky, condition)

@@ -37,17 +37,23 @@ func surprise(run *nodetest.Run) float64 {
 	return (correct - trials/4) / math.Sqrt(trials*3/16)
 }
 
-// checkPeaks looks at the map of each class, within subjects.
-func checkPeaks(t *testing.T, run *nodetest.Run) {
+// checkPeaks looks at the maps of the six classes, within subjects. Some may peak outside the planted regions.
+func checkPeaks(t *testing.T, run *nodetest.Run, strays int) {
 	t.Helper()
+	hits := 0
 	for _, member := range nodetest.Values[*data.Array](run, "average.within") {
 		labels, regions, features := member.Value.Axes[0].Labels, member.Value.Axes[1].Labels, member.Value.Axes[2].Len()
 		for i, values := range slices.Collect(slices.Chunk(member.Value.Data, len(regions)*features)) {
 			peak := slices.MaxFunc(values, func(a, b float32) int { return cmp.Compare(a*a, b*b) })
-			if region := regions[slices.Index(values, peak)/features]; !slices.Contains(plantedRegions, region) {
-				t.Errorf("%s: the sensitivity of %s peaks in %s", member.Coords, labels[i], region)
+			if region := regions[slices.Index(values, peak)/features]; slices.Contains(plantedRegions, region) {
+				hits++
+			} else {
+				t.Logf("%s: the sensitivity of %s peaks in %s", member.Coords, labels[i], region)
 			}
 		}
+	}
+	if hits < 6-strays {
+		t.Errorf("%d maps peak in a planted region", hits)
 	}
 }
 
@@ -55,7 +61,8 @@ func TestSensitivityPeaksAmongAllRegions(t *testing.T) {
 	if !*wholeAtlas {
 		t.Skip("this takes a minute; add -atlas")
 	}
-	checkPeaks(t, nodetest.Must(t, nodetest.Setup{Path: "imagery-entropy", Targets: []string{"average.within"}}))
+	// The CNN was tuned on seed 0. A map of noise would hit 3 regions of 68.
+	checkPeaks(t, nodetest.Must(t, nodetest.Setup{Path: "imagery-entropy", Vars: []string{"seed=1"}, Targets: []string{"average.within"}}), 2)
 }
 
 func TestImageryEntropyFindsOnlyPlantedRegularity(t *testing.T) {
@@ -68,7 +75,7 @@ func TestImageryEntropyFindsOnlyPlantedRegularity(t *testing.T) {
 	if z := surprise(run); !(z > 3) {
 		t.Errorf("with the effect it is %.1f standard errors from chance", z)
 	}
-	checkPeaks(t, run)
+	checkPeaks(t, run, 0)
 
 	setup.Vars = smallEntropy("network={filters=[2,2],epochs=1,batch=32,steps=1,learning_rate=0.001,bins=8,raw_window=0.64,raw_step=0.64}")
 	setup.Targets = []string{"evaluate.sessions"}
@@ -91,6 +98,12 @@ func TestImageryEntropyReadsRecordingsAndAnatomy(t *testing.T) {
 	run := nodetest.Must(t, nodetest.Setup{Path: "imagery-entropy", Vars: append(vars, "data="+dir, "empty_room="+filepath.Join(dir, "001", "run-01.fif"))})
 	if rows, series := run.Table("merge.scores").Len(), nodetest.Value[*data.Signal](run, "regions.atlas"); rows != 2*2*(3+3+2) || len(series.Channels) != 8 {
 		t.Errorf("%d scores from %v", rows, series.Names())
+	}
+	if maps := nodetest.Values[*data.Array](run, "merge.power_sensitivity"); len(maps) != 4 || maps[0].Value.Axes[2].Len() != 3 {
+		t.Errorf("%d maps of band power", len(maps))
+	}
+	if ranks, means := run.Table("wilcoxon.inputs").Len(), run.Table("t_test.inputs").Len(); ranks != means {
+		t.Errorf("%d signed-rank tests beside %d t-tests", ranks, means)
 	}
 }
 

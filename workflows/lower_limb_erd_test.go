@@ -34,6 +34,9 @@ func TestLowerLimbERDReadsRecordings(t *testing.T) {
 	simulated := nodetest.Must(t, nodetest.Setup{Path: "lower-limb-erd", Vars: vars, Targets: []string{"anova.conditions"}})
 	simulated.Export("simulate.raw", "edf", filepath.Join(dir, "{subject}", "{condition}_{run}.edf"))
 	loaded := nodetest.Must(t, nodetest.Setup{Path: "lower-limb-erd", Vars: append(vars, "data="+dir)})
+	if rows := loaded.Table("anova.places").Len(); rows != 2*3 {
+		t.Errorf("%d tests of frequency and latency", rows)
+	}
 	want := map[string]float64{}
 	key := func(table *data.Table, row int) string {
 		return table.Place(row, []string{"subject", "condition", "measure"}).String()

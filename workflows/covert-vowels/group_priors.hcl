@@ -31,7 +31,7 @@ train "shuffled" {
 # Two classes at a time.
 
 merge "signals" {
-  inputs    = { eeg = bin.sensors, loo_group = module.others.currents }
+  inputs    = { eeg = bin.sensors, loo_group = module.others.currents, group = module.group.currents, bestcond = select.currents }
   dimension = "condition"
 }
 

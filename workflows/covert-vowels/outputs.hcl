@@ -18,6 +18,21 @@ output "against_sensors" {
   description = "Each condition against the sensors, paired by subject."
 }
 
+output "between_priors" {
+  value       = permutation_test.priors
+  description = "Each pair of priors, paired by subject."
+}
+
+output "confusion_anova" {
+  value       = anova.confusion
+  description = "For each task, whether its three predictions are equally common (Figure 4B)."
+}
+
+output "confusion_post_hoc" {
+  value       = anova.confusion.pairs
+  description = "Paired t-tests between those predictions, with Holm's correction."
+}
+
 output "confusion" {
   value       = plot.confusion
   description = "Which tasks are mistaken for which (Figure 4B)."
@@ -81,6 +96,26 @@ output "sensor_anova" {
 output "region_anova" {
   value       = anova.regions
   description = "The effects of region and task on the weights."
+}
+
+output "sensor_post_hoc" {
+  value       = anova.sensors.pairs
+  description = "Paired t-tests between the sensors' weights, and between the tasks', with Holm's correction (Figure 7)."
+}
+
+output "region_post_hoc" {
+  value       = anova.regions.pairs
+  description = "The same for regions."
+}
+
+output "sensor_courses" {
+  value       = plot.sensor_courses
+  description = "Each task's mean at the sensors with the largest weights (Figure 5). These trials chose them, so differences are overstated."
+}
+
+output "vertex_courses" {
+  value       = plot.vertex_courses
+  description = "The same for the currents, in the bins that the classifier sees (Figure 6)."
 }
 
 output "sensor_correlation" {

@@ -46,6 +46,12 @@ select "model" {
   over   = ["threshold", "m0", "gamma0"]
 }
 
+select "currents" {
+  input  = module.own.currents
+  scores = evaluate.validation
+  over   = ["threshold", "m0", "gamma0"]
+}
+
 evaluate "thresholds" {
   input = select.settings
   over  = local.folds

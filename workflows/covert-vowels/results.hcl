@@ -52,6 +52,16 @@ permutation_test "sensors" {
   correction = "none"
 }
 
+permutation_test "priors" {
+  input      = merge.accuracy
+  where      = !contains(["eeg", "rand_loo_group"], each.condition)
+  over       = ["subject", "condition"]
+  value      = "accuracy"
+  compare    = "condition"
+  subject    = "subject"
+  correction = "none"
+}
+
 locals {
   names = { bestcond = "Bestcond", unc001 = "Unc001", group = "Group", loo_group = "LOOgroup", rand_loo_group = "Shuffled", eeg = "Sensors" }
 }
@@ -79,6 +89,14 @@ plot "confusion" {
   type   = "confusion"
   panel  = "condition"
   rename = local.names
+}
+
+anova "confusion" {
+  input  = merge.confusion
+  over   = ["subject"]
+  by     = ["label"]
+  value  = "share"
+  within = ["predicted"]
 }
 
 summarize "settings" {
@@ -149,6 +167,53 @@ plot "region_weights" {
   value  = "weight"
   panel  = "label"
   order  = ["a", "i"]
+}
+
+# The time courses of the sensors and vertices that weigh most for each task.
+
+rows "top_sensors" {
+  input   = weights.sensors
+  by      = ["label"]
+  largest = "weight"
+}
+
+average "sensors" { input = concat.subject }
+
+rows "sensor_courses" {
+  input    = average.sensors
+  matching = rows.top_sensors
+  on       = ["channel"]
+}
+
+average "currents" { input = module.all_trials.currents }
+
+rows "vertex_courses" {
+  input    = average.currents
+  matching = rows.seeds
+  on       = ["channel"]
+}
+
+plot "sensor_courses" {
+  input = rows.sensor_courses
+  type  = "line"
+  x     = "time"
+  y     = "value"
+  color = "label"
+  panel = "channel"
+  order = ["a", "i"]
+  title = "Subject ${each.subject}"
+}
+
+plot "vertex_courses" {
+  input  = rows.vertex_courses
+  type   = "line"
+  x      = "time"
+  y      = "value"
+  color  = "label"
+  panel  = "channel"
+  order  = ["a", "i"]
+  shared = false
+  title  = "Subject ${each.subject}"
 }
 
 # Connectivity. It scores nothing, so its currents are fitted on all trials.

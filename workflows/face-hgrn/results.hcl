@@ -34,7 +34,7 @@ plot "waves" {
   color  = "label"
   panel  = "subject"
   error  = "none"
-  rename = { value = "Mean field" }
+  rename = { value = "Mean z-score" }
 }
 
 output "accuracy" {
@@ -75,5 +75,5 @@ output "channel_weights" {
 
 output "best_channel" {
   value       = plot.waves
-  description = "The class averages at each subject's best sensor (the paper's Figure 7). The sensor was chosen on these trials, so the difference is overstated."
+  description = "The class averages of the z-scored trials at each subject's best sensor (the paper's Figure 7). The sensor was chosen on these trials, so the difference is overstated."
 }

@@ -88,3 +88,11 @@ t_test "inputs" {
   compare = "input"
   subject = "subject"
 }
+
+wilcoxon "inputs" {
+  input   = merge.scores
+  over    = ["input"]
+  value   = "accuracy"
+  compare = "input"
+  subject = "subject"
+}

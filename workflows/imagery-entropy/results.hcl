@@ -14,11 +14,13 @@ plot "accuracy" {
 
 average "within" {
   input = module.paper.sensitivity
+  where = each.input == "expmse"
   over  = ["subject", "fold", "validation"]
 }
 
 average "across" {
   input = module.subjects.sensitivity
+  where = each.input == "expmse"
   over  = ["fold"]
 }
 
@@ -34,6 +36,41 @@ plot "sensitivity" {
   y      = "channel"
   panel  = "label"
   rename = { channel = "Region", feature = "IMF, component and scale" }
+}
+
+average "power_within" {
+  input = module.paper.sensitivity
+  where = each.input == "power"
+  over  = ["subject", "fold", "validation"]
+}
+
+average "power_across" {
+  input = module.subjects.sensitivity
+  where = each.input == "power"
+  over  = ["fold"]
+}
+
+merge "power_sensitivity" {
+  inputs    = { paper = average.power_within, new_subject = average.power_across }
+  dimension = "split"
+}
+
+plot "power_sensitivity" {
+  input  = merge.power_sensitivity
+  type   = "heatmap"
+  x      = "feature"
+  y      = "channel"
+  panel  = "label"
+  rename = { channel = "Region", feature = "IMF" }
+}
+
+plot "modes" {
+  input    = module.features.modes
+  where    = each.subject == var.example_subject
+  type     = "traces"
+  channels = [var.regions == null ? "precentral-lh" : var.regions[0]]
+  to       = 2
+  title    = "IMF ${each.imf}"
 }
 
 psd "modes" {
@@ -67,6 +104,11 @@ output "t_tests" {
   description = "Paired t-tests between the inputs."
 }
 
+output "wilcoxon" {
+  value       = wilcoxon.inputs
+  description = "Signed-rank tests between the inputs."
+}
+
 output "sensitivity_maps" {
   value       = plot.sensitivity
   description = "How each region's expMSE raises a class's score, averaged over subjects (panels B of Figures 3 to 6)."
@@ -78,9 +120,25 @@ output "sensitivity" {
   description = "The same by region, band (imf), component and scale."
 }
 
+output "power_sensitivity_maps" {
+  value       = plot.power_sensitivity
+  description = "How each region's band power raises a class's score (the lower halves of those panels)."
+}
+
+output "power_sensitivity" {
+  value       = merge.power_sensitivity
+  format      = "csv"
+  description = "The same by region and band (imf)."
+}
+
+output "modes" {
+  value       = plot.modes
+  description = "Two seconds of each IMF of one region (Figure 1, left)."
+}
+
 output "spectra" {
   value       = plot.spectra
-  description = "The spectra of the IMFs, averaged over regions (Figure 1)."
+  description = "The spectra of the IMFs, averaged over regions (Figure 1, right)."
 }
 
 output "correlations" {

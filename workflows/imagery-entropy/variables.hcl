@@ -81,7 +81,7 @@ variable "ensembles" {
 variable "bands" {
   type        = list(number)
   default     = [1, 2, 3]
-  description = "The IMFs that stand for gamma, beta and alpha: 1 to 3 at 200 Hz, and 2 to 4 at 400 Hz."
+  description = "The IMFs to analyse, fastest first. At 400 Hz, 2 to 4 are the paper's gamma, beta and alpha; spectra.svg shows what each holds. The simulated alpha effect lies in the second."
 }
 
 variable "scales" {

@@ -78,3 +78,14 @@ anova "conditions" {
   within     = ["condition"]
   correction = "bonferroni"
 }
+
+# The same for where and when each peak lies.
+anova "places" {
+  input      = peaks.measures
+  over       = ["subject", "condition", "measure"]
+  sweep      = { variable = ["frequency", "latency"] }
+  by         = ["measure"]
+  value      = each.variable
+  within     = ["condition"]
+  correction = "bonferroni"
+}

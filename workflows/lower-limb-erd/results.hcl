@@ -57,6 +57,16 @@ output "post_hoc" {
   description = "Paired t-tests between conditions, Bonferroni-corrected within each measure."
 }
 
+output "place_anova" {
+  value       = anova.places
+  description = "The effect of the condition on each peak's frequency and latency."
+}
+
+output "place_post_hoc" {
+  value       = anova.places.pairs
+  description = "Paired t-tests of those between conditions, Bonferroni-corrected within each measure."
+}
+
 output "peaks" {
   value       = peaks.measures
   description = "Value (%), frequency (Hz) and latency (s) of each peak (the paper's Table 1)."

@@ -61,7 +61,7 @@ train "cnn" {
 saliency "maps" {
   input = crop.crops
   model = train.cnn
-  where = each.input == "expmse"
+  where = each.input != "raw"
 }
 
 output "predictions" { value = train.cnn.predictions }

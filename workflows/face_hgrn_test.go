@@ -22,7 +22,8 @@ func faceSurprises(run *nodetest.Run) map[string]float64 {
 
 func TestFaceHGRNFindsOnlyAPlantedEffect(t *testing.T) {
 	// The effect is sought at the default size: with fewer trials or samples, HGRN barely learns.
-	for effect, size := range map[string][]string{"1": nil, "0": {"subjects=5", "rate=62.5", "epochs=50", "trees=30"}} {
+	// So the small null is for the baselines, and HGRN has its own below.
+	for effect, size := range map[string][]string{"1": nil, "0": {"subjects=5", "rate=62.5", "epochs=1", "trees=30"}} {
 		run := nodetest.Must(t, nodetest.Setup{Path: "face-hgrn", Vars: append(size, "effect="+effect)})
 		surprises := faceSurprises(run)
 		for method, z := range surprises {
@@ -33,6 +34,14 @@ func TestFaceHGRNFindsOnlyAPlantedEffect(t *testing.T) {
 		if best := run.Column("rows.best_channel", "channel").Text; effect == "1" && slices.ContainsFunc(best, func(name string) bool { return name != "P8" && name != "PO8" }) {
 			t.Errorf("the maps peak at %v", best)
 		}
+	}
+}
+
+func TestHGRNIsAtChanceWithoutAnEffectAtTheSizeWhereItLearns(t *testing.T) {
+	run := nodetest.Must(t, nodetest.Setup{Path: "face-hgrn", Vars: []string{"effect=0"}, Targets: []string{"evaluate.hgrn"}})
+	correct, trials := run.Column("evaluate.hgrn", "correct").Numbers[0], run.Column("evaluate.hgrn", "trials").Numbers[0]
+	if z := (correct - trials/2) / math.Sqrt(trials/4); !(math.Abs(z) < 3) {
+		t.Errorf("it is %.1f standard errors from chance", z)
 	}
 }
 

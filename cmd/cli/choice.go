@@ -68,8 +68,8 @@ func (c choice) results(outcome *engine.Outcome) ([]*engine.Result, error) {
 	case len(placed) > 0:
 		return nil, engine.Errorf("%s is skipped there, and so gives only its input", c.Node.Name).Fix("Name the node without a port.")
 	}
-	for _, inst := range outcome.Instances(c.Node) {
-		example := inst.Coords
+	if instances := outcome.Instances(c.Node); len(instances) > 0 {
+		example := instances[0].Coords
 		if len(all) > 0 {
 			example = all[0].Coords
 		}

@@ -22,6 +22,7 @@ func lookingBenchmarks() []benchmark {
 }
 
 // benchQuality sets run beside show, which does the same work without any report.
+// A flag before the command starts run without its supervisor, which show lacks too.
 func benchQuality(s *session) error {
 	s.threads = 2
 	data, err := shared("data/eegmmidb")
@@ -36,7 +37,7 @@ func benchQuality(s *session) error {
 	}
 	var seconds [2][]float64
 	for range 15 {
-		for i, args := range [][]string{{"run", "main.hcl"}, {"show", "main.hcl", "accuracy"}} {
+		for i, args := range [][]string{{"--out=results", "run", "main.hcl"}, {"show", "main.hcl", "accuracy"}} {
 			run, err := s.cold(append(args, "--var", "data="+data)...)
 			if seconds[i] = append(seconds[i], run.seconds); err != nil {
 				return err

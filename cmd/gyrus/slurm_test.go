@@ -53,6 +53,22 @@ func TestSlurmGivesTheBytesOfALocalRun(t *testing.T) {
 	}
 }
 
+func TestSlurmAuditsAsALocalRunDoes(t *testing.T) {
+	needSlurm(t)
+	verdicts := map[string]string{}
+	for _, executor := range []string{"local", "slurm"} {
+		out := t.TempDir()
+		log, err := gyrus(t.TempDir(), "audit", study, "--var", "subjects=1", "--permutations", "5", "--out", out, "--executor", executor).CombinedOutput()
+		table, readErr := os.ReadFile(filepath.Join(out, "audit.csv"))
+		if verdicts[executor] = string(table); err != nil || readErr != nil {
+			t.Fatalf("%v %v\n%s", err, readErr, log)
+		}
+	}
+	if verdicts["local"] != verdicts["slurm"] {
+		t.Error(verdicts)
+	}
+}
+
 func TestSlurmRestoresWhatWasNotStored(t *testing.T) {
 	needSlurm(t)
 	cache, remote := t.TempDir(), []string{"--executor", "slurm", "--store", "none", "--cache-size", "5MB"}

@@ -41,13 +41,13 @@ func ReadRows(content []byte, key string, options map[string]string) (map[string
 	if err != nil {
 		return nil, err
 	}
-	rows := map[string]map[string]any{}
+	rows, columns := map[string]map[string]any{}, withPlainNames(cells)
 	for i, name := range keys.Text {
 		if rows[name] != nil || name == "" {
 			return nil, fmt.Errorf("the %s %q of row %d is empty or repeated; give each row one of its own", keys.Name, name, i+1)
 		}
 		rows[name] = map[string]any{}
-		for _, column := range cells.Columns {
+		for _, column := range columns {
 			switch {
 			case column.Type == data.Text:
 				rows[name][column.Name] = column.Text[i]
@@ -61,4 +61,17 @@ func ReadRows(content []byte, key string, options map[string]string) (map[string
 		}
 	}
 	return rows, nil
+}
+
+// withPlainNames repeats a column such as "Bad channels" as bad_channels, since
+// an expression cannot ignore letter case as an argument does.
+func withPlainNames(cells *data.Table) []data.Column {
+	columns := slices.Clone(cells.Columns)
+	for _, column := range cells.Columns {
+		column.Name = strings.Join(strings.Fields(strings.ToLower(strings.ReplaceAll(column.Name, "-", " "))), "_")
+		if !slices.ContainsFunc(columns, func(c data.Column) bool { return c.Name == column.Name }) {
+			columns = append(columns, column)
+		}
+	}
+	return columns
 }

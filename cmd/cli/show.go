@@ -146,7 +146,7 @@ func (a *app) writeChoice(ctx context.Context, folder *export.Folder, outcome *e
 	if !writable {
 		return files, nil
 	}
-	output, err := folder.Write(ctx, outcome, export.Request{Name: c.String(), From: c.Source, Within: c.place})
+	output, err := folder.Write(ctx, outcome, export.Request{Name: c.String(), From: c.Source, Within: &c.place})
 	for _, file := range output.Files {
 		files = append(files, file.Path)
 	}

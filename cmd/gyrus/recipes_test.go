@@ -40,8 +40,9 @@ output "cortex" { value = plot.cortex }
 		}},
 		{"over time", recipes[5], func(run *nodetest.Run) bool {
 			auc := run.Column("evaluate.course", "auc").Numbers
-			best := run.Column("evaluate.course", "time").Numbers[slices.Index(auc, slices.Max(auc))]
-			return slices.Max(auc) > 0.6 && best > 0.1 && best < 0.35
+			peak := slices.Index(auc, slices.Max(auc))
+			best, corrected := run.Column("evaluate.course", "time").Numbers[peak], run.Column("evaluate.course", "p_value").Numbers[peak]*float64(len(auc))
+			return corrected < 0.05 && best > 0.1 && best < 0.35
 		}},
 		{"connectivity", recipes[6], func(run *nodetest.Run) bool {
 			values := nodetest.Value[*data.Array](run, "average.group").Data

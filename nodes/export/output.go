@@ -28,8 +28,8 @@ type Request struct {
 	// Format is empty for the usual one of the results' type.
 	Format string
 	From   engine.Source
-	// Within keeps the instances that agree with a place.
-	Within engine.Coords
+	// Within, if set, keeps the instances that agree with a place.
+	Within *engine.Coords
 }
 
 // Write writes the results that there are. If the folder already holds them,
@@ -37,7 +37,9 @@ type Request struct {
 func (f *Folder) Write(ctx context.Context, outcome *engine.Outcome, request Request) (manifest.Output, error) {
 	results := outcome.Results(request.From.Node)
 	given := len(results)
-	results = slices.DeleteFunc(results, func(r *engine.Result) bool { return !r.Gives(request.From.Port) || !r.Coords.Within(request.Within) })
+	results = slices.DeleteFunc(results, func(r *engine.Result) bool {
+		return !r.Gives(request.From.Port) || request.Within != nil && !r.Coords.Within(*request.Within)
+	})
 	output := manifest.Output{Name: request.Name, Description: request.Description, Node: request.From.String(), Files: []manifest.File{}, Dimensions: outcome.Dimensions(request.From.Node)}
 	for _, inst := range outcome.Instances(request.From.Node) {
 		if !inst.Status.Done() {

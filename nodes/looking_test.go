@@ -72,9 +72,10 @@ func waves() *data.Signal {
 	}
 	for i, name := range strings.Fields("Fp1 Fp2 F3 F4 C3 C4 P3 P4 O1 O2 Cz M1 M2 G1 G2") {
 		channel, size := data.Channel{Name: name, Type: "eeg", Unit: "V", Bad: name == "Cz"}, 2e-5
-		if name[0] == 'M' {
+		switch name[0] {
+		case 'M':
 			channel.Type, channel.Unit, size = "mag", "T", 2e-12
-		} else if name[0] == 'G' {
+		case 'G':
 			channel.Type, channel.Unit, size = "grad", "T/m", 4e-12
 		}
 		row := make([]float32, signal.Length)

@@ -36,11 +36,12 @@ func TestBothWaysToInstallRunEveryStudy(t *testing.T) {
 	run(t, root, nil, "go", "run", "./cmd/release", "-out", dist, "linux/"+runtime.GOARCH)
 	run(t, dist, nil, "sh", "-ec", "sha256sum --check SHA256SUMS; tar xf *.tar.gz --strip-components=1")
 
-	// git turns the module's address into this repository, and Go uses no network.
+	// git turns the module's address into this repository. The checksums of its
+	// dependencies come through the usual proxy; with none, Go would ask their database itself.
 	const module = "github.com/gyrus/gyrus"
 	commit := strings.TrimSpace(run(t, root, nil, "git", "rev-parse", "HEAD"))
 	run(t, installed, []string{
-		"GOBIN=" + installed, "GOPROXY=off", "GOPRIVATE=" + module, "GIT_ALLOW_PROTOCOL=file",
+		"GOBIN=" + installed, "GOPRIVATE=" + module, "GIT_ALLOW_PROTOCOL=file",
 		"GIT_CONFIG_COUNT=1", "GIT_CONFIG_KEY_0=url.file://" + root + ".insteadOf", "GIT_CONFIG_VALUE_0=https://" + module,
 	}, "go", "install", module+"/cmd/gyrus@"+commit)
 

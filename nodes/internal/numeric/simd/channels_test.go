@@ -4,8 +4,6 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
-
-	"github.com/gyrus/gyrus/nodes/internal/testkit"
 )
 
 func randomRows(random *rand.Rand, rows, length int) [][]float32 {
@@ -26,7 +24,7 @@ func TestScatter(t *testing.T) {
 			}
 		}
 		got := Scatter(rows)
-		testkit.Close(t, "the plain sums", got, want, 1e-13)
+		closeIfFinite(t, "the plain sums", got, want, 1e-13)
 		return got
 	})
 }

@@ -7,3 +7,6 @@ var accelerated = cpu.X86.HasAVX2 && cpu.X86.HasFMA
 
 // tiled is like accelerated, for the tiles of matrix products.
 var tiled = accelerated
+
+// wide adds AVX-512 to both. GODEBUG=cpu.avx512f=off clears it.
+var wide = accelerated && cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ && cpu.X86.HasAVX512BW && cpu.X86.HasAVX512VL

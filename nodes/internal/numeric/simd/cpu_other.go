@@ -5,4 +5,4 @@ package simd
 import "runtime"
 
 // Every arm64 processor has NEON, for which the tiles of products are written.
-var accelerated, tiled = false, runtime.GOARCH == "arm64"
+var accelerated, tiled, wide = false, runtime.GOARCH == "arm64", false

@@ -65,6 +65,10 @@ func Gemm[T Float](c, a, b Matrix[T]) {
 			}
 			for i := 0; i < c.Rows; i += blockRows {
 				rows := min(blockRows, c.Rows-i)
+				if wide && indexable(a) && indexable(c) {
+					multiplyBlockWide(c.Slice(i, j, rows, cols), a.Slice(i, k, rows, depth), packedA, packedB)
+					continue
+				}
 				pack(packedA, a.Slice(i, k, rows, depth), tileRows)
 				multiplyPacked(c.Slice(i, j, rows, cols), packedA, packedB, depth, tileCols)
 			}
@@ -147,11 +151,12 @@ func multiplyPacked[T Float](c Matrix[T], a, b []T, depth, tileCols int) {
 				continue
 			}
 			clear(edge[:])
+			for row := range rows {
+				copy(edge[row*tileCols:][:cols], at[row*c.RowStride:])
+			}
 			multiplyTile(edge[:], tileCols, a[i*depth:], b[j*depth:], depth, tileCols)
 			for row := range rows {
-				for col, value := range edge[row*tileCols:][:cols] {
-					at[row*c.RowStride+col] += value
-				}
+				copy(at[row*c.RowStride:][:cols], edge[row*tileCols:])
 			}
 		}
 	}

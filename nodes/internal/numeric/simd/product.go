@@ -122,6 +122,10 @@ var (
 )
 
 func (p *Panels) multiply(c Target, a Indexed, mode Mode) {
+	if wide {
+		multiplyWide(c.Data, c.Rows, a.Data, a.Rows, a.Cols, p.data, p.cols, panelsAtOnce(c.Rows, p.cols), mode)
+		return
+	}
 	whole := len(a.Rows) / tileRows * tileRows
 	for j := 0; j < p.cols; j += PanelCols {
 		panel, cols, first := p.data[j*p.depth:], min(PanelCols, p.cols-j), 0
@@ -141,9 +145,7 @@ func (p *Panels) multiply(c Target, a Indexed, mode Mode) {
 				if dst, src := c.Data[int(offset)+j:][:cols], edge[row*PanelCols:][:cols]; mode == Overwrite {
 					copy(dst, src)
 				} else {
-					for col, value := range src {
-						dst[col] += value
-					}
+					Add(dst, src, dst)
 				}
 			}
 		}

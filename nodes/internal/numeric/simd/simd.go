@@ -1,4 +1,7 @@
 // Package simd holds vector kernels. Each is Go assembly where the processor
 // allows it, chosen at run time, and has a portable twin that it is tested
 // against. The twins may differ in rounding.
+//
+// AVX-512 gives the same bytes as AVX2, so that machines can share a cache: a
+// wider kernel works on more results at once, and never reorders a sum.
 package simd

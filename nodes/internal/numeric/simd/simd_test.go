@@ -4,34 +4,11 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
-
-	"github.com/gyrus/gyrus/nodes/internal/testkit"
 )
-
-func randomValues[T Float](random *rand.Rand, n int) []T {
-	values := make([]T, n)
-	for i := range values {
-		values[i] = T(random.NormFloat64())
-	}
-	return values
-}
-
-// againstTwin runs a seeded computation with the vector kernels and without.
-func againstTwin[T Float](t *testing.T, tolerance float64, compute func(random *rand.Rand) []T) {
-	t.Helper()
-	hasVectors, hasTiles := accelerated, tiled
-	defer func() { accelerated, tiled = hasVectors, hasTiles }()
-	for seed := range uint64(20) {
-		accelerated, tiled = hasVectors, hasTiles
-		fast := compute(rand.New(rand.NewPCG(seed, 0)))
-		accelerated, tiled = false, false
-		testkit.Close(t, t.Name(), fast, compute(rand.New(rand.NewPCG(seed, 0))), tolerance)
-	}
-}
 
 func randomProduct[T Float](t *testing.T, tolerance float64) {
 	againstTwin(t, tolerance, func(random *rand.Rand) []T {
-		m, n, k := 1+random.IntN(160), 1+random.IntN(40), 1+random.IntN(300)
+		m, n, k := 1+random.IntN(160), 1+random.IntN(100), 1+random.IntN(300)
 		a, b := Dense(randomValues[T](random, m*k), m, k), Dense(randomValues[T](random, k*n), k, n)
 		if random.IntN(2) == 0 {
 			a = Dense(a.Data, k, m).T()
@@ -43,11 +20,11 @@ func randomProduct[T Float](t *testing.T, tolerance float64) {
 		want := slices.Clone(got)
 		for at := range want {
 			for i := range k {
-				want[at] += a.Slice(at/n, i, 1, 1).Data[0] * b.Slice(i, at%n, 1, 1).Data[0]
+				want[at] += a.Data[at/n*a.RowStride+i*a.ColStride] * b.Data[i*b.RowStride+at%n*b.ColStride]
 			}
 		}
 		Gemm(Dense(got, m, n), a, b)
-		testkit.Close(t, "the plain product", got, want, tolerance)
+		closeIfFinite(t, "the plain product", got, want, tolerance)
 		return got
 	})
 }

@@ -84,7 +84,7 @@ func TestIndexedProduct(t *testing.T) {
 		c, mode := Target{randomValues[float32](random, m*n), Offsets(m, n)}, Mode(random.IntN(2) == 0)
 		want := make([]float32, m*n)
 		if mode == Accumulate {
-			c.Rows = Offsets(m, (n+1)/2)
+			c.Rows = Offsets(m, 1+random.IntN(n))
 			copy(want, c.Data)
 		}
 		for at := range m * n {
@@ -93,7 +93,7 @@ func TestIndexedProduct(t *testing.T) {
 			}
 		}
 		Product(c, a, b, mode)
-		testkit.Close(t, "the plain product", c.Data, want, 1e-5)
+		closeIfFinite(t, "the plain product", c.Data, want, 1e-5)
 		return c.Data
 	})
 }

@@ -12,6 +12,21 @@ type Section struct{ B0, B1, B2, A1, A2 float64 }
 // SectionState holds the two delays of the transposed direct form II.
 type SectionState [2]Lanes
 
+// Biquads filters samples with each section in turn, as Biquad does.
+func Biquads(samples []Lanes, sections []Section, states []SectionState, backward bool) {
+	states = states[:len(sections)]
+	for ; wide && len(samples) > 0 && len(sections) >= 2; sections, states = sections[2:], states[2:] {
+		if backward {
+			twoBiquads(&samples[len(samples)-1], len(samples), -Width*8, &sections[0], &states[0])
+		} else {
+			twoBiquads(&samples[0], len(samples), Width*8, &sections[0], &states[0])
+		}
+	}
+	for i := range sections {
+		Biquad(samples, &sections[i], &states[i], backward)
+	}
+}
+
 // Biquad filters samples in place, from the last to the first if backward.
 func Biquad(samples []Lanes, s *Section, state *SectionState, backward bool) {
 	if len(samples) == 0 {

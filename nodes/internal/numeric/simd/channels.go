@@ -28,9 +28,12 @@ var scatterScratches = sync.Pool{New: func() any { return new([]float64) }}
 // Scatter gives X Xᵀ, by rows, where the rows of X are samples. It computes one
 // triangle, and packs nothing. An element depends on its two rows alone.
 func Scatter(rows [][]float32) []float64 {
-	const chunk, tall, wide = 512, 4, 3
-	n := len(rows)
-	padded := (n + tall*wide - 1) / (tall * wide) * tall * wide
+	const chunk = 512
+	n, tall, across := len(rows), 4, 3
+	if wide {
+		tall, across = 8, 6
+	}
+	padded := n + tall - 1
 	product, scratch := make([]float64, n*n), scatterScratches.Get().(*[]float64)
 	defer scatterScratches.Put(scratch)
 	for start := 0; start < len(rows[0]); start += chunk {
@@ -43,11 +46,15 @@ func Scatter(rows [][]float32) []float64 {
 			widen(x[i*stride:][:depth], row[start:][:length], &rows[min(i+2, n-1)][start])
 		}
 		clear(x[n*stride:])
+		var block [48]float64
 		for i := 0; i < n; i += tall {
-			for j := 0; j < min(n, i+tall); j += wide {
-				var block [wide * tall]float64
-				dotBlock(&block, x[i*stride:], x[j*stride:], stride, depth)
-				for b := range min(wide, n-j) {
+			for j := 0; j < min(n, i+tall); j += across {
+				if wide {
+					dotEightBySix(&block, &x[i*stride], &x[j*stride], 8*stride, depth)
+				} else {
+					dotBlock((*[12]float64)(block[:]), x[i*stride:], x[j*stride:], stride, depth)
+				}
+				for b := range min(across, n-j) {
 					to := product[(j+b)*n+i:]
 					for a, sum := range block[b*tall:][:min(tall, n-i)] {
 						to[a] += sum

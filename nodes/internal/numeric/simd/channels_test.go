@@ -47,6 +47,23 @@ func TestMixFourHasTheBitsOfAddScaled(t *testing.T) {
 	}
 }
 
+func TestMixFour(t *testing.T) {
+	againstTwin(t, 1e-6, func(random *rand.Rand) []float32 {
+		src := randomRows(random, 1+random.IntN(30), 1+random.IntN(200))
+		dst, weights := randomRows(random, MixRows, len(src[0])), randomValues[float64](random, MixRows*len(src))
+		for at := MixFour(dst, weights, src); at < len(src[0]); at++ {
+			for i, row := range dst {
+				sum := 0.0
+				for j, samples := range src {
+					sum += weights[i*len(src)+j] * float64(samples[at])
+				}
+				row[at] = float32(sum)
+			}
+		}
+		return slices.Concat(dst...)
+	})
+}
+
 func TestRotateAndSubtractProducts(t *testing.T) {
 	againstTwin(t, 1e-15, func(random *rand.Rand) []float64 {
 		n := 1 + random.IntN(30)

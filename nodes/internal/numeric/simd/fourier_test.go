@@ -3,29 +3,23 @@ package simd
 import (
 	"math/rand/v2"
 	"testing"
-
-	"github.com/gyrus/gyrus/nodes/internal/testkit"
 )
 
-func TestFourierKernelsEqualTheirTwins(t *testing.T) {
-	defer func(was bool) { accelerated = was }(accelerated)
-	var results [2][]float32
-	for i, fast := range []bool{accelerated, false} {
-		accelerated = fast
-		random, x, y, factors, from := rand.New(rand.NewPCG(1, 1)), make([]Complexes, 16), make([]Complexes, 16), make([]complex64, 16), make([]int32, 16)
-		for k := range x {
-			factors[k], from[k] = complex(random.Float32(), random.Float32()), random.Int32N(16)
-			for lane := range FourierLanes {
-				x[k].Re[lane], x[k].Im[lane] = random.Float32(), random.Float32()
-			}
+func TestFourierKernels(t *testing.T) {
+	againstTwin(t, 1e-6, func(random *rand.Rand) (values []float32) {
+		const n = 64
+		x, y, factors, from := make([]Complexes, n), make([]Complexes, n), make([]complex64, n), make([]int32, n)
+		for k, parts := range randomRows(random, n, 2*FourierLanes) {
+			factors[k], from[k] = complex(random.Float32(), random.Float32()), random.Int32N(n)
+			x[k] = Complexes{[FourierLanes]float32(parts), [FourierLanes]float32(parts[FourierLanes:])}
 		}
 		GatherProducts(y, x, from, factors)
 		for _, half := range []int{1, 4, 8} {
 			Butterflies(y, factors[:half])
 		}
 		for _, z := range y {
-			results[i] = append(append(results[i], z.Re[:]...), z.Im[:]...)
+			values = append(append(values, z.Re[:]...), z.Im[:]...)
 		}
-	}
-	testkit.Close(t, "values", results[0], results[1], 1e-6)
+		return values
+	})
 }

@@ -1,9 +1,12 @@
 #include "textflag.h"
+#include "widths_amd64.h"
 
 #define DOT(offset, sum) \
 	VCVTPS2PD   offset(SI), Y4; \
 	VFMADD231PD (2*offset)(DI), Y4, sum
 
+// Wider vectors would gain nothing: the sixteen sums wait on their own last terms.
+//
 // func dotMixed(samples *float32, weights *float64, n int) float64
 TEXT ·dotMixed(SB), NOSPLIT, $0-32
 	MOVQ   samples+0(FP), SI
@@ -33,26 +36,33 @@ loop:
 	MOVSD        X0, ret+24(FP)
 	RET
 
-#define ADD(offset) \
-	VCVTPS2PD   offset(SI), Y1;         \
-	VFMADD213PD (2*offset)(DI), Y0, Y1; \
-	VMOVUPD     Y1, (2*offset)(DI)
+#define ADD(w, offset) \
+	VCVTPS2PD   offset(SI), V1(w);            \
+	VFMADD213PD (2*offset)(DI), V0(w), V1(w); \
+	VMOVUPD     V1(w), (2*offset)(DI)
+
+#define SIXTEEN256 ADD(AVX2, 0); ADD(AVX2, 16); ADD(AVX2, 32); ADD(AVX2, 48)
+#define SIXTEEN512 ADD(AVX512, 0); ADD(AVX512, 32)
+
+#define ADDSCALED(w, loop) \
+	VBROADCASTSD X0, V0(w);    \
+loop:                          \
+	w(SIXTEEN256, SIXTEEN512); \
+	ADDQ $64, SI;              \
+	ADDQ $128, DI;             \
+	SUBQ $16, CX;              \
+	JNZ  loop;                 \
+	VZEROUPPER;                \
+	RET
 
 // func addScaledMixed(dst *float64, factor float64, samples *float32, n int)
 TEXT ·addScaledMixed(SB), NOSPLIT, $0-32
-	MOVQ         dst+0(FP), DI
-	VBROADCASTSD factor+8(FP), Y0
-	MOVQ         samples+16(FP), SI
-	MOVQ         n+24(FP), CX
+	MOVQ   dst+0(FP), DI
+	VMOVSD factor+8(FP), X0
+	MOVQ   samples+16(FP), SI
+	MOVQ   n+24(FP), CX
+	IFWIDE(wide)
+	ADDSCALED(AVX2, loop256)
 
-loop:
-	ADD(0)
-	ADD(16)
-	ADD(32)
-	ADD(48)
-	ADDQ $64, SI
-	ADDQ $128, DI
-	SUBQ $16, CX
-	JNZ  loop
-	VZEROUPPER
-	RET
+wide:
+	ADDSCALED(AVX512, loop512)

@@ -21,3 +21,10 @@ func TestCountBeyond(t *testing.T) {
 		}
 	}
 }
+
+func TestCountBeyondAtEachLevel(t *testing.T) {
+	againstTwin(t, 0, func(random *rand.Rand) []float32 {
+		n := random.IntN(100)
+		return []float32{float32(CountBeyond(randomValues[float32](random, n), randomValues[float32](random, n), 0.5))}
+	})
+}

@@ -48,7 +48,13 @@ func TestBiquadOnInterleavedRows(t *testing.T) {
 			rows[i] = randomValues[float32](random, len(lanes)+2)
 		}
 		Interleave(lanes, rows, 1)
-		Biquad(lanes, &Section{0.2, 0.4, 0.1, -0.5, 0.3}, &SectionState{}, random.IntN(2) == 0)
+		sections, states := make([]Section, 1+random.IntN(5)), make([]SectionState, 5)
+		for i := range sections {
+			sections[i] = Section{random.Float64(), 0.4, 0.1, -random.Float64(), 0.3}
+		}
+		for range 2 { // the second starts from the states of the first
+			Biquads(lanes, sections, states, random.IntN(2) == 0)
+		}
 		Deinterleave(rows, 1, lanes)
 		return slices.Concat(rows...)
 	})
@@ -56,7 +62,7 @@ func TestBiquadOnInterleavedRows(t *testing.T) {
 
 func TestCombine(t *testing.T) {
 	againstTwin(t, 1e-13, func(random *rand.Rand) []float64 {
-		n, count := random.IntN(100), random.IntN(20)
+		n, count := random.IntN(150), random.IntN(20)
 		dst := randomValues[float64](random, n+4) // the last must stay as they are
 		Combine(dst[:n], randomValues[float64](random, count), randomValues[float64](random, count*(n+3)), n+3)
 		AddProducts(dst[:n], 0.3, randomValues[float64](random, n), randomValues[float64](random, n))

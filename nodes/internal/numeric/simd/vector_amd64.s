@@ -1,4 +1,5 @@
 #include "textflag.h"
+#include "widths_amd64.h"
 
 // Eight set lanes and eight clear ones: a window on them masks a tail.
 DATA tail<>+0(SB)/8, $-1
@@ -11,113 +12,134 @@ DATA lanes<>+0(SB)/8, $0x0000000100000000
 DATA lanes<>+8(SB)/8, $0x0000000300000002
 DATA lanes<>+16(SB)/8, $0x0000000500000004
 DATA lanes<>+24(SB)/8, $0x0000000700000006
-GLOBL lanes<>(SB), RODATA|NOPTR, $32
+DATA lanes<>+32(SB)/8, $0x0000000900000008
+DATA lanes<>+40(SB)/8, $0x0000000b0000000a
+DATA lanes<>+48(SB)/8, $0x0000000d0000000c
+DATA lanes<>+56(SB)/8, $0x0000000f0000000e
+GLOBL lanes<>(SB), RODATA|NOPTR, $64
 
-#define SPLAT(bits, x, y) \
-	MOVL         $bits, AX; \
-	VMOVD        AX, x;     \
-	VPBROADCASTD x, y
+#define SPLATAX(to) VMOVD AX, X0; VPBROADCASTD X0, to
+#define SPLAT(bits, to) MOVL $bits, AX; SPLATAX(to)
 
-#define ONE SPLAT(0x3f800000, X14, Y14)
-
+// The mask of a tail that lacks CX lanes is Y3, or K1.
+#define MASK256 LEAQ tail<>(SB), R8; VMOVUPS (R8)(CX*4), Y3
+#define MASK512 MOVL $0xffff, R8; SHRL CX, R8; KMOVW R8, K1
+#define MASKED256(from, to) VMASKMOVPS (from)(AX*4), Y3, to
+#define MASKED512(from, to) VMOVUPS.Z (from)(AX*4), K1, to
+#define STORE256 VMASKMOVPS Y0, Y3, (DI)(AX*4)
+#define STORE512 VMOVUPS Z0, K1, (DI)(AX*4)
 #define WHOLE(from, to) VMOVUPS (from)(AX*4), to
-#define MASKED(from, to) VMASKMOVPS (from)(AX*4), Y3, to
 
-#define LOAD1(load) load(SI, Y0)
-#define LOAD2(load) load(SI, Y0); load(BX, Y1)
-#define LOAD3(load) load(SI, Y0); load(BX, Y1); load(DX, Y2)
+#define LOAD1(w, load) load(SI, V0(w))
+#define LOAD2(w, load) LOAD1(w, load); load(BX, V1(w))
+#define LOAD3(w, load) LOAD2(w, load); load(DX, V2(w))
 
-// MAP loads the inputs at SI, BX and DX into Y0-Y2, runs the body, and stores
-// Y0. The tail takes the same body under the mask Y3, so that a result does
-// not depend on its position.
-#define MAP(loads, body) \
-	MOVQ       dst+0(FP), DI;       \
-	MOVQ       n+8(FP), CX;         \
-	XORQ       AX, AX;              \
-	SUBQ       $8, CX;              \
-	JLT        rest;                \
-loop:                               \
-	loads(WHOLE);                   \
-	body;                           \
-	VMOVUPS    Y0, (DI)(AX*4);      \
-	ADDQ       $8, AX;              \
-	CMPQ       AX, CX;              \
-	JLE        loop;                \
-rest:                               \
-	NEGQ       CX;                  \
-	ADDQ       AX, CX;              \
-	CMPQ       CX, $8;              \
-	JEQ        done;                \
-	LEAQ       tail<>(SB), R8;      \
-	VMOVUPS    (R8)(CX*4), Y3;      \
-	loads(MASKED);                  \
-	body;                           \
-	VMASKMOVPS Y0, Y3, (DI)(AX*4);  \
-done:                               \
-	VZEROUPPER;                     \
+// SELECT sets dst to set where the sign bit of mask is, and else to clear.
+#define SELECT256(mask, set, clear, dst) VBLENDVPS mask, set, clear, dst
+#define SELECT512(mask, set, clear, dst) VPMOVD2M mask, K2; VBLENDMPS set, clear, K2, dst
+#define SELECT(w) w(SELECT256, SELECT512)
+
+// LOOP loads the inputs at SI, BX and DX into V0-V2, runs the body, and stores
+// V0. The tail takes the same body under a mask, so that a result does not
+// depend on its position.
+#define LOOP(w, constants, loads, body, loop, rest, done) \
+	constants(w);                      \
+	XORQ    AX, AX;                    \
+	SUBQ    $SINGLES(w), CX;           \
+	JLT     rest;                      \
+loop:                                  \
+	loads(w, WHOLE);                   \
+	body(w);                           \
+	VMOVUPS V0(w), (DI)(AX*4);         \
+	ADDQ    $SINGLES(w), AX;           \
+	CMPQ    AX, CX;                    \
+	JLE     loop;                      \
+rest:                                  \
+	NEGQ    CX;                        \
+	ADDQ    AX, CX;                    \
+	CMPQ    CX, $SINGLES(w);           \
+	JEQ     done;                      \
+	w(MASK256, MASK512);               \
+	loads(w, w(MASKED256, MASKED512)); \
+	body(w);                           \
+	w(STORE256, STORE512);             \
+done:                                  \
+	VZEROUPPER;                        \
 	RET
 
-#define MAP1(body) MOVQ a+16(FP), SI; MAP(LOAD1, body)
-#define MAP2(body) MOVQ a+16(FP), SI; MOVQ b+24(FP), BX; MAP(LOAD2, body)
-#define MAP3(body) MOVQ a+16(FP), SI; MOVQ b+24(FP), BX; MOVQ c+32(FP), DX; MAP(LOAD3, body)
+#define MAP(constants, loads, body) \
+	MOVQ dst+0(FP), DI;                                            \
+	MOVQ n+8(FP), CX;                                              \
+	MOVQ a+16(FP), SI;                                             \
+	IFWIDE(wide);                                                  \
+	LOOP(AVX2, constants, loads, body, loop256, rest256, done256); \
+wide:                                                              \
+	LOOP(AVX512, constants, loads, body, loop512, rest512, done512)
 
-#define ADD VADDPS Y1, Y0, Y0
+#define MAP1(constants, body) MAP(constants, LOAD1, body)
+#define MAP2(constants, body) MOVQ b+24(FP), BX; MAP(constants, LOAD2, body)
+#define MAP3(constants, body) MOVQ b+24(FP), BX; MOVQ c+32(FP), DX; MAP(constants, LOAD3, body)
+
+// FACTOR spreads the first lane of V13, and clears V12 as ZERO does.
+#define NONE(w)
+#define ZERO(w) VXORPS X12, X12, X12
+#define FACTOR(w) VBROADCASTSS X13, V13(w); ZERO(w)
+
+#define ADD(w) VADDPS V1(w), V0(w), V0(w)
 TEXT ·addVector(SB), NOSPLIT, $0-32
-	MAP2(ADD)
+	MAP2(NONE, ADD)
 
-#define SUB VSUBPS Y1, Y0, Y0
+#define SUB(w) VSUBPS V1(w), V0(w), V0(w)
 TEXT ·subVector(SB), NOSPLIT, $0-32
-	MAP2(SUB)
+	MAP2(NONE, SUB)
 
-#define MUL VMULPS Y1, Y0, Y0
+#define MUL(w) VMULPS V1(w), V0(w), V0(w)
 TEXT ·mulVector(SB), NOSPLIT, $0-32
-	MAP2(MUL)
+	MAP2(NONE, MUL)
 
-#define MAX VMAXPS Y1, Y0, Y0
+#define MAX(w) VMAXPS V1(w), V0(w), V0(w)
 TEXT ·maxVector(SB), NOSPLIT, $0-32
-	MAP2(MAX)
+	MAP2(NONE, MAX)
 
-#define MULADD VFMADD213PS Y2, Y1, Y0
+#define MULADD(w) VFMADD213PS V2(w), V1(w), V0(w)
 TEXT ·mulAddVector(SB), NOSPLIT, $0-40
-	MAP3(MULADD)
+	MAP3(NONE, MULADD)
 
-#define BLEND VSUBPS Y0, Y1, Y1; VFMADD231PS Y2, Y1, Y0
+#define BLEND(w) VSUBPS V0(w), V1(w), V1(w); VFMADD231PS V2(w), V1(w), V0(w)
 TEXT ·blendVector(SB), NOSPLIT, $0-40
-	MAP3(BLEND)
+	MAP3(NONE, BLEND)
 
-#define SCALE VMULPS Y13, Y0, Y0
+#define SCALE(w) VMULPS V13(w), V0(w), V0(w)
 TEXT ·scaleVector(SB), NOSPLIT, $0-28
-	VBROADCASTSS k+24(FP), Y13
-	MAP1(SCALE)
+	VMOVSS k+24(FP), X13
+	MAP1(FACTOR, SCALE)
 
-#define SCALEADD VFMADD213PS Y1, Y13, Y0
+#define SCALEADD(w) VFMADD213PS V1(w), V13(w), V0(w)
 TEXT ·scaleAddVector(SB), NOSPLIT, $0-36
-	VBROADCASTSS k+32(FP), Y13
-	MAP2(SCALEADD)
+	VMOVSS k+32(FP), X13
+	MAP2(FACTOR, SCALEADD)
 
-#define LEAKY VMULPS Y13, Y0, Y1; VMAXPS Y0, Y1, Y0
+#define LEAKY(w) VMULPS V13(w), V0(w), V1(w); VMAXPS V0(w), V1(w), V0(w)
 TEXT ·leakyVector(SB), NOSPLIT, $0-28
-	VBROADCASTSS k+24(FP), Y13
-	MAP1(LEAKY)
+	VMOVSS k+24(FP), X13
+	MAP1(FACTOR, LEAKY)
 
-#define LEAKYGRADIENT VCMPPS $0x1e, Y12, Y1, Y1; VMULPS Y13, Y0, Y2; VBLENDVPS Y1, Y0, Y2, Y0
+#define LEAKYGRADIENT(w) COMPARE(w)($0x1e, V12(w), V1(w), V1(w)); VMULPS V13(w), V0(w), V2(w); SELECT(w)(V1(w), V0(w), V2(w), V0(w))
 TEXT ·leakyGradientVector(SB), NOSPLIT, $0-36
-	VBROADCASTSS k+32(FP), Y13
-	VXORPS       Y12, Y12, Y12
-	MAP2(LEAKYGRADIENT)
+	VMOVSS k+32(FP), X13
+	MAP2(FACTOR, LEAKYGRADIENT)
 
-#define ELUGRADIENT VMINPS Y1, Y12, Y1; VFMADD231PS Y1, Y0, Y0
+#define ELUGRADIENT(w) VMINPS V1(w), V12(w), V1(w); VFMADD231PS V1(w), V0(w), V0(w)
 TEXT ·eluGradientVector(SB), NOSPLIT, $0-32
-	VXORPS Y12, Y12, Y12
-	MAP2(ELUGRADIENT)
+	MAP2(ZERO, ELUGRADIENT)
 
-#define SIGMOIDGRADIENT VFNMADD231PS Y1, Y1, Y1; VMULPS Y1, Y0, Y0
+#define SIGMOIDGRADIENT(w) VFNMADD231PS V1(w), V1(w), V1(w); VMULPS V1(w), V0(w), V0(w)
 TEXT ·sigmoidGradientVector(SB), NOSPLIT, $0-32
-	MAP2(SIGMOIDGRADIENT)
+	MAP2(NONE, SIGMOIDGRADIENT)
 
-#define TANHGRADIENT VMULPS Y1, Y1, Y1; VFNMADD231PS Y1, Y0, Y0
+#define TANHGRADIENT(w) VMULPS V1(w), V1(w), V1(w); VFNMADD231PS V1(w), V0(w), V0(w)
 TEXT ·tanhGradientVector(SB), NOSPLIT, $0-32
-	MAP2(TANHGRADIENT)
+	MAP2(NONE, TANHGRADIENT)
 
 // The Taylor coefficients of 2^f, (ln 2)^k / k! for k from 1 to 6, and the
 // bounds of an exponent that stays a normal number.
@@ -131,147 +153,158 @@ DATA power<>+24(SB)/4, $-120.0
 DATA power<>+28(SB)/4, $120.0
 GLOBL power<>(SB), RODATA|NOPTR, $32
 
-// EXPONENTIAL prepares EXP for a base whose log2 has the given bits.
-#define EXPONENTIAL(bits) \
-	ONE;                             \
-	SPLAT(bits, X13, Y13);           \
-	VBROADCASTSS power<>+0(SB), Y5;  \
-	VBROADCASTSS power<>+4(SB), Y6;  \
-	VBROADCASTSS power<>+8(SB), Y7;  \
-	VBROADCASTSS power<>+12(SB), Y8; \
-	VBROADCASTSS power<>+16(SB), Y9; \
-	VBROADCASTSS power<>+20(SB), Y10; \
-	VBROADCASTSS power<>+24(SB), Y11; \
-	VBROADCASTSS power<>+28(SB), Y12
+// POWERS prepares EXP for a base whose log2 is in the first lane of V13.
+#define POWERS(w) \
+	FACTOR(w);                           \
+	SPLAT(0x3f800000, V14(w));           \
+	VBROADCASTSS power<>+0(SB), V5(w);   \
+	VBROADCASTSS power<>+4(SB), V6(w);   \
+	VBROADCASTSS power<>+8(SB), V7(w);   \
+	VBROADCASTSS power<>+12(SB), V8(w);  \
+	VBROADCASTSS power<>+16(SB), V9(w);  \
+	VBROADCASTSS power<>+20(SB), V10(w); \
+	VBROADCASTSS power<>+24(SB), V11(w); \
+	VBROADCASTSS power<>+28(SB), V12(w)
 
-// EXP sets Y1 to 2^(Y13 Y0), as 2^n 2^f with n whole. It keeps Y0, and NaN.
-#define EXP \
-	VMULPS      Y13, Y0, Y2; \
-	VMAXPS      Y2, Y11, Y2; \
-	VMINPS      Y2, Y12, Y2; \
-	VCVTPS2DQ   Y2, Y4;      \
-	VCVTDQ2PS   Y4, Y1;      \
-	VSUBPS      Y1, Y2, Y2;  \
-	VPSLLD      $23, Y4, Y4; \
-	VMOVAPS     Y10, Y1;     \
-	VFMADD213PS Y9, Y2, Y1;  \
-	VFMADD213PS Y8, Y2, Y1;  \
-	VFMADD213PS Y7, Y2, Y1;  \
-	VFMADD213PS Y6, Y2, Y1;  \
-	VFMADD213PS Y5, Y2, Y1;  \
-	VFMADD213PS Y14, Y2, Y1; \
-	VPADDD      Y4, Y1, Y1
+// EXP sets V1 to 2^(V13 V0), as 2^n 2^f with n whole. It keeps V0, and NaN.
+#define EXP(w) \
+	VMULPS      V13(w), V0(w), V2(w); \
+	VMAXPS      V2(w), V11(w), V2(w); \
+	VMINPS      V2(w), V12(w), V2(w); \
+	VCVTPS2DQ   V2(w), V4(w);         \
+	VCVTDQ2PS   V4(w), V1(w);         \
+	VSUBPS      V1(w), V2(w), V2(w);  \
+	VPSLLD      $23, V4(w), V4(w);    \
+	VMOVAPS     V10(w), V1(w);        \
+	VFMADD213PS V9(w), V2(w), V1(w);  \
+	VFMADD213PS V8(w), V2(w), V1(w);  \
+	VFMADD213PS V7(w), V2(w), V1(w);  \
+	VFMADD213PS V6(w), V2(w), V1(w);  \
+	VFMADD213PS V5(w), V2(w), V1(w);  \
+	VFMADD213PS V14(w), V2(w), V1(w); \
+	VPADDD      V4(w), V1(w), V1(w)
 
-#define ELU EXP; VSUBPS Y14, Y1, Y1; VBLENDVPS Y0, Y1, Y0, Y0
+#define EXPONENTIAL(bits, body) MOVL $bits, AX; VMOVD AX, X13; MAP1(POWERS, body)
+
+#define ELU(w) EXP(w); VSUBPS V14(w), V1(w), V1(w); SELECT(w)(V0(w), V1(w), V0(w), V0(w))
 TEXT ·eluVector(SB), NOSPLIT, $0-24
-	EXPONENTIAL(0x3fb8aa3b) // log2(e)
-	MAP1(ELU)
+	EXPONENTIAL(0x3fb8aa3b, ELU) // log2(e)
 
-#define SIGMOID EXP; VADDPS Y14, Y1, Y1; VDIVPS Y1, Y14, Y0
+#define SIGMOID(w) EXP(w); VADDPS V14(w), V1(w), V1(w); VDIVPS V1(w), V14(w), V0(w)
 TEXT ·sigmoidVector(SB), NOSPLIT, $0-24
-	EXPONENTIAL(0xbfb8aa3b) // -log2(e)
-	MAP1(SIGMOID)
+	EXPONENTIAL(0xbfb8aa3b, SIGMOID) // -log2(e)
 
-#define TANH EXP; VSUBPS Y1, Y14, Y0; VADDPS Y14, Y1, Y1; VDIVPS Y1, Y0, Y0
+#define TANH(w) EXP(w); VSUBPS V1(w), V14(w), V0(w); VADDPS V14(w), V1(w), V1(w); VDIVPS V1(w), V0(w), V0(w)
 TEXT ·tanhVector(SB), NOSPLIT, $0-24
-	EXPONENTIAL(0xc038aa3b) // -2 log2(e)
-	MAP1(TANH)
+	EXPONENTIAL(0xc038aa3b, TANH) // -2 log2(e)
 
-#define DROP \
-	VPSRLD   $16, Y12, Y1; \
-	VPXOR    Y12, Y1, Y1;  \
-	VPMULLD  Y7, Y1, Y1;   \
-	VPSRLD   $15, Y1, Y2;  \
-	VPXOR    Y11, Y1, Y1;  \
-	VPXOR    Y2, Y1, Y1;   \
-	VPMULLD  Y8, Y1, Y1;   \
-	VPSRLD   $16, Y1, Y2;  \
-	VPXOR    Y2, Y1, Y1;   \
-	VPMULLD  Y7, Y1, Y1;   \
-	VPSRLD   $1, Y1, Y1;   \
-	VPCMPGTD Y1, Y10, Y1;  \
-	VMULPS   Y13, Y0, Y0;  \
-	VANDNPS  Y0, Y1, Y0;   \
-	VPADDD   Y9, Y12, Y12
+#define GREATER256(b, a, dst) VPCMPGTD b, a, dst
+#define GREATER512(b, a, dst) VPCMPGTD b, a, K2; VPMOVM2D K2, dst
 
-#define SPLATAX(x, y) VMOVD AX, x; VPBROADCASTD x, y
+#define DROP(w) \
+	VPSRLD   $16, V12(w), V1(w);                     \
+	VXORPS   V12(w), V1(w), V1(w);                   \
+	VPMULLD  V7(w), V1(w), V1(w);                    \
+	VPSRLD   $15, V1(w), V2(w);                      \
+	VXORPS   V11(w), V1(w), V1(w);                   \
+	VXORPS   V2(w), V1(w), V1(w);                    \
+	VPMULLD  V8(w), V1(w), V1(w);                    \
+	VPSRLD   $16, V1(w), V2(w);                      \
+	VXORPS   V2(w), V1(w), V1(w);                    \
+	VPMULLD  V7(w), V1(w), V1(w);                    \
+	VPSRLD   $1, V1(w), V1(w);                       \
+	w(GREATER256, GREATER512)(V1(w), V10(w), V1(w)); \
+	VMULPS   V13(w), V0(w), V0(w);                   \
+	VANDNPS  V0(w), V1(w), V0(w);                    \
+	VPADDD   V9(w), V12(w), V12(w)
+
+#define HASHING(w) \
+	FACTOR(w);                                \
+	VPBROADCASTD X9, V12(w);                  \
+	VPADDD       lanes<>(SB), V12(w), V12(w); \
+	VPBROADCASTD X11, V11(w);                 \
+	VPBROADCASTD X10, V10(w);                 \
+	SPLAT(SINGLES(w), V9(w));                 \
+	SPLAT(0x846ca68b, V8(w));                 \
+	SPLAT(0x7feb352d, V7(w))
 
 TEXT ·dropVector(SB), NOSPLIT, $0-40
-	VBROADCASTSS k+24(FP), Y13
-	MOVL         start+28(FP), AX
-	SPLATAX(X12, Y12)
-	VPADDD       lanes<>(SB), Y12, Y12
-	MOVL         key+32(FP), AX
-	SPLATAX(X11, Y11)
-	MOVL         threshold+36(FP), AX
-	SPLATAX(X10, Y10)
-	SPLAT(8, X9, Y9)
-	SPLAT(0x846ca68b, X8, Y8)
-	SPLAT(0x7feb352d, X7, Y7)
-	MAP1(DROP)
+	VMOVSS k+24(FP), X13
+	VMOVSS start+28(FP), X9
+	VMOVSS key+32(FP), X11
+	VMOVSS threshold+36(FP), X10
+	MAP1(HASHING, DROP)
+
+// ADAM updates whole vectors from AX on, while they end within CX.
+#define ADAM(w, loop, end) \
+	VBROADCASTSS (R8), V10(w);         \
+	VBROADCASTSS 4(R8), V11(w);        \
+	VBROADCASTSS 8(R8), V12(w);        \
+	VBROADCASTSS 12(R8), V13(w);       \
+loop:                                  \
+	LEAQ         SINGLES(w)(AX), R9;   \
+	CMPQ         R9, CX;               \
+	JGT          end;                  \
+	LOAD3(w, WHOLE);                   \
+	WHOLE(DI, V4(w));                  \
+	VSUBPS       V1(w), V0(w), V3(w);  \
+	VFMADD231PS  V10(w), V3(w), V1(w); \
+	VFMSUB213PS  V2(w), V0(w), V0(w);  \
+	VFMADD231PS  V11(w), V0(w), V2(w); \
+	VMOVUPS      V1(w), (BX)(AX*4);    \
+	VMOVUPS      V2(w), (DX)(AX*4);    \
+	VSQRTPS      V2(w), V2(w);         \
+	VADDPS       V13(w), V2(w), V2(w); \
+	VDIVPS       V2(w), V1(w), V1(w);  \
+	VFNMADD231PS V12(w), V1(w), V4(w); \
+	VMOVUPS      V4(w), (DI)(AX*4);    \
+	MOVQ         R9, AX;               \
+	JMP          loop;                 \
+end:
 
 TEXT ·adamVector(SB), NOSPLIT, $0-48
-	MOVQ         weights+0(FP), DI
-	MOVQ         n+8(FP), CX
-	MOVQ         gradient+16(FP), SI
-	MOVQ         mean+24(FP), BX
-	MOVQ         square+32(FP), DX
-	MOVQ         step+40(FP), AX
-	VBROADCASTSS (AX), Y10
-	VBROADCASTSS 4(AX), Y11
-	VBROADCASTSS 8(AX), Y12
-	VBROADCASTSS 12(AX), Y13
-	XORQ         AX, AX
-
-loop:
-	LOAD3(WHOLE)
-	WHOLE(DI, Y4)
-	VSUBPS       Y1, Y0, Y3
-	VFMADD231PS  Y10, Y3, Y1
-	VFMSUB213PS  Y2, Y0, Y0
-	VFMADD231PS  Y11, Y0, Y2
-	VMOVUPS      Y1, (BX)(AX*4)
-	VMOVUPS      Y2, (DX)(AX*4)
-	VSQRTPS      Y2, Y2
-	VADDPS       Y13, Y2, Y2
-	VDIVPS       Y2, Y1, Y1
-	VFNMADD231PS Y12, Y1, Y4
-	VMOVUPS      Y4, (DI)(AX*4)
-	ADDQ         $8, AX
-	CMPQ         AX, CX
-	JLT          loop
+	MOVQ weights+0(FP), DI
+	MOVQ n+8(FP), CX
+	MOVQ gradient+16(FP), SI
+	MOVQ mean+24(FP), BX
+	MOVQ square+32(FP), DX
+	MOVQ step+40(FP), R8
+	XORQ AX, AX
+	UNLESSWIDE(end512)
+	ADAM(AVX512, loop512, end512)
+	ADAM(AVX2, loop256, end256)
 	VZEROUPPER
 	RET
 
-#define VECTORS1(do) do(0, Y0)
-#define VECTORS2(do) VECTORS1(do); do(32, Y1)
-#define VECTORS4(do) VECTORS2(do); do(64, Y2); do(96, Y3)
+#define VECTORS1(w, do) do(0, V0(w), V4(w))
+#define VECTORS2(w, do) VECTORS1(w, do); do(BYTES(w), V1(w), V4(w))
+#define VECTORS4(w, do) VECTORS2(w, do); do((2*BYTES(w)), V2(w), V4(w)); do((3*BYTES(w)), V3(w), V4(w))
 
-#define CLEAR(at, sum) VXORPS sum, sum, sum
-#define TERM(at, sum) VMOVUPS at(R10), Y4; VFMADD231PS at(R11), Y4, sum
-#define FLUSH(at, sum) VADDPS at(DI), sum, sum; VMOVUPS sum, at(DI)
+#define CLEAR(at, sum, x) VXORPS sum, sum, sum
+#define TERM(at, sum, x) VMOVUPS at(R10), x; VFMADD231PS at(R11), x, sum
+#define FLUSH(at, sum, x) VADDPS at(DI), sum, sum; VMOVUPS sum, at(DI)
 
 // LANES sums as many lanes at a time as it can, while that many are left.
-#define LANES(vectors, lanes, begin, terms, end) \
-begin:                  \
-	CMPQ CX, $lanes;    \
-	JLT  end;           \
-	vectors(CLEAR);     \
-	MOVQ SI, R10;       \
-	MOVQ BX, R11;       \
-	MOVQ DX, AX;        \
-terms:                  \
-	vectors(TERM);      \
-	ADDQ R8, R10;       \
-	ADDQ R9, R11;       \
-	DECQ AX;            \
-	JNZ  terms;         \
-	vectors(FLUSH);     \
+#define LANES(w, vectors, lanes, begin, terms, end) \
+begin:                   \
+	CMPQ CX, $lanes;     \
+	JLT  end;            \
+	vectors(w, CLEAR);   \
+	MOVQ SI, R10;        \
+	MOVQ BX, R11;        \
+	MOVQ DX, AX;         \
+terms:                   \
+	vectors(w, TERM);    \
+	ADDQ R8, R10;        \
+	ADDQ R9, R11;        \
+	DECQ AX;             \
+	JNZ  terms;          \
+	vectors(w, FLUSH);   \
 	ADDQ $(4*lanes), DI; \
 	ADDQ $(4*lanes), SI; \
 	ADDQ $(4*lanes), BX; \
-	SUBQ $lanes, CX;    \
-	JMP  begin;         \
+	SUBQ $lanes, CX;     \
+	JMP  begin;          \
 end:
 
 TEXT ·sumProductsVector(SB), NOSPLIT, $0-56
@@ -282,8 +315,12 @@ TEXT ·sumProductsVector(SB), NOSPLIT, $0-56
 	MOVQ xStrideBytes+32(FP), R8
 	MOVQ wStrideBytes+40(FP), R9
 	MOVQ count+48(FP), DX
-	LANES(VECTORS4, 32, begin32, terms32, end32)
-	LANES(VECTORS2, 16, begin16, terms16, end16)
-	LANES(VECTORS1, 8, begin8, terms8, end8)
+	UNLESSWIDE(wideEnd16)
+	LANES(AVX512, VECTORS4, 64, wideBegin64, wideTerms64, wideEnd64)
+	LANES(AVX512, VECTORS2, 32, wideBegin32, wideTerms32, wideEnd32)
+	LANES(AVX512, VECTORS1, 16, wideBegin16, wideTerms16, wideEnd16)
+	LANES(AVX2, VECTORS4, 32, begin32, terms32, end32)
+	LANES(AVX2, VECTORS2, 16, begin16, terms16, end16)
+	LANES(AVX2, VECTORS1, 8, begin8, terms8, end8)
 	VZEROUPPER
 	RET

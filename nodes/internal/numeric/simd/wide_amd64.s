@@ -49,28 +49,28 @@
 #define ADDROW(panels, i, row, x, s0, s1, s2, s3) TARGET; panels(ADD, x, s0, s1, s2, s3); ADVANCE
 
 #define TILES(panels, tile, step, store) \
-tile:                                     \
-	MOVQ wideProduct_rows(R15), DI;       \
-	DECQ DI;                              \
-	ROWS(BEGIN, panels);                  \
-	MOVQ wideProduct_b(R15), BX;          \
-	MOVQ wideProduct_aCols(R15), CX;      \
-	MOVQ wideProduct_depth(R15), DI;      \
-	PCALIGN $64;                          \
-step:                                     \
-	MOVL (CX), AX;                        \
-	panels(LOAD, Z0, Z0, Z0, Z0, Z0);     \
-	ROWS(MULTIPLY, panels);                  \
-	ADDQ $4, CX;                          \
-	ADDQ $64, BX;                         \
-	DECQ DI;                              \
-	JNZ  step;                            \
-	CMPB wideProduct_overwrite(R15), $0;  \
-	JNE  store;                           \
-	ROWS(ADDROW, panels);                  \
-	JMP  tile;                            \
-store:                                    \
-	ROWS(STOREROW, panels);                  \
+tile:                                    \
+	MOVQ wideProduct_rows(R15), DI;      \
+	DECQ DI;                             \
+	ROWS(BEGIN, panels);                 \
+	MOVQ wideProduct_b(R15), BX;         \
+	MOVQ wideProduct_aCols(R15), CX;     \
+	MOVQ wideProduct_depth(R15), DI;     \
+	PCALIGN $64;                         \
+step:                                    \
+	MOVL (CX), AX;                       \
+	panels(LOAD, Z0, Z0, Z0, Z0, Z0);    \
+	ROWS(MULTIPLY, panels);              \
+	ADDQ $4, CX;                         \
+	ADDQ $64, BX;                        \
+	DECQ DI;                             \
+	JNZ  step;                           \
+	CMPB wideProduct_overwrite(R15), $0; \
+	JNE  store;                          \
+	ROWS(ADDROW, panels);                \
+	JMP  tile;                           \
+store:                                   \
+	ROWS(STOREROW, panels);              \
 	JMP  tile
 
 #define PRODUCT \

@@ -6,3 +6,6 @@ package simd
 
 func wideTiles32(*wideProduct, int) {}
 func wideTiles64(*wideProduct, int) {}
+
+func dotEightBySix(*[48]float64, *float64, *float64, int, int) {}
+func twoBiquads(*Lanes, int, int, *Section, *SectionState)     {}

@@ -136,9 +136,7 @@ func (c Cascade) steadyState(level simd.Lanes) []simd.SectionState {
 }
 
 func (c Cascade) filter(samples []simd.Lanes, state []simd.SectionState, backward bool) {
-	for i := range c {
-		simd.Biquad(samples, &c[i], &state[i], backward)
-	}
+	simd.Biquads(samples, c, state, backward)
 }
 
 func (c Cascade) sweep(scratch *tile, dst, src [][]float32, state []simd.SectionState, backward bool) {

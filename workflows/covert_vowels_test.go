@@ -19,8 +19,8 @@ var smallVowels = []string{"subjects=3", "trials=12", "rate=96", "bin=24", "vert
 
 // pooledAccuracy gives each condition's mean over subjects.
 func pooledAccuracy(run *nodetest.Run) map[string]float64 {
-	means, accuracy := map[string]float64{}, run.Column("merge.accuracy", "accuracy").Numbers
-	for i, condition := range run.Column("merge.accuracy", "condition").Text {
+	means, accuracy := map[string]float64{}, run.Column("evaluate.accuracy", "accuracy").Numbers
+	for i, condition := range run.Column("evaluate.accuracy", "condition").Text {
 		means[condition] += accuracy[i] / 3
 	}
 	return means
@@ -31,7 +31,7 @@ const vowelsBeatChance = 50.0 / 108
 
 func TestCovertVowelsFindsOnlyAPlantedEffect(t *testing.T) {
 	for _, effect := range []string{"1", "0"} {
-		run := nodetest.Must(t, nodetest.Setup{Path: "covert-vowels", Vars: append([]string{"effect=" + effect}, smallVowels...), Targets: []string{"merge.accuracy", "weights.regions"}})
+		run := nodetest.Must(t, nodetest.Setup{Path: "covert-vowels", Vars: append([]string{"effect=" + effect}, smallVowels...), Targets: []string{"evaluate.accuracy", "weights.regions"}})
 		for condition, accuracy := range pooledAccuracy(run) {
 			if t.Logf("effect %s, %s: %.2f", effect, condition, accuracy); (accuracy >= vowelsBeatChance) != (effect == "1" && condition != "rand_loo_group") {
 				t.Errorf("effect %s: %s scores %.2f", effect, condition, accuracy)
@@ -47,6 +47,22 @@ func TestCovertVowelsFindsOnlyAPlantedEffect(t *testing.T) {
 		if effect == "1" && (best["a"] != "precentral-lh" || best["i"] != "parstriangularis-rh") {
 			t.Errorf("the largest weights lie in %v", best)
 		}
+	}
+}
+
+func TestCovertVowelsConnectsCurrentsOfThePriorThatGaveTheSeeds(t *testing.T) {
+	vars := append(slices.Clone(smallVowels), "thresholds=0.001,0.01", "gamma0=1")
+	run := nodetest.Must(t, nodetest.Setup{Path: "covert-vowels", Vars: vars, Targets: []string{"plot.connections"}})
+	weights := nodetest.Values[*data.Table](run, "weights.seeds")
+	for i, currents := range nodetest.Values[*data.Epochs](run, "select.currents") {
+		weighed, estimated := slices.Sorted(slices.Values(weights[i].Value.Column("channel").Text)), slices.Sorted(slices.Values(currents.Value.Names()))
+		if weighed = slices.Compact(weighed); len(weights) != 3 || !slices.Equal(weighed, estimated) {
+			t.Errorf("%s: the seeds are among %d vertices, and the currents have %d", currents.Coords, len(weighed), len(estimated))
+		}
+	}
+	// Otherwise the widest prior would pass too.
+	if chosen := run.Column("select.currents.choice", "threshold").Cells(); !slices.Contains(chosen, "0.001") {
+		t.Errorf("the chosen thresholds are %v", chosen)
 	}
 }
 
@@ -117,8 +133,8 @@ func TestCovertVowelsReadsRecordings(t *testing.T) {
 			t.Errorf("%s has %d rows, want %d", name, rows, want)
 		}
 	}
-	for i, condition := range loaded.Column("merge.accuracy", "condition").Text {
-		if leaky := loaded.Column("merge.accuracy", "leaky").Cell(i); (leaky == "true") != (condition == "bestcond") {
+	for i, condition := range loaded.Column("evaluate.accuracy", "condition").Text {
+		if leaky := loaded.Column("evaluate.accuracy", "leaky").Cell(i); (leaky == "true") != (condition == "bestcond") {
 			t.Errorf("leaky is %s for %s", leaky, condition)
 		}
 	}

@@ -5,30 +5,20 @@ workflow {
 }
 
 locals {
-  simulated = var.data == null
-  folds     = var.repeats > 1 ? ["repeat", "fold"] : ["fold"]
-  decoder   = { estimate = var.estimate, bin = var.bin, rounds = var.rounds }
+  source  = var.data == null ? local.simulated : local.recorded # simulation.hcl or recordings.hcl
+  folds   = var.repeats > 1 ? ["repeat", "fold"] : ["fold"]
+  decoder = { head = local.source.head, estimate = var.estimate, bin = var.bin, rounds = var.rounds }
 }
 
-# EEG: low-passed at 45 Hz, from 1 s before each cue to 3 s after it.
-
-load "raw" { path = "${var.data}/${var.recordings}" }
-
-montage "placed" {
-  input = load.raw
-  path  = var.positions == null ? null : "${var.data}/${replace(var.positions, "{subject}", each.subject)}"
-}
+# EEG: without bad channels and stretches, low-passed at 45 Hz, from 1 s before each cue to 3 s after it.
 
 pick "eeg" {
-  input    = local.simulated ? simulate.raw : montage.placed
+  input    = local.source.raw
   types    = ["eeg"]
   drop_bad = true
 }
 
-# Stretches that the recording annotates as bad.
-reject "annotated" {
-  input = pick.eeg
-}
+reject "annotated" { input = pick.eeg }
 
 filter "low_pass" {
   input = reject.annotated
@@ -47,67 +37,33 @@ concat "subject" {
   over  = ["run"]
 }
 
-# The head: dipoles along the normals of the cortex, in layers of tissue.
+# fMRI priors (Table 1): a subject's own at each threshold, the group's, and the group's without that subject.
 
-cortex "template" { vertices = var.vertices }
-
-cortex "common" {
-  path     = "${var.data}/${var.surface}"
-  atlas    = "${var.data}/${var.regions}"
-  vertices = var.vertices
-}
-
-locals {
-  cortex = local.simulated ? cortex.template : cortex.common
-}
-
-forward "head" {
-  input     = concat.subject
-  cortex    = local.cortex
-  bem       = local.simulated ? [] : [for file in var.bem : "${var.data}/${replace(file, "{subject}", each.subject)}"]
-  trans     = local.simulated || var.fiducials != null ? null : "${var.data}/${replace(var.trans, "{subject}", each.subject)}"
-  fiducials = var.fiducials
-}
-
-# fMRI priors (Table 1): a subject's own, the group's, and the group's without that subject.
-
-cortex_map "t" {
-  path   = "${var.data}/${var.t_maps}"
-  cortex = cortex.common
-}
-
-locals {
-  t_maps    = local.simulated ? simulate.raw.t_maps : cortex_map.t
-  contrasts = local.simulated ? ["run"] : ["contrast"]
+prior "maps" {
+  input  = local.source.t_maps
+  cortex = local.source.cortex
+  over   = local.source.contrasts
+  df     = var.df
 }
 
 prior "own" {
-  input  = local.t_maps
-  cortex = local.cortex
-  over   = local.contrasts
-  sweep  = { threshold = var.thresholds }
-  alpha  = each.threshold
-  df     = var.df
-}
-
-prior "unc001" {
-  input  = local.t_maps
-  cortex = local.cortex
-  over   = local.contrasts
-  df     = var.df
+  input = prior.maps.maps
+  sweep = { threshold = var.thresholds }
+  alpha = each.threshold
+  df    = var.df
 }
 
 prior "group" {
-  input = prior.unc001.maps
+  input = prior.maps.maps
   over  = ["subject"]
 }
 
 prior "others" {
   input   = prior.group.maps
-  without = prior.unc001.maps
+  without = prior.maps.maps
 }
 
-# Nested cross-validation: the outer folds test, and the inner ones choose.
+# Nested cross-validation: the outer folds test, and the inner ones score every threshold, m0 and gamma0.
 
 split "outer" {
   input   = concat.subject
@@ -121,7 +77,70 @@ split "inner" {
   dimension = "inner"
 }
 
-# Sensors: means of 8 samples from 1 to 2 s, and sparse logistic regression.
+module "inner" {
+  source   = "./decoder"
+  trials   = split.inner
+  prior    = prior.own
+  settings = local.decoder
+  sweep    = { m0 = var.m0, gamma0 = var.gamma0 }
+}
+
+evaluate "validation" {
+  input = module.inner.predictions
+  role  = "validation"
+  over  = ["inner"]
+}
+
+# Cortical currents under each prior, fitted to the train trials of the outer folds.
+
+module "own" {
+  source   = "./decoder"
+  trials   = split.outer
+  prior    = prior.own
+  settings = local.decoder
+  sweep    = { m0 = var.m0, gamma0 = var.gamma0 }
+}
+
+module "group" {
+  source   = "./decoder"
+  trials   = split.outer
+  prior    = prior.group
+  settings = local.decoder
+}
+
+module "others" {
+  source   = "./decoder"
+  trials   = split.outer
+  prior    = prior.others
+  settings = local.decoder
+}
+
+# The six conditions of Figure 4A.
+
+select "bestcond" {
+  input  = module.own.currents
+  scores = var.best_by_test_score ? evaluate.every_setting : evaluate.validation
+  over   = ["threshold", "m0", "gamma0"]
+
+  allow_leakage = var.best_by_test_score ? "The paper's Bestcond is each participant's best condition by test accuracy." : null
+}
+
+evaluate "every_setting" {
+  input = module.own.predictions
+  over  = local.folds
+}
+
+select "unc001" {
+  input  = module.own.currents
+  where  = each.threshold == 0.01
+  scores = evaluate.validation
+  over   = ["threshold", "m0", "gamma0"]
+}
+
+relabel "shuffled" {
+  input   = module.others.currents
+  shuffle = true
+}
 
 bin "sensors" {
   input = split.outer
@@ -130,7 +149,43 @@ bin "sensors" {
   size  = var.bin
 }
 
-train "sensors" {
-  input = bin.sensors
+merge "conditions" {
+  dimension = "condition"
+  inputs = {
+    bestcond       = select.bestcond
+    unc001         = select.unc001
+    group          = module.group.currents
+    loo_group      = module.others.currents
+    rand_loo_group = relabel.shuffled
+    eeg            = bin.sensors
+  }
+}
+
+# Sparse logistic regression: of the three tasks, and of two at a time.
+
+train "classifier" {
+  input = merge.conditions
   sparse_logistic { max_iterations = var.rounds }
+}
+
+evaluate "accuracy" {
+  input = train.classifier.predictions
+  over  = local.folds
+}
+
+relabel "pairs" {
+  input  = merge.conditions
+  where  = !contains(["unc001", "rand_loo_group"], each.condition)
+  sweep  = { pair = { a_i = ["a", "i"], a_control = ["a", "control"], i_control = ["i", "control"] } }
+  labels = each.pair
+}
+
+train "pairs" {
+  input = relabel.pairs
+  sparse_logistic { max_iterations = var.rounds }
+}
+
+evaluate "pairs" {
+  input = train.pairs.predictions
+  over  = local.folds
 }

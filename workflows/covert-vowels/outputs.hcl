@@ -1,5 +1,5 @@
 output "accuracy" {
-  value       = merge.accuracy
+  value       = evaluate.accuracy
   description = "Three-class accuracy of each subject in each condition."
 }
 
@@ -55,7 +55,7 @@ output "thresholds" {
 
 output "choices" {
   value       = select.bestcond.choice
-  description = "What the validation trials chose for Bestcond in each fold (Table 1)."
+  description = "What was chosen for Bestcond in each fold (Table 1)."
 }
 
 output "areas" {
@@ -108,14 +108,9 @@ output "region_post_hoc" {
   description = "The same for regions."
 }
 
-output "sensor_courses" {
-  value       = plot.sensor_courses
-  description = "Each task's mean at the sensors with the largest weights (Figure 5). These trials chose them, so differences are overstated."
-}
-
-output "vertex_courses" {
-  value       = plot.vertex_courses
-  description = "The same for the currents, in the bins that the classifier sees (Figure 6)."
+output "courses" {
+  value       = plot.courses
+  description = "Each task's mean at the sensors and vertices with the largest weights (Figures 5 and 6). These trials chose them, so differences are overstated."
 }
 
 output "sensor_correlation" {
@@ -123,7 +118,12 @@ output "sensor_correlation" {
   description = "Correlation of the sensors, averaged over subjects (Figure 8)."
 }
 
+output "vertex_correlation" {
+  value       = plot.vertex_correlation
+  description = "Correlation of each subject's currents (Figure 9, left)."
+}
+
 output "connections" {
   value       = plot.connections
-  description = "Each subject's vertex weights, and the edges with |r| > 0.6 from the largest (Figures 6 and 9)."
+  description = "The vertex weights under each subject's best prior, and the edges with |r| > 0.6 from the largest (Figure 9, right)."
 }

@@ -36,7 +36,15 @@ variable "rate" {
 }
 
 locals {
-  planted = { a = "precentral-lh", i = "parstriangularis-rh" }
+  simulated = { raw = simulate.raw, cortex = cortex.template, head = forward.sphere, t_maps = simulate.raw.t_maps, contrasts = ["run"] }
+  planted   = { a = "precentral-lh", i = "parstriangularis-rh" }
+}
+
+cortex "template" { vertices = var.vertices }
+
+forward "sphere" {
+  input  = concat.subject
+  cortex = cortex.template
 }
 
 simulate "raw" {

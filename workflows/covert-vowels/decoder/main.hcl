@@ -1,25 +1,20 @@
-# From trials to cortical currents under one prior, and a classifier of those.
+# From trials to cortical currents under one prior, their means from 1 to 2 s, and a classifier of those.
 
 variable "trials" { type = node }
-variable "head" { type = node }
 variable "prior" { type = node }
-
-variable "settings" {
-  type = object({ estimate = list(number), bin = number, rounds = number })
-}
+variable "settings" { description = "The lead field head, and the study's estimate, bin and rounds." }
 
 variable "sweep" {
-  type        = object({ m0 = list(number), gamma0 = list(number) })
   default     = null
-  description = "The values to try. Without it, m0 is 10 and gamma0 is 1."
+  description = "Lists of m0 and gamma0 to try. Without it they are 10 and 1."
 }
 
 inverse "bayes" {
   input   = var.trials
-  forward = var.head
+  forward = var.settings.head
   prior   = var.prior
   method  = "bayes"
-  sweep   = var.sweep == null ? null : { m0 = var.sweep.m0, gamma0 = var.sweep.gamma0 }
+  sweep   = var.sweep == null ? null : { m0 = var.sweep.m0, gamma0 = var.sweep.gamma0 } # in this order, for ties
 
   bayes {
     m0       = var.sweep == null ? 10 : each.m0

@@ -33,7 +33,7 @@ func TestLowerLimbERDOnDirtyRecordings(t *testing.T) {
 }
 
 func TestCovertVowelsOnDirtyRecordings(t *testing.T) {
-	for condition, accuracy := range pooledAccuracy(runDirty(t, "covert-vowels", smallVowels, "merge.accuracy")) {
+	for condition, accuracy := range pooledAccuracy(runDirty(t, "covert-vowels", smallVowels, "evaluate.accuracy")) {
 		if (accuracy >= vowelsBeatChance) != (condition != "rand_loo_group") {
 			t.Errorf("%s scores %.2f", condition, accuracy)
 		}
@@ -49,7 +49,7 @@ func TestFaceHGRNOnDirtyRecordings(t *testing.T) {
 }
 
 func TestImageryEntropyOnDirtyRecordings(t *testing.T) {
-	if z := surprise(runDirty(t, "imagery-entropy", smallEntropy(), "evaluate.sessions")); !(z > 3) {
+	if z := surprise(runDirty(t, "imagery-entropy", smallEntropy(), newSession)); !(z > 3) {
 		t.Errorf("it is %.1f standard errors from chance", z)
 	}
 }

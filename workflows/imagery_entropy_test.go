@@ -16,6 +16,12 @@ import (
 
 var wholeAtlas = flag.Bool("atlas", false, "check the sensitivity maps of imagery-entropy at its default size")
 
+const (
+	newSession = "module.sessions.evaluate.scores"
+	mapsWithin = "module.paper.average.maps"
+	mapsAcross = "module.subjects.average.maps"
+)
+
 var plantedRegions = []string{"lateraloccipital-rh", "precentral-lh", "rostralmiddlefrontal-rh"}
 
 func smallEntropy(vars ...string) []string {
@@ -27,7 +33,7 @@ func smallEntropy(vars ...string) []string {
 // classes in a new session.
 func surprise(run *nodetest.Run) float64 {
 	var correct, trials float64
-	for _, member := range nodetest.Values[*data.Table](run, "evaluate.sessions") {
+	for _, member := range nodetest.Values[*data.Table](run, newSession) {
 		if member.Coords.String() == "[input=expmse,classes=tasks]" {
 			for row := range member.Value.Len() {
 				trials, correct = trials+member.Value.Columns[1].Numbers[row], correct+member.Value.Columns[2].Numbers[row]
@@ -37,48 +43,62 @@ func surprise(run *nodetest.Run) float64 {
 	return (correct - trials/4) / math.Sqrt(trials*3/16)
 }
 
-// checkPeaks looks at the maps of the six classes, within subjects. Some may peak outside the planted regions.
-func checkPeaks(t *testing.T, run *nodetest.Run, strays int) {
+// plantedPeaks counts the expMSE maps of a decoder, one for each of the six classes, that peak in a planted region.
+func plantedPeaks(t *testing.T, run *nodetest.Run, node string) (hits int) {
 	t.Helper()
-	hits := 0
-	for _, member := range nodetest.Values[*data.Array](run, "average.within") {
+	for _, member := range nodetest.Values[*data.Array](run, node) {
+		if !strings.Contains(member.Coords.String(), "input=expmse") {
+			continue
+		}
 		labels, regions, features := member.Value.Axes[0].Labels, member.Value.Axes[1].Labels, member.Value.Axes[2].Len()
 		for i, values := range slices.Collect(slices.Chunk(member.Value.Data, len(regions)*features)) {
 			peak := slices.MaxFunc(values, func(a, b float32) int { return cmp.Compare(a*a, b*b) })
 			if region := regions[slices.Index(values, peak)/features]; slices.Contains(plantedRegions, region) {
 				hits++
 			} else {
-				t.Logf("%s: the sensitivity of %s peaks in %s", member.Coords, labels[i], region)
+				t.Logf("%s%s: the sensitivity of %s peaks in %s", node, member.Coords, labels[i], region)
 			}
 		}
 	}
-	if hits < 6-strays {
-		t.Errorf("%d maps peak in a planted region", hits)
-	}
+	return hits
 }
 
 func TestSensitivityPeaksAmongAllRegions(t *testing.T) {
 	if !*wholeAtlas {
-		t.Skip("this takes a minute; add -atlas")
+		t.Skip("this takes minutes; add -atlas")
 	}
-	// The CNN was tuned on seed 0. A map of noise would hit 3 regions of 68.
-	checkPeaks(t, nodetest.Must(t, nodetest.Setup{Path: "imagery-entropy", Vars: []string{"seed=1"}, Targets: []string{"average.within"}}), 2)
+	// The CNN was tuned on seed 0.
+	hits, nodes := map[string]int{}, []string{mapsWithin, mapsAcross}
+	for _, seed := range []string{"1", "2", "3"} {
+		run := nodetest.Must(t, nodetest.Setup{Path: "imagery-entropy", Vars: []string{"seed=" + seed}, Targets: nodes})
+		for _, node := range nodes {
+			hits[node] += plantedPeaks(t, run, node)
+		}
+	}
+	// A map of noise would hit 3 regions of 68.
+	for _, node := range nodes {
+		if t.Logf("%s: %d of 18 maps peak in a planted region", node, hits[node]); hits[node] < 12 {
+			t.Errorf("%s: that is less than two thirds", node)
+		}
+	}
 }
 
 func TestImageryEntropyFindsOnlyPlantedRegularity(t *testing.T) {
-	setup := nodetest.Setup{Path: "imagery-entropy", Vars: smallEntropy("effect=0"), Targets: []string{"evaluate.sessions"}, Cache: t.TempDir()}
+	setup := nodetest.Setup{Path: "imagery-entropy", Vars: smallEntropy("effect=0"), Targets: []string{newSession}, Cache: t.TempDir()}
 	if z := surprise(nodetest.Must(t, setup)); !(math.Abs(z) < 3) {
 		t.Errorf("without an effect it is %.1f standard errors from chance", z)
 	}
-	setup.Vars, setup.Targets = smallEntropy(), []string{"evaluate.sessions", "average.within"}
+	setup.Vars, setup.Targets = smallEntropy(), []string{newSession, mapsWithin}
 	run := nodetest.Must(t, setup)
 	if z := surprise(run); !(z > 3) {
 		t.Errorf("with the effect it is %.1f standard errors from chance", z)
 	}
-	checkPeaks(t, run, 0)
+	if hits := plantedPeaks(t, run, mapsWithin); hits != 6 {
+		t.Errorf("%d maps peak in a planted region", hits)
+	}
 
 	setup.Vars = smallEntropy("network={filters=[2,2],epochs=1,batch=32,steps=1,learning_rate=0.001,bins=8,raw_window=0.64,raw_step=0.64}")
-	setup.Targets = []string{"evaluate.sessions"}
+	setup.Targets = []string{newSession}
 	if run = nodetest.Must(t, setup); run.Ran("module.features.eemd.modes")+run.Ran("module.features.expmse.pointwise") > 0 || run.Ran("module.sessions.train.cnn") == 0 {
 		t.Error("changing the CNN should run only the CNN")
 	}
@@ -99,8 +119,9 @@ func TestImageryEntropyReadsRecordingsAndAnatomy(t *testing.T) {
 	if rows, series := run.Table("merge.scores").Len(), nodetest.Value[*data.Signal](run, "regions.atlas"); rows != 2*2*(3+3+2) || len(series.Channels) != 8 {
 		t.Errorf("%d scores from %v", rows, series.Names())
 	}
-	if maps := nodetest.Values[*data.Array](run, "merge.power_sensitivity"); len(maps) != 4 || maps[0].Value.Axes[2].Len() != 3 {
-		t.Errorf("%d maps of band power", len(maps))
+	// Two splits, six classes, eight regions and three bands.
+	if rows := run.Table("rows.power").Len(); rows != 2*6*8*3 {
+		t.Errorf("the maps of band power have %d values", rows)
 	}
 	if ranks, means := run.Table("wilcoxon.inputs").Len(), run.Table("t_test.inputs").Len(); ranks != means {
 		t.Errorf("%d signed-rank tests beside %d t-tests", ranks, means)

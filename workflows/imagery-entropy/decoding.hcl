@@ -19,12 +19,7 @@ module "paper" {
   folds   = split.validation
   network = var.network
   dropout = var.dropout
-}
-
-evaluate "paper" {
-  input = module.paper.predictions
-  over  = ["fold", "validation", "subject"]
-  by    = ["subject"]
+  over    = ["fold", "validation", "subject"]
 }
 
 # Without that leak: train on one recording session, and test on the other.
@@ -40,12 +35,7 @@ module "sessions" {
   folds   = split.sessions
   network = var.network
   dropout = var.dropout
-}
-
-evaluate "sessions" {
-  input = module.sessions.predictions
-  over  = ["fold", "subject"]
-  by    = ["subject"]
+  over    = ["fold", "subject"]
 }
 
 # Across subjects. The paper has no raw input here.
@@ -70,14 +60,10 @@ module "subjects" {
   dropout = var.dropout
 }
 
-evaluate "subjects" {
-  input = module.subjects.predictions
-  over  = ["fold"]
-  by    = ["subject"]
-}
+# The three inputs, compared under each split.
 
 merge "scores" {
-  inputs    = { paper = evaluate.paper, new_session = evaluate.sessions, new_subject = evaluate.subjects }
+  inputs    = { paper = module.paper.scores, new_session = module.sessions.scores, new_subject = module.subjects.scores }
   dimension = "split"
 }
 

@@ -5,21 +5,12 @@ workflow {
 }
 
 locals {
-  is_kit = lower(var.extension) != "fif"
-  raw    = var.data == null ? simulate.raw : load.raw
+  source = var.data == null ? local.simulated : local.recorded # simulation.hcl or recordings.hcl
 }
 
-# Each run is one recording session with all tasks.
-load "raw" {
-  path = "${var.data}/{subject}/run-{run}.${var.extension}"
-  mrk  = local.is_kit ? "${var.data}/{subject}/run-{run}.mrk" : null
-  elp  = local.is_kit ? "${var.data}/{subject}/points.elp" : null
-}
+# Cleaning: bad stretches, mains, heartbeats and blinks.
 
-# Stretches that the recording annotates as bad.
-reject "annotated" {
-  input = local.raw
-}
+reject "annotated" { input = local.source.raw }
 
 resample "slower" {
   input = reject.annotated
@@ -61,31 +52,11 @@ ssp "blinks" {
   events = ["blink"]
 }
 
-cortex "subjects" {
-  path     = var.data == null ? null : "${var.data}/{subject}/surf/lh.white"
-  atlas    = var.data == null ? null : "${var.data}/{subject}/label/lh.aparc.annot"
-  vertices = var.vertices
-}
+# Sources: a weighted minimum norm with Brainstorm's defaults, averaged in each region.
 
-forward "sphere" {
-  input  = local.raw
-  cortex = cortex.subjects
-  trans  = var.data == null ? null : "${var.data}/${each.subject}/trans.fif"
-}
-
-load "empty_room" { path = var.empty_room }
-
-filter "empty_room" {
-  input = load.empty_room
-  high  = 0.375 * var.rate
-}
-
-covariance "noise" { input = filter.empty_room }
-
-# Weighted minimum norm, with Brainstorm's defaults.
 inverse "currents" {
   input      = ssp.blinks
-  forward    = forward.sphere
+  forward    = local.source.head
   covariance = var.empty_room == null ? null : covariance.noise
   depth      = 0.5
   depth_norm = "frobenius"
@@ -96,7 +67,8 @@ regions "atlas" {
   regions = var.regions
 }
 
-# EEMD, Hilbert transform and expMSE, beside band power and raw samples.
+# Features: EEMD, Hilbert transform and expMSE, beside band power and raw samples.
+
 module "features" {
   source      = "./features"
   signal      = regions.atlas
@@ -118,6 +90,8 @@ module "agreement" {
   window     = var.window
   index_size = var.index_size
 }
+
+# Two questions for the CNN of decoding.hcl: which task, and whether it was imagined.
 
 relabel "classes" {
   input = module.features.inputs

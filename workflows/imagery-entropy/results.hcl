@@ -12,20 +12,8 @@ plot "accuracy" {
   rename  = { raw = "Raw", power = "Band power", expmse = "expMSE", paper = "The paper's split (leaky)", new_session = "New session", new_subject = "New subject" }
 }
 
-average "within" {
-  input = module.paper.sensitivity
-  where = each.input == "expmse"
-  over  = ["subject", "fold", "validation"]
-}
-
-average "across" {
-  input = module.subjects.sensitivity
-  where = each.input == "expmse"
-  over  = ["fold"]
-}
-
 merge "sensitivity" {
-  inputs    = { paper = average.within, new_subject = average.across }
+  inputs    = { paper = module.paper.mean_sensitivity, new_subject = module.subjects.mean_sensitivity }
   dimension = "split"
 }
 
@@ -35,33 +23,17 @@ plot "sensitivity" {
   x      = "feature"
   y      = "channel"
   panel  = "label"
-  rename = { channel = "Region", feature = "IMF, component and scale" }
+  rename = { channel = "Region", feature = each.input == "power" ? "IMF" : "IMF, component and scale" }
 }
 
-average "power_within" {
-  input = module.paper.sensitivity
+rows "expmse" {
+  input = merge.sensitivity
+  where = each.input == "expmse"
+}
+
+rows "power" {
+  input = merge.sensitivity
   where = each.input == "power"
-  over  = ["subject", "fold", "validation"]
-}
-
-average "power_across" {
-  input = module.subjects.sensitivity
-  where = each.input == "power"
-  over  = ["fold"]
-}
-
-merge "power_sensitivity" {
-  inputs    = { paper = average.power_within, new_subject = average.power_across }
-  dimension = "split"
-}
-
-plot "power_sensitivity" {
-  input  = merge.power_sensitivity
-  type   = "heatmap"
-  x      = "feature"
-  y      = "channel"
-  panel  = "label"
-  rename = { channel = "Region", feature = "IMF" }
 }
 
 plot "modes" {
@@ -111,24 +83,17 @@ output "wilcoxon" {
 
 output "sensitivity_maps" {
   value       = plot.sensitivity
-  description = "How each region's expMSE raises a class's score, averaged over subjects (panels B of Figures 3 to 6)."
+  description = "How each region's expMSE or band power raises a class's score, averaged over subjects (panels B of Figures 3 to 6)."
 }
 
 output "sensitivity" {
-  value       = merge.sensitivity
-  format      = "csv"
-  description = "The same by region, band (imf), component and scale."
-}
-
-output "power_sensitivity_maps" {
-  value       = plot.power_sensitivity
-  description = "How each region's band power raises a class's score (the lower halves of those panels)."
+  value       = rows.expmse
+  description = "The maps of expMSE, by region, band (imf), component and scale."
 }
 
 output "power_sensitivity" {
-  value       = merge.power_sensitivity
-  format      = "csv"
-  description = "The same by region and band (imf)."
+  value       = rows.power
+  description = "The maps of band power, by region and band (imf)."
 }
 
 output "modes" {

@@ -2,10 +2,8 @@
 
 variable "folds" { type = node }
 variable "dropout" { default = 0 }
-
-variable "network" {
-  type = object({ filters = list(number), epochs = number, batch = number, steps = number, learning_rate = number, bins = number, raw_window = number, raw_step = number })
-}
+variable "over" { default = ["fold"] } # the dimensions that scores and maps pool
+variable "network" { description = "As in the study's variables.hcl." }
 
 standardize "inputs" {
   input = var.folds
@@ -58,11 +56,24 @@ train "cnn" {
   }
 }
 
+evaluate "scores" {
+  input = train.cnn.predictions
+  over  = var.over
+  by    = ["subject"]
+}
+
 saliency "maps" {
   input = crop.crops
   model = train.cnn
   where = each.input != "raw"
 }
 
+average "maps" {
+  input = saliency.maps
+  over  = var.over
+}
+
+output "scores" { value = evaluate.scores }
+output "mean_sensitivity" { value = average.maps }
 output "predictions" { value = train.cnn.predictions }
 output "sensitivity" { value = saliency.maps }

@@ -1,32 +1,17 @@
 # Turns continuous signals, one for each run, into the study's three inputs.
+# The study's variables.hcl describes the settings.
 
 variable "signal" { type = node }
 variable "events" { type = map(string) }
-
-variable "task" {
-  type        = number
-  description = "Seconds of each task that are analysed, in nine bins."
-}
-
+variable "task" { type = number }
 variable "ensembles" { type = number }
+variable "bands" { type = list(number) }
+variable "scales" { type = number }
 variable "index_size" { type = number }
 variable "raw_rate" { type = number }
+variable "drop_trials" { default = [] }
 
-variable "bands" {
-  type        = list(number)
-  description = "The IMFs to analyse, fastest first."
-}
-
-variable "scales" {
-  type        = number
-  description = "Scales for each band. They double from 2 in the first band, from 4 in the second, and so on."
-}
-
-variable "drop_trials" {
-  type    = list(number)
-  default = []
-}
-
+# The scales double from 2 in the first band, from 4 in the second, and so on.
 locals {
   scales_of = { for i, imf in var.bands : tostring(imf) => [for k in range(var.scales) : pow(2, 1 + i + k)] }
 }

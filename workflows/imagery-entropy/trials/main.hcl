@@ -13,12 +13,13 @@ epoch "tasks" {
 }
 
 reject "listed" {
-  input  = epoch.tasks
-  drop = var.drop_trials
+  input = epoch.tasks
+  drop  = var.drop_trials
+  skip  = length(var.drop_trials) == 0
 }
 
 concat "runs" {
-  input = length(var.drop_trials) > 0 ? reject.listed : epoch.tasks
+  input = reject.listed
   over  = ["run"]
 }
 

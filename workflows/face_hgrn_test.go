@@ -2,6 +2,7 @@ package workflows
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"math/rand/v2"
 	"path/filepath"
@@ -22,7 +23,7 @@ func faceSurprises(run *nodetest.Run) map[string]float64 {
 
 func TestFaceHGRNFindsOnlyAPlantedEffect(t *testing.T) {
 	// The effect is sought at the default size: with fewer trials or samples, HGRN barely learns.
-	// So the small null is for the baselines, and HGRN has its own below.
+	// So a second null, below, runs at that size.
 	for effect, size := range map[string][]string{"1": nil, "0": {"subjects=5", "rate=62.5", "epochs=1", "trees=30"}} {
 		run := nodetest.Must(t, nodetest.Setup{Path: "face-hgrn", Vars: append(size, "effect="+effect)})
 		surprises := faceSurprises(run)
@@ -37,11 +38,16 @@ func TestFaceHGRNFindsOnlyAPlantedEffect(t *testing.T) {
 	}
 }
 
-func TestHGRNIsAtChanceWithoutAnEffectAtTheSizeWhereItLearns(t *testing.T) {
-	run := nodetest.Must(t, nodetest.Setup{Path: "face-hgrn", Vars: []string{"effect=0"}, Targets: []string{"evaluate.hgrn"}})
-	correct, trials := run.Column("evaluate.hgrn", "correct").Numbers[0], run.Column("evaluate.hgrn", "trials").Numbers[0]
-	if z := (correct - trials/2) / math.Sqrt(trials/4); !(math.Abs(z) < 3) {
-		t.Errorf("it is %.1f standard errors from chance", z)
+// A leak would raise a score. The baselines have no lower bound here: this draw is SG's lowest of 40 (see the README).
+func TestNoFaceMethodBeatsChanceWithoutAnEffectAtTheSizeWhereAllLearn(t *testing.T) {
+	surprises := faceSurprises(nodetest.Must(t, nodetest.Setup{Path: "face-hgrn", Vars: []string{"effect=0"}, Targets: []string{"evaluate.subjects", "evaluate.hgrn"}}))
+	if t.Logf("standard errors from chance: %.1f", slices.Sorted(maps.Values(surprises))); len(surprises) != 6 {
+		t.Fatalf("the methods are %v", surprises)
+	}
+	for method, z := range surprises {
+		if !(z < 3) || method == "HGRN" && z < -3 {
+			t.Errorf("%s is %.1f standard errors from chance", method, z)
+		}
 	}
 }
 

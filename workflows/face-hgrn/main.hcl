@@ -4,7 +4,8 @@ workflow {
   strict      = true
 }
 
-# Trials run from -0.5 to 1 s.
+# Trials, from -0.5 to 1 s.
+
 load "subjects" {
   path    = "${var.data}/train_subject{subject}.mat"
   samples = "X"
@@ -19,6 +20,8 @@ relabel "trials" {
   input  = var.data == null ? concat.simulated : load.subjects
   labels = { face = 1, scrambled = 0 }
 }
+
+# Preprocessing: 0.1 to 20 Hz, the second after the picture, and z-scores within each trial.
 
 filter "band" {
   input = relabel.trials
@@ -35,6 +38,8 @@ standardize "channels" {
   input = crop.second
   per   = "trial"
 }
+
+# HGRN, trained on all subjects but one.
 
 module "hgrn" {
   source     = "./leave-one-out"
@@ -61,7 +66,8 @@ train "hgrn" {
   }
 }
 
-# The baselines are in baselines.hcl.
+# Tables 1 and 2: against the methods of baselines.hcl.
+
 merge "methods" {
   dimension = "method"
   inputs = { for name, predictions in {
@@ -90,7 +96,8 @@ evaluate "hgrn" {
   over  = ["subject"]
 }
 
-# A channel's weight is the score with all other channels at zero.
+# Figures 5 to 7: a channel's weight is the score with all other channels at zero.
+
 occlusion "weights" {
   input  = module.hgrn.folds
   model  = train.hgrn

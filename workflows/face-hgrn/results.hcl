@@ -1,7 +1,3 @@
-locals {
-  has_positions = var.data == null || var.sensors != null
-}
-
 plot "methods" {
   input   = evaluate.subjects
   tests   = wilcoxon.against_hgrn
@@ -63,7 +59,7 @@ output "classes" {
 }
 
 output "channel_maps" {
-  value       = local.has_positions ? plot.weights : null
+  value       = var.data != null && var.sensors == null ? null : plot.weights # DecMeg2014 has no positions
   description = "How well each sensor decodes by itself, scaled from 0 to 1 (the paper's Figures 5 and 6)."
 }
 

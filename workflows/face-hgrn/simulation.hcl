@@ -74,10 +74,7 @@ simulate "raw" {
   }
 }
 
-# Stretches that the recording annotates as bad.
-reject "annotated" {
-  input = simulate.raw
-}
+reject "annotated" { input = simulate.raw }
 
 epoch "simulated" {
   input  = reject.annotated

@@ -40,9 +40,9 @@ type Cache struct {
 	inUse *flock.Flock // shared by all users; Collect takes it alone
 
 	mu        sync.RWMutex
-	recent    map[recordID]bookmark // what the index does not hold yet
-	consumed  map[string]int64      // bytes read of each journal
-	index     *index                // nil when another process has it
+	recent    bookmarks        // what the index does not hold yet
+	consumed  map[string]int64 // bytes read of each journal
+	index     *index           // nil when another process has it
 	journal   journalWriter
 	readers   journalReaders
 	unflushed []recordID
@@ -95,7 +95,7 @@ func prepare(dir string, opts Options) (*Cache, error) {
 	}
 	c := &Cache{
 		dir: dir, opts: opts,
-		recent:   map[recordID]bookmark{},
+		recent:   bookmarks{byID: map[recordID]bookmark{}},
 		consumed: map[string]int64{},
 		held:     holdings{byHash: map[Hash]*holding{}},
 		mappings: map[string]*mapping{},
@@ -164,7 +164,7 @@ func (c *Cache) find(id recordID) (record, bool) {
 // exists is find without reading the record.
 func (c *Cache) exists(id recordID) bool {
 	c.mu.RLock()
-	_, found := c.recent[id]
+	_, found := c.recent.byID[id]
 	c.mu.RUnlock()
 	if !found {
 		_, found = c.find(id)
@@ -175,7 +175,7 @@ func (c *Cache) exists(id recordID) bool {
 func (c *Cache) forget(id recordID) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	delete(c.recent, id)
+	delete(c.recent.byID, id)
 }
 
 // append adds a record. Payloads and notes wait for the next record of another
@@ -192,7 +192,7 @@ func (c *Cache) append(id recordID, body []byte) error {
 	defer c.mu.Unlock()
 	offset, err := c.journal.add(rec)
 	if err == nil {
-		c.recent[id] = newBookmark(rec, c.journal.name, offset)
+		c.recent.add(rec, c.journal.name, offset)
 		c.unflushed = append(c.unflushed, id)
 	}
 	if err != nil || id.kind != payloadRecord && id.kind != noteRecord {
@@ -214,7 +214,7 @@ func (c *Cache) Flush() {
 func (c *Cache) settleJournal(err error) {
 	for _, id := range c.unflushed {
 		if err != nil {
-			delete(c.recent, id)
+			delete(c.recent.byID, id)
 		}
 	}
 	if c.unflushed = c.unflushed[:0]; c.journal.name != "" {

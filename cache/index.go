@@ -6,6 +6,7 @@ import (
 	"encoding/binary"
 	"encoding/json"
 	"errors"
+	"iter"
 	"maps"
 	"os"
 	"path/filepath"
@@ -14,6 +15,8 @@ import (
 
 	"github.com/dgraph-io/badger/v4"
 	"github.com/dgraph-io/badger/v4/options"
+	"github.com/dgraph-io/badger/v4/pb"
+	"github.com/dgraph-io/ristretto/v2/z"
 	"github.com/gofrs/flock"
 )
 
@@ -24,6 +27,8 @@ const (
 	// disk, so the index is only updated when this much room is to spare.
 	indexHeadroom   = 256 << 20
 	mostLooseTables = 8
+	// A new index of this size is written straight into tables.
+	bulkBytes = 4 << 20
 )
 
 // index is the Badger database over the journals. It only saves time, so its
@@ -79,7 +84,9 @@ func openIndex(cacheDir string) (*index, map[string]int64) {
 }
 
 func (ix *index) options() badger.Options {
-	return badger.DefaultOptions(ix.dir).
+	opts := badger.DefaultOptions(ix.dir)
+	opts.TableSizeMultiplier = 1 // a table is built in memory
+	return opts.
 		WithBypassLockGuard(true). // we hold index.lock; Badger's own lock is one that NFS may refuse
 		WithLogger(nil).WithMetricsEnabled(false).WithDetectConflicts(false).
 		WithMemTableSize(2 << 20).WithNumMemtables(1).WithNumCompactors(2).
@@ -143,12 +150,12 @@ const longPayload = 256
 
 // indexEntry is a record, or a pointer to it: its offset, size and journal.
 func (c *Cache) indexEntry(id recordID) (record, bool) {
-	mark := c.recent[id]
+	mark := c.recent.byID[id]
 	if id.kind != payloadRecord || mark.size <= longPayload {
 		return c.load(id)
 	}
-	body := binary.LittleEndian.AppendUint32(binary.LittleEndian.AppendUint64(nil, uint64(mark.offset)), uint32(mark.size))
-	return record{recordID{pointerRecord, id.hash}, mark.time, append(body, mark.journal...)}, true
+	body := binary.LittleEndian.AppendUint32(binary.LittleEndian.AppendUint64(nil, uint64(mark.offset)), mark.size)
+	return record{recordID{pointerRecord, id.hash}, mark.time, append(body, c.recent.place(mark).journal...)}, true
 }
 
 // follow reads the payload that an entry of the index points to.
@@ -159,7 +166,7 @@ func (c *Cache) follow(entry record) (record, bool) {
 	} else if len(entry.body) < numbers || !journalName.Match(entry.body[numbers:]) {
 		return record{}, false
 	}
-	return c.loadAt(recordID{payloadRecord, entry.id.hash}, bookmark{
+	return c.loadAt(recordID{payloadRecord, entry.id.hash}, entry.time, place{
 		offset: int64(binary.LittleEndian.Uint64(entry.body)), size: min(int(binary.LittleEndian.Uint32(entry.body[8:])), 2*smallPayload), journal: string(entry.body[numbers:]),
 	})
 }
@@ -169,7 +176,7 @@ func (ix *index) close(c *Cache) {
 	defer func() { _ = ix.lock.Unlock() }()
 	var newer []recordID
 	var size int64
-	for id, mark := range c.recent {
+	for id, mark := range c.recent.byID {
 		if old, ok := ix.get(id); !ok || old.time < mark.time {
 			newer = append(newer, id)
 			size += int64(mark.size)
@@ -179,7 +186,7 @@ func (ix *index) close(c *Cache) {
 	if existed && ix.db.Close() != nil {
 		return
 	}
-	if len(c.recent) == 0 && canOpenReadOnly || freeSpace(filepath.Dir(ix.dir)) < indexHeadroom+4*size {
+	if len(c.recent.byID) == 0 && canOpenReadOnly || freeSpace(filepath.Dir(ix.dir)) < indexHeadroom+4*size {
 		return
 	}
 	if !existed && removeIndex(ix.dir) != nil {
@@ -189,24 +196,29 @@ func (ix *index) close(c *Cache) {
 	slices.SortFunc(newer, func(a, b recordID) int {
 		return cmp.Or(cmp.Compare(a.kind, b.kind), bytes.Compare(a.hash[:], b.hash[:]))
 	})
-	_ = ix.update(c, newer)
+	_ = ix.update(c, newer, !existed && size >= bulkBytes)
 	Share(c.dir, ix.dir) // Badger keeps its files to their owner
 }
 
-func (ix *index) update(c *Cache, ids []recordID) error {
+func (ix *index) update(c *Cache, ids []recordID, bulk bool) error {
 	db, err := badger.Open(ix.options())
 	if err != nil {
 		return err
 	}
-	batch := db.NewWriteBatch()
-	batch.SetMaxPendingTxns(2)
-	for _, id := range ids {
-		if rec, ok := c.indexEntry(id); ok && err == nil {
-			err = batch.Set(indexKey(id), rec.frame())
+	entries := func(yield func(key, frame []byte) bool) {
+		for _, id := range ids {
+			if rec, ok := c.indexEntry(id); ok && !yield(indexKey(id), rec.frame()) {
+				return
+			}
 		}
 	}
+	if bulk {
+		err = writeTables(db, entries)
+	} else {
+		err = writeBatch(db, entries)
+	}
 	// Each update leaves another table, and we close before Badger would merge them.
-	if err = errors.Join(err, batch.Flush()); err == nil && db.Levels()[0].NumTables > mostLooseTables {
+	if err == nil && db.Levels()[0].NumTables > mostLooseTables {
 		err = db.Flatten(1)
 	}
 	if err := errors.Join(err, db.Close()); err != nil {
@@ -221,6 +233,43 @@ func (ix *index) update(c *Cache, ids []recordID) error {
 		return err
 	}
 	return os.WriteFile(filepath.Join(ix.dir, sealName), record{body: body}.frame(), 0o666)
+}
+
+func writeBatch(db *badger.DB, entries iter.Seq2[[]byte, []byte]) (err error) {
+	batch := db.NewWriteBatch()
+	batch.SetMaxPendingTxns(2)
+	for key, frame := range entries {
+		if err = batch.Set(key, frame); err != nil {
+			break
+		}
+	}
+	return errors.Join(err, batch.Flush())
+}
+
+// writeTables fills an empty index with sorted entries. A batch would pass them
+// through a log and then through each level, of which a large index has more.
+func writeTables(db *badger.DB, entries iter.Seq2[[]byte, []byte]) error {
+	const chunkBytes = 1 << 20
+	writer, chunk := db.NewStreamWriter(), z.NewBuffer(chunkBytes, "index")
+	defer func() { _ = chunk.Release() }() // only one that is a file can fail
+	err := writer.Prepare()
+	for key, frame := range entries {
+		if err != nil {
+			break
+		}
+		if badger.KVToBuffer(&pb.KV{Key: key, Value: frame, Version: 1}, chunk); chunk.LenNoPadding() >= chunkBytes {
+			err = writer.Write(chunk)
+			chunk.Reset()
+		}
+	}
+	if err == nil {
+		err = writer.Write(chunk)
+	}
+	if err != nil {
+		writer.Cancel()
+		return err
+	}
+	return writer.Flush()
 }
 
 func removeIndex(dir string) error {

@@ -41,49 +41,31 @@ type record struct {
 	body []byte
 }
 
-// bookmark stands in memory for a record that is not indexed yet. Only short
-// bodies are kept, so that memory hardly grows over a long run.
-type bookmark struct {
-	time    int64
-	body    []byte
-	journal string // empty if body is the record's
-	offset  int64
-	size    int
-}
-
-const shortBody = 96
-
-func newBookmark(rec record, journal string, offset int64) bookmark {
-	size := frameHeader + len(rec.body) + 4
-	if len(rec.body) <= shortBody {
-		return bookmark{time: rec.time, body: bytes.Clone(rec.body), size: size}
-	}
-	return bookmark{rec.time, nil, journal, offset, size}
-}
-
 // load returns a record from c.recent. The caller holds c.mu, or is alone.
 func (c *Cache) load(id recordID) (record, bool) {
-	mark, found := c.recent[id]
-	if mark.journal == "" {
-		return record{id, mark.time, mark.body}, found
+	mark, found := c.recent.byID[id]
+	if !found {
+		return record{id: id}, false
+	} else if mark.journal == inMemory {
+		return record{id, mark.time, c.recent.body(mark)}, true
 	}
-	return c.loadAt(id, mark)
+	return c.loadAt(id, mark.time, c.recent.place(mark))
 }
 
-func (c *Cache) loadAt(id recordID, mark bookmark) (record, bool) {
-	if frame := c.journal.recall(mark); frame != nil {
-		return record{id, mark.time, frame[frameHeader : len(frame)-4 : len(frame)-4]}, true
+func (c *Cache) loadAt(id recordID, time int64, at place) (record, bool) {
+	if frame := c.journal.recall(at); frame != nil {
+		return record{id, time, frame[frameHeader : len(frame)-4 : len(frame)-4]}, true
 	}
 	file := c.journal.file
-	if file == nil || mark.journal != c.journal.name {
+	if file == nil || at.journal != c.journal.name {
 		var done func()
-		if file, done = c.readers.open(filepath.Join(c.journal.dir, mark.journal)); file == nil {
+		if file, done = c.readers.open(filepath.Join(c.journal.dir, at.journal)); file == nil {
 			return record{}, false
 		}
 		defer done()
 	}
-	frame := make([]byte, mark.size)
-	n, _ := file.ReadAt(frame, mark.offset) // a short frame does not parse
+	frame := make([]byte, at.size)
+	n, _ := file.ReadAt(frame, at.offset) // a short frame does not parse
 	rec, _, err := parseFrame(frame[:n])
 	return rec, err == nil && rec.id == id
 }
@@ -128,8 +110,9 @@ func (r *journalReaders) close() {
 // the body and its checksum. The header has a checksum of its own so that a
 // damaged length cannot pass for a frame that is still being written.
 const (
-	frameMagic  = "GyJ1"
-	frameHeader = 4 + 4 + 1 + 32 + 8 + 4
+	frameMagic    = "GyJ1"
+	frameHeader   = 4 + 4 + 1 + 32 + 8 + 4
+	frameOverhead = frameHeader + 4
 )
 
 var (
@@ -138,7 +121,7 @@ var (
 	errBadFrame   = errors.New("damaged frame")
 )
 
-func (r record) frame() []byte { return r.appendFrame(make([]byte, 0, frameHeader+len(r.body)+4)) }
+func (r record) frame() []byte { return r.appendFrame(make([]byte, 0, frameOverhead+len(r.body))) }
 
 func (r record) appendFrame(buf []byte) []byte {
 	le, start := binary.LittleEndian, len(buf)
@@ -209,8 +192,8 @@ func (c *Cache) readJournals() (damaged int, err error) {
 			continue
 		}
 		used, bad := scanFrames(tail, func(rec record, offset int) {
-			if old, ok := c.recent[rec.id]; !ok || rec.time >= old.time {
-				c.recent[rec.id] = newBookmark(rec, name, c.consumed[name]+int64(offset))
+			if old, ok := c.recent.byID[rec.id]; !ok || rec.time >= old.time {
+				c.recent.add(rec, name, c.consumed[name]+int64(offset))
 			}
 		})
 		c.consumed[name] += int64(used)

@@ -31,7 +31,7 @@ func (w *journalWriter) add(rec record) (offset int64, err error) {
 			return 0, err
 		}
 	}
-	size := frameHeader + len(rec.body) + 4
+	size := frameOverhead + len(rec.body)
 	if len(w.tail)+size > cap(w.tail) {
 		if err := w.flush(); err != nil {
 			return 0, err
@@ -71,14 +71,14 @@ func (w *journalWriter) flush() error {
 }
 
 // recall returns a frame that is still in memory, or nil.
-func (w *journalWriter) recall(mark bookmark) []byte {
-	switch at := mark.offset - (w.size - int64(len(w.tail))); {
-	case mark.journal != w.name || w.tail == nil || at < -int64(len(w.older)):
+func (w *journalWriter) recall(frame place) []byte {
+	switch at := frame.offset - (w.size - int64(len(w.tail))); {
+	case frame.journal != w.name || w.tail == nil || at < -int64(len(w.older)):
 		return nil
 	case at < 0:
-		return w.older[int64(len(w.older))+at:][:mark.size]
+		return w.older[int64(len(w.older))+at:][:frame.size]
 	default:
-		return w.tail[at:][:mark.size]
+		return w.tail[at:][:frame.size]
 	}
 }
 

@@ -52,7 +52,7 @@ func readAll(dir string, opts Options, alone bool) (c *Cache, damaged int, err e
 // results lists the result records, the most recently used first.
 func (c *Cache) results() []record {
 	var results []record
-	for id := range c.recent {
+	for id := range c.recent.byID {
 		if id.kind != resultRecord {
 			continue
 		}
@@ -170,7 +170,7 @@ func Collect(dir string, limits Limits, opts Options) (kept, removed Usage, err 
 			frames = append(frames, rec.frame())
 		}
 	}
-	for id, mark := range c.recent {
+	for id, mark := range c.recent.byID {
 		hint := id.kind == noteRecord || id.kind == fileRecord
 		if (id.kind == payloadRecord || id.kind == omittedRecord) && keep.payloads[id.hash] || hint && keep.Results > 0 && mark.time >= hintCutoff.UnixNano() {
 			if rec, ok := c.load(id); ok {

@@ -84,9 +84,11 @@ func joined(env *engine.Env, input data.Series, channels []int, low, high float6
 		src, dst := sliceops.Take(stretches[i], channels), make([][]float32, len(rows))
 		for j, row := range rows {
 			dst[j] = row[starts[i]:][:len(src[j])]
-			copy(dst[j], src[j])
 		}
 		if low == 0 && high == 0 {
+			for j := range dst {
+				copy(dst[j], src[j])
+			}
 			return nil
 		}
 		err := dsp.Butterworth(4, low, high, input.SampleRate()).ZeroPhase(env, dst, src)

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/internal/numeric/sliceops"
 )
@@ -87,7 +89,7 @@ func OutlineFit(env *engine.Env, method string, input *Epochs, key any) (*Epochs
 		good, _ := outline.Pick(env, input.Where(isNotBad)) // without samples nothing can fail
 		outline = good.(*Epochs)
 	}
-	markGiveaways(env, input)
+	markGiveaways(env, input, key)
 	model := NewModel(method, outline)
 	if model.Scales = typeScales(env, input, key); model.Scales != nil {
 		env.Note(TopicCaveat, "each type of sensor was scaled to the same standard deviation on the train trials")
@@ -108,12 +110,7 @@ func typeScales(env *engine.Env, trials *Epochs, key any) []float64 {
 	if len(groups) < 2 || trials.Unit != "" && !isPower || trials.Stored == nil {
 		return nil
 	}
-	var variances []float64
-	if key == nil {
-		variances = channelVariances(trials.Only(Train))
-	} else {
-		variances, _ = env.Shared(variancesKey{key}, func() ([]float64, error) { return channelVariances(trials.Only(Train)), nil })
-	}
+	variances := sharedBy(env, "variances", key, func() []float64 { return channelVariances(env, trials.Only(Train)) })
 	scales := make([]float64, len(trials.Channels))
 	for _, channels := range groups {
 		mean := 0.0
@@ -129,32 +126,48 @@ func typeScales(env *engine.Env, trials *Epochs, key any) []float64 {
 	return sliceops.Take(scales, good)
 }
 
-type variancesKey struct{ input any }
+// sharedBy computes once for the instances that pass the same key, unless it is nil.
+func sharedBy(env *engine.Env, what string, key any, compute func() []float64) []float64 {
+	if key == nil {
+		return compute()
+	}
+	values, _ := env.Shared([2]any{what, key}, func() ([]float64, error) { return compute(), nil })
+	return values
+}
 
-// channelVariances sums around each channel's first value, which stays exact
-// under a large offset.
-func channelVariances(trials *Epochs) []float64 {
+// channelVariances pools each trial's own means and variances, which all folds share.
+func channelVariances(env *engine.Env, trials *Epochs) []float64 {
 	channels := len(trials.Channels)
-	origins, sums, squares, count := make([]float64, channels), make([]float64, channels), make([]float64, channels), 0.0
-	for i := range trials.Stored {
-		rows := trials.storedRows(i)
-		for channel, row := range rows {
-			if i == 0 {
-				origins[channel] = float64(row[0])
-			}
-			origin, sum, square := origins[channel], 0.0, 0.0
-			for _, value := range row {
-				step := float64(value) - origin
-				sum, square = sum+step, square+step*step
-			}
-			sums[channel], squares[channel] = sums[channel]+sum, squares[channel]+square
+	means, spreads := make([]float64, channels), make([]float64, channels)
+	for i, stored := range trials.Stored {
+		var key any
+		if id, known := env.SamplesID(stored); known {
+			key = [3]any{id, channels, trials.Size()}
 		}
-		count += float64(len(rows[0]))
+		own := sharedBy(env, "moments", key, func() []float64 { return moments(trials.storedRows(i)) })
+		for channel := range means { // by Welford's update, which stays exact under a large offset
+			step := own[2*channel] - means[channel]
+			means[channel] += step / float64(i+1)
+			spreads[channel] += own[2*channel+1] + step*(own[2*channel]-means[channel])
+		}
 	}
-	for i, sum := range sums {
-		squares[i] = (squares[i] - sum*sum/count) / count
+	floats.Scale(1/float64(len(trials.Stored)), spreads)
+	return spreads
+}
+
+// moments gives the mean and the variance of each row in turn.
+func moments(rows [][]float32) []float64 {
+	both := make([]float64, 0, 2*len(rows))
+	for _, row := range rows {
+		origin, count := float64(row[0]), float64(len(row))
+		var sum, squares float64
+		for _, value := range row {
+			step := float64(value) - origin
+			sum, squares = sum+step, squares+step*step
+		}
+		both = append(both, origin+sum/count, (squares-sum*sum/count)/count)
 	}
-	return squares
+	return both
 }
 
 func (m *Model) scale(env *engine.Env, trials *Epochs) (*Epochs, error) {

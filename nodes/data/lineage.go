@@ -121,15 +121,18 @@ func (l Lineage) CheckUntouched(env *engine.Env, trials []Trial) {
 
 // Copies lists the trials whose samples a fit has seen under another name.
 func (l Lineage) Copies(trials []Trial) (found []Trial) {
-	own := map[TrialID]bool{}
-	var wanted, known []copies.Print
-	for _, trial := range trials {
-		own[trial.ID()], wanted = true, append(wanted, trial.Print)
+	seen := 0
+	for _, fit := range l {
+		seen = max(seen, len(fit.Seen))
 	}
-	listed := map[TrialID]bool{}
+	listed := make(map[TrialID]bool, len(trials)+seen)
+	wanted, known := make([]copies.Print, len(trials)), make([]copies.Print, 0, seen)
+	for i, trial := range trials {
+		listed[trial.ID()], wanted[i] = true, trial.Print
+	}
 	for _, fit := range l {
 		for _, span := range fit.Seen {
-			if id := span.ID(); !fit.Blind && !fit.Tuning && !own[id] && !listed[id] {
+			if id := span.ID(); !fit.Blind && !fit.Tuning && !listed[id] {
 				listed[id], known = true, append(known, span.Print)
 			}
 		}

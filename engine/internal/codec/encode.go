@@ -62,6 +62,7 @@ type encoder struct {
 	body        []byte
 	err         error
 	strings     map[string]int
+	lately      [64]numbered // by the address of the text
 	refs        []cache.Ref
 	refIndex    map[*openSamples]int // nil stands for the payload of fresh samples
 	fresh       [][]byte
@@ -76,7 +77,11 @@ type (
 		first  *float32
 		length int
 	}
-	place struct{ ref, offset int }
+	place    struct{ ref, offset int }
+	numbered struct {
+		text   string
+		number int
+	}
 )
 
 func (s *Session) newEncoder() *encoder { return &encoder{session: s} }
@@ -120,15 +125,23 @@ func (e *encoder) finish() ([]byte, error) {
 }
 
 func (e *encoder) string(text string) {
-	if i, ok := e.strings[text]; ok {
-		e.body = e.head(tagOldString, i)
+	// A table repeats its field names and labels in every row, at the same address.
+	address := uintptr(unsafe.Pointer(unsafe.StringData(text)))
+	slot := &e.lately[(address^address>>6)%uintptr(len(e.lately))]
+	if text != "" && slot.text == text {
+		e.body = e.head(tagOldString, slot.number)
 		return
 	}
-	if e.strings == nil {
-		e.strings = map[string]int{}
+	number, known := e.strings[text]
+	if known {
+		e.body = e.head(tagOldString, number)
+	} else {
+		if number = len(e.strings); e.strings == nil {
+			e.strings = map[string]int{}
+		}
+		e.strings[text], e.body = number, append(e.head(tagNewString, len(text)), text...)
 	}
-	e.strings[text] = len(e.strings)
-	e.body = append(e.head(tagNewString, len(text)), text...)
+	*slot = numbered{text, number}
 }
 
 func isEmpty(v reflect.Value) bool {

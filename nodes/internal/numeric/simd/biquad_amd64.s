@@ -106,6 +106,13 @@ loop:
 	MOVQ 24(AX), R11; \
 	XORQ AX, AX
 
+// The rows are too many, and each is visited too briefly, for the processor to follow.
+#define FETCH(ahead) \
+	PREFETCHT1 ahead(R8)(AX*4);  \
+	PREFETCHT1 ahead(R9)(AX*4);  \
+	PREFETCHT1 ahead(R10)(AX*4); \
+	PREFETCHT1 ahead(R11)(AX*4)
+
 // func interleave4(lanes *float64, rows *[4]*float32, n int)
 TEXT ·interleave4(SB), NOSPLIT, $0-24
 	MOVQ lanes+0(FP), DI
@@ -114,6 +121,7 @@ TEXT ·interleave4(SB), NOSPLIT, $0-24
 	ROWS
 
 loop:
+	FETCH(512)
 	VMOVUPS (R8)(AX*4), X0
 	VMOVUPS (R9)(AX*4), X1
 	VMOVUPS (R10)(AX*4), X2
@@ -142,6 +150,7 @@ TEXT ·deinterleave4(SB), NOSPLIT, $0-24
 	ROWS
 
 loop:
+	FETCH(512)
 	VCVTPD2PSY 0(DI), X0
 	VCVTPD2PSY 128(DI), X1
 	VCVTPD2PSY 256(DI), X2

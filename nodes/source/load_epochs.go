@@ -86,27 +86,12 @@ func (l *load) recall(env *engine.Env, rec *recording.Recording, out *data.Epoch
 		if !out.Recall(rec.Provenance, len(rec.Trials)) {
 			env.Warn("what Gyrus saved about the past of these trials no longer fits them, so a leak in it would go unnoticed")
 		}
-	} else if rec.Timed && !madeUp(rec) {
+	} else if rec.Timed {
 		for i, trial := range out.Trials {
 			onset := rec.Trials[trial.Number].Onset
 			out.Trials[i].Origin = &data.Span{Recording: trial.Recording, Onset: onset, From: onset + trial.From - trial.Onset, To: onset + trial.To - trial.Onset}
 		}
 	}
-}
-
-// madeUp is true of onsets that a script has counted off, in even steps from
-// the start, because a file of trials must have some.
-func madeUp(rec *recording.Recording) bool {
-	if len(rec.Trials) < 2 {
-		return false
-	}
-	step := rec.Trials[1].Onset - rec.Trials[0].Onset
-	for i, trial := range rec.Trials {
-		if math.Abs(trial.Onset-rec.Trials[0].Onset-float64(i)*step)*rec.Rate > 0.5 {
-			return false
-		}
-	}
-	return rec.Trials[0].Onset == 0 || step*rec.Rate < 1.5
 }
 
 // arraySidecar names the description that an output writes beside a NumPy array, if it is there.

@@ -13,6 +13,7 @@ import (
 	"strings"
 
 	"github.com/gyrus/gyrus/nodes/internal/formats/binio"
+	"github.com/gyrus/gyrus/nodes/internal/formats/ingest"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
 
@@ -80,6 +81,15 @@ func (c ticks) at(trial, sample int) int32 {
 	return int32(raw.BigInt(0, sampleSize))
 }
 
+// starts gives the sample at which each of some trials began, counted from the file's first.
+func (c ticks) starts(trials []int) (samples []float64) {
+	step := float64(c.at(0, c.samples-1)-c.at(0, 0)) / float64(c.samples-1)
+	for _, trial := range trials {
+		samples = append(samples, float64(c.at(trial, 0)-c.at(0, 0))/step)
+	}
+	return samples
+}
+
 // follow gives the samples that were recorded, since zeros fill the last trial
 // of a run that was stopped, and the trials that do not continue the one before.
 func (c ticks) follow(trials int) (length int, jumps []int) {
@@ -111,6 +121,9 @@ func (r *reader) layOut(file *binio.File, trials int) (stored []int) {
 	if r.averaged > 0 || whole > 1 && (timed && 2*len(jumps) > whole-1 || !timed && r.beforeTrigger != 0) {
 		stored = r.describeTrials(whole)
 		r.rec.Length, r.rec.Start = len(stored)*r.samples, -float64(r.beforeTrigger)/r.rate
+		if timed {
+			ingest.TimeTrials(r.rec, c.starts(stored))
+		}
 		return stored
 	} else if !timed && trials > 1 {
 		r.opts.Warn("it has no clock and no samples before its triggers, so its %d trials were taken for one continuous recording", trials)

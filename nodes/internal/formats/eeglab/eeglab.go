@@ -92,6 +92,7 @@ func Read(set *ndarray.Array, opts recording.Options) (*recording.Recording, err
 			return nil, fmt.Errorf("its epochs start at %g s", start)
 		}
 		labelTrials(rec, trials, length)
+		timeTrials(set, rec, length)
 	}
 	return plan.Finish(rec)
 }
@@ -146,4 +147,27 @@ func labelTrials(rec *recording.Recording, trials, length int) {
 		}
 	}
 	rec.Events, rec.Breaks = nil, nil
+}
+
+// timeTrials finds where each epoch was cut, from the events of the continuous
+// recording that urevent keeps. All events of an epoch must agree on that.
+func timeTrials(set *ndarray.Array, rec *recording.Recording, length int) {
+	events, originals := set.Lookup("event"), set.Lookup("urevent")
+	if !events.Is(ndarray.Struct) || !originals.Is(ndarray.Struct) {
+		return
+	}
+	starts := slices.Repeat([]float64{math.NaN()}, len(rec.Trials))
+	for i := range events.Len() {
+		trial, original := events.Field(i, "epoch").Number()-1, events.Field(i, "urevent").Number()-1
+		if !(trial >= 0 && trial < float64(len(starts)) && original >= 0 && original < float64(originals.Len())) {
+			continue
+		}
+		start := originals.Field(int(original), "latency").Number() - (events.Field(i, "latency").Number() - trial*float64(length))
+		if known := &starts[int(trial)]; math.IsNaN(*known) {
+			*known = start
+		} else if math.Abs(start-*known) > 1.5 {
+			return // as if only one of the lists was resampled
+		}
+	}
+	ingest.TimeTrials(rec, starts)
 }

@@ -72,6 +72,7 @@ func Read(data *ndarray.Array, opts recording.Options) (*recording.Recording, er
 	}
 	labelTrials(data, trials, opts.Warn)
 	layOut(trials, rec, opts.Warn)
+	timeTrials(data.Field(0, "sampleinfo"), rec)
 	set.Allocate(rec.Length)
 	var raw []byte
 	for i, at := 0, 0; i < len(trials) && len(set.Read) > 0; i, at = i+1, at+trials[i].samples {
@@ -219,4 +220,19 @@ func layOut(trials []trial, rec *recording.Recording, warn func(string, ...any))
 	if !alike {
 		warn("its %d trials differ in their times, so they were joined with breaks; each has an event at its time 0, or else at its start, for `epoch`", len(trials))
 	}
+}
+
+// timeTrials reads each trial's first and last sample in its recording.
+func timeTrials(sampleInfo *ndarray.Array, rec *recording.Recording) {
+	bounds, _ := sampleInfo.Float64s()
+	if len(rec.Trials) == 0 || len(bounds) != 2*len(rec.Trials) {
+		return
+	}
+	starts := make([]float64, len(rec.Trials))
+	for i := range starts {
+		if starts[i] = bounds[2*i] - 1; bounds[2*i+1]-starts[i] != float64(rec.Length/len(starts)) {
+			return // they count samples of another rate
+		}
+	}
+	ingest.TimeTrials(rec, starts)
 }

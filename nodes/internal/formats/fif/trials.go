@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -64,7 +65,7 @@ func (r *reader) readEpochs() error {
 		if stated := block.Tag(tagRawRate).Numbers(); len(stated) == 1 && stated[0] > 0 { // the epochs may be decimated
 			eventRate = stated[0]
 		}
-		r.rec.Timed, r.rec.Provenance = true, block.Tag(tagComment).Text()
+		r.rec.Provenance = block.Tag(tagComment).Text()
 		for i := range len(list) / 3 {
 			code := strconv.Itoa(int(list[3*i+2]))
 			trial := recording.Event{Onset: list[3*i] / eventRate, Label: cmp.Or(labels[code], code)}
@@ -74,7 +75,23 @@ func (r *reader) readEpochs() error {
 			r.rec.Trials = append(r.rec.Trials, trial)
 		}
 	}
+	r.rec.Timed = !madeUp(r.rec)
 	return r.readMatrices(tags)
+}
+
+// madeUp is true of onsets that a script has counted off, in even steps from
+// the start, because a file of trials must have some.
+func madeUp(rec *recording.Recording) bool {
+	if len(rec.Trials) < 2 {
+		return false
+	}
+	step := rec.Trials[1].Onset - rec.Trials[0].Onset
+	for i, trial := range rec.Trials {
+		if math.Abs(trial.Onset-rec.Trials[0].Onset-float64(i)*step)*rec.Rate > 0.5 {
+			return false
+		}
+	}
+	return rec.Trials[0].Onset == 0 || step*rec.Rate < 1.5
 }
 
 // trialMetadata reads the table that MNE stores as a JSON list of rows.

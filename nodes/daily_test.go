@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/gyrus/gyrus/nodes/data"
@@ -170,4 +171,13 @@ func TestANetworkRegressesAndLeaksAreStillRefused(t *testing.T) {
 	fitted.Export("train.r", "safetensors", path)
 	loaded := nodetest.Must(t, withGiven(epochs, declare("load_model.m", fmt.Sprintf("path = %q", path)), declare("predict.p", "input = given.x; model = load_model.m")))
 	testkit.Close(t, "a saved model", loaded.Column("predict.p", "predicted").Numbers, fitted.Column("train.r.predictions", "predicted").Numbers, 0)
+}
+
+func TestABadChannelIsNotSaidToLackAPeak(t *testing.T) {
+	signal := noiseSignal("one", "eeg", []string{"a"}, 2)
+	signal.Channels[1].Bad = true
+	run := nodetest.Must(t, withGiven(signal, declare("epoch.e", `input = given.x; events = ["a"]; from = 0; to = 1`), declare("measure.m", "input = epoch.e; from = 0; to = 1")))
+	if notes := run.Notes("measure.m"); !strings.Contains(notes, `marked bad`) || strings.Contains(notes, "peak within") {
+		t.Errorf("the notes are %q", notes)
+	}
 }

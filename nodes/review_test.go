@@ -147,3 +147,13 @@ func TestJoinedRunsKeepTheirBreaksEventsAndDimensions(t *testing.T) {
 	}
 	nodetest.Fails(t, twoRecordings(responding("one"), responding("one"), declare("concat.all", `input = merge.both; over = ["subject"]`)), "gathered twice")
 }
+
+func TestAMarkerThatIsStoredTwiceHasTheColumnsOfBoth(t *testing.T) {
+	signal := noiseSignal("one", "eeg", []string{"a"}, 2)
+	signal.Events[0].Columns = []data.Field{{Name: "hand", Value: "left"}}
+	signal.Events = append(signal.Events, data.Event{Label: "a", Columns: []data.Field{{Name: "hand", Value: "right"}, {Name: "rt", Value: "0.4"}}})
+	run := nodetest.Must(t, withGiven(signal, declare("epoch.e", `input = given.x; events = ["a"]; from = 0; to = 1`)))
+	if got := cellsOf(run, "epoch.e", "hand", "rt"); got != "[left 0.4]" {
+		t.Errorf("the trials are %s", got)
+	}
+}

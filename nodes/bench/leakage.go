@@ -65,11 +65,16 @@ func benchLeakChecks(s *session) error {
 	}
 	whole, runErr := fastest(3, func() (process, error) { return s.cold("run", study("motor-imagery"), "--var", "data="+folder) })
 	few, fewErr := s.timeLeakChecks(3)
-	more, moreErr := s.timeLeakChecks(300)
-	most, mostErr := s.timeLeakChecks(3000)
-	if err = errors.Join(runErr, fewErr, moreErr, mostErr); err == nil {
-		s.figure("Checks for leaks, as a share of the README's example", fmt.Sprintf("%.1f %%", 100*few/whole.seconds), "5 %")
-		s.figure("Their growth from 4,500 to 45,000 trials", fmt.Sprintf("%.1f", most/more), "10")
+	if err = errors.Join(runErr, fewErr); err != nil {
+		return err
 	}
-	return err
+	s.figure("Checks for leaks, as a share of the README's example", fmt.Sprintf("%.1f %%", 100*few/whole.seconds), "5 %")
+	for _, runs := range []int{300, 3_000, 30_000} {
+		seconds, err := s.timeLeakChecks(runs)
+		if err != nil {
+			return err
+		}
+		s.figure(fmt.Sprintf("Their time for each of %d trials", 15*runs), fmt.Sprintf("%.1f µs", 1e6*seconds/float64(15*runs)), "constant")
+	}
+	return nil
 }

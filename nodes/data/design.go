@@ -34,6 +34,8 @@ type Design struct {
 	// Units has the coarsest first. It is empty if labels vary from trial to trial.
 	Units []Unit
 	found *design
+	// sorted is true if trials of unknown order are stored as blocks of one class.
+	sorted bool
 }
 
 // design holds each trial once, with what is needed to find the units.
@@ -50,6 +52,7 @@ type design struct {
 // FindDesign looks at the column "label", or at the one that a regression predicts.
 func FindDesign(trials []Trial, column string) Design {
 	d, seen := &design{classSizes: map[string]int{}, columns: map[string][]string{}}, make(map[TrialID]bool, len(trials))
+	d.trials, d.labels = make([]Trial, 0, len(trials)), make([]string, 0, len(trials))
 	for _, trial := range trials {
 		if label, _ := trial.Column(column); !seen[trial.ID()] {
 			seen[trial.ID()], d.trials, d.labels = true, append(d.trials, trial), append(d.labels, label)
@@ -65,7 +68,7 @@ func FindDesign(trials []Trial, column string) Design {
 	if len(d.classSizes) < 2 {
 		return Design{found: d}
 	}
-	return Design{d.units(), d}
+	return Design{d.units(), d, d.sortedByClass()}
 }
 
 // fixes reports whether rows with the same key have the same value.
@@ -82,7 +85,7 @@ func fixes(keys, values []string) bool {
 
 // numbered counts distinct keys from 1.
 func numbered(keys []string) (numbers []int, count int) {
-	numberOf := map[string]int{}
+	numberOf, numbers := map[string]int{}, make([]int, 0, len(keys))
 	for _, key := range keys {
 		if numberOf[key] == 0 {
 			numberOf[key] = len(numberOf) + 1
@@ -140,6 +143,9 @@ func (d *design) sitting(trial int) (key string) {
 
 func (d *design) units() (units []Unit) {
 	add := func(name string, isColumn bool, numbers []int) {
+		if numbers == nil {
+			return
+		}
 		unit, seen := Unit{Name: name, Of: map[TrialID]int{}, isColumn: isColumn}, map[int]bool{}
 		for i, number := range numbers {
 			if number == 0 || !seen[number] {
@@ -149,7 +155,7 @@ func (d *design) units() (units []Unit) {
 				unit.Of[d.trials[i].ID()] = number
 			}
 		}
-		if numbers != nil && unit.count < len(d.trials) {
+		if unit.count < len(d.trials) {
 			units = append(units, unit)
 		}
 	}

@@ -10,7 +10,7 @@ import (
 // CheckFold refuses a fold that tests on a block it also trains on, where slow
 // drift would stand in for the class, and marks one that divides any other unit.
 func (d Design) CheckFold(env *engine.Env, fold *Epochs) error {
-	if d.found.sortedByClass() && len(d.found.classSizes) > 1 {
+	if d.sorted {
 		env.Note(TopicCaveat, "the trials are stored sorted by class, and their files do not say when each was recorded; if the classes were recorded in blocks, slow drift can stand in for the class")
 	}
 	var reasons []string

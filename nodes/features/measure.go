@@ -154,7 +154,7 @@ func (m *measure) Run(_ context.Context, env *engine.Env) (*data.Table, error) {
 		}
 	}
 	table.Columns = append(table.Columns, measures.Columns...)
-	warnOfNoPeak(env, table, measures.Columns[1].Numbers, m.Sign)
+	warnOfNoPeak(env, &p.rows.Info, table, measures.Columns[1].Numbers, m.Sign)
 	return table, nil
 }
 

@@ -10,6 +10,7 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/sliceops"
 	"github.com/gyrus/gyrus/nodes/internal/recording"
 )
 
@@ -143,7 +144,7 @@ func (p *peaks) Run(_ context.Context, env *engine.Env) (*data.Table, error) {
 		}
 	}
 	table := reduced.Table()
-	warnOfNoPeak(env, table, table.Columns[len(table.Columns)-1].Numbers, p.Sign)
+	warnOfNoPeak(env, &outline.Info, table, table.Columns[len(table.Columns)-1].Numbers, p.Sign)
 	table.Columns[len(table.Columns)-1].Name = "value"
 	for i, axis := range [][]float64{s.frequencies, s.times} {
 		if !math.IsNaN(axis[0]) {
@@ -153,11 +154,12 @@ func (p *peaks) Run(_ context.Context, env *engine.Env) (*data.Table, error) {
 	return table, nil
 }
 
-// warnOfNoPeak takes a table, and the peak of each of its rows.
-func warnOfNoPeak(env *engine.Env, table *data.Table, peaks []float64, sign string) {
+// warnOfNoPeak takes a table, and the peak of each of its rows. Bad channels have a warning of their own.
+func warnOfNoPeak(env *engine.Env, info *data.Info, table *data.Table, peaks []float64, sign string) {
 	var empty []int
+	channels, bad := table.Column("channel"), sliceops.Take(info.Names(), info.Where(func(c data.Channel) bool { return c.Bad }))
 	for row, value := range peaks {
-		if math.IsNaN(value) {
+		if math.IsNaN(value) && (channels == nil || !slices.Contains(bad, channels.Cell(row))) {
 			empty = append(empty, row)
 		}
 	}

@@ -71,7 +71,7 @@ func (a *anova) Run(_ context.Context, env *engine.Env) (*analysis, error) {
 	}
 	for _, group := range s.groups {
 		if t.subject.name == "row" {
-			for _, cell := range t.cells(group) {
+			for _, cell := range cellsOf(t.factors, group) {
 				independence.ofRows(cell)
 			}
 		}

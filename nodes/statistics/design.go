@@ -44,10 +44,10 @@ func (a *anova) tabulator(s *sheet) (t *tabulator, err error) {
 	return t, nil
 }
 
-// cells sorts rows by their levels of all factors.
-func (t *tabulator) cells(group []int) [][]int {
-	cells := [][]int{group}
-	for _, f := range t.factors {
+// cellsOf sorts rows by their levels of all factors.
+func cellsOf(factors []factor, rows []int) [][]int {
+	cells := [][]int{rows}
+	for _, f := range factors {
 		var finer [][]int
 		for _, cell := range cells {
 			_, parts := f.split(cell)

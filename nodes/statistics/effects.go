@@ -118,16 +118,10 @@ func (e *effects) factors(s *sheet) (choices []factor, subject factor, err error
 // newMultiverse averages the rows that one subject has for one pipeline.
 func newMultiverse(choices []factor, subject factor, values []float64, rows []int) *multiverse {
 	rows = slices.DeleteFunc(slices.Clone(rows), func(row int) bool { return math.IsNaN(values[row]) })
-	m, cells := &multiverse{}, [][]int{rows}
+	m, cells := &multiverse{}, cellsOf(choices, rows)
 	for _, choice := range choices {
 		options, _ := choice.split(rows)
 		m.options = append(m.options, options)
-		var finer [][]int
-		for _, cell := range cells {
-			_, parts := choice.split(cell)
-			finer = append(finer, parts...)
-		}
-		cells = finer
 	}
 	m.subjects, _ = subject.split(rows)
 	scoresOf := map[string][]float64{}

@@ -96,7 +96,7 @@ func (e *epoch) wantedEvents(env *engine.Env) (events []data.Event, err error) {
 		case last < 0:
 		// A marker that is stored twice, say as annotation and trigger, is one trial.
 		case events[last].Label == class && math.Abs(event.Onset-events[last].Onset)*cmp.Or(e.Input.RecordedRate, e.Input.Rate) < 0.5:
-			merged = append(merged, fmt.Sprintf("%s at %.6g s", class, event.Onset))
+			merged, events[last].Columns = append(merged, fmt.Sprintf("%s at %.6g s", class, event.Onset)), withColumns(events[last].Columns, event.Columns)
 			continue
 		case data.Sample(event.Onset, e.Input.Rate) == data.Sample(events[last].Onset, e.Input.Rate):
 			together = append(together, fmt.Sprintf("%s at %.6g s", class, event.Onset))
@@ -114,6 +114,16 @@ func (e *epoch) wantedEvents(env *engine.Env) (events []data.Event, err error) {
 		return nil, err
 	}
 	return e.pair(env, events, present)
+}
+
+// withColumns adds those that are not there yet, as a table of events has them for bare markers.
+func withColumns(own, more []data.Field) []data.Field {
+	for _, column := range more {
+		if !slices.ContainsFunc(own, func(f data.Field) bool { return f.Name == column.Name }) {
+			own = append(slices.Clip(own), column)
+		}
+	}
+	return own
 }
 
 // outline finds the trials, without their samples.

@@ -96,7 +96,10 @@ func (s *split) Run(_ context.Context, env *engine.Env) (parts engine.Parts[*dat
 	if err != nil {
 		return nil, err
 	}
-	design := data.FindDesign(s.Input.Trials, "label")
+	var design data.Design // a nested split leaves the test trials as they are, and finds no fault with them
+	if heldRole == data.Test {
+		design = data.FindDesign(s.Input.Trials, "label")
+	}
 	for fold, name := range names {
 		view := *s.Input
 		view.Roles = make([]data.Role, len(view.Trials))
@@ -116,10 +119,8 @@ func (s *split) Run(_ context.Context, env *engine.Env) (parts engine.Parts[*dat
 		if err := view.CheckRoles(env); err != nil {
 			return nil, err
 		}
-		if heldRole == data.Test { // a nested split leaves the test trials as they are
-			if err := design.CheckFold(env, &view); err != nil {
-				return nil, err
-			}
+		if err := design.CheckFold(env, &view); err != nil {
+			return nil, err
 		}
 		parts = append(parts, engine.Part[*data.Epochs]{Name: name, Value: &view})
 	}

@@ -57,27 +57,29 @@ func (p Print) distance(q Print) int {
 	return bits.OnesCount64(p[0]^q[0]) + bits.OnesCount64(p[1]^q[1])
 }
 
-// band gives 16 bits with their position. Copies nearly always agree in one of the eight.
-func (p Print) band(i int) uint32 { return uint32(i)<<16 | uint32(uint16(p[i/4]>>(i%4*16))) }
+// band gives 16 of the bits. Copies nearly always agree in one of the eight.
+func (p Print) band(i int) uint16 { return uint16(p[i/4] >> (i % 4 * 16)) }
 
 // Find lists the wanted prints that have a copy among the known ones, in time
 // that grows with their number and not with its square.
 func Find(wanted, known []Print) (found []int) {
 	const bands, mostInBand = 8, 32
-	index := make(map[uint32][]int32, bands*len(wanted))
-	for i, print := range wanted {
-		for band := 0; band < bands && print != (Print{}); band++ {
-			if key := print.band(band); len(index[key]) < mostInBand {
-				index[key] = append(index[key], int32(i))
+	// Prints with one value of a band form a chain. Links count from 1.
+	type link struct{ before, length int32 }
+	last, links, copied := new([1 << 16]int32), make([]link, len(wanted)+1), make([]bool, len(wanted))
+	for band := range bands {
+		for i, print := range wanted {
+			if end := &last[print.band(band)]; print != (Print{}) && links[*end].length < mostInBand {
+				links[i+1], *end = link{*end, links[*end].length + 1}, int32(i+1)
 			}
 		}
-	}
-	copied := make([]bool, len(wanted))
-	for _, print := range known {
-		for band := 0; band < bands && print != (Print{}); band++ {
-			for _, i := range index[print.band(band)] {
-				copied[i] = copied[i] || print.distance(wanted[i]) <= near
+		for _, print := range known {
+			for at := last[print.band(band)]; at > 0 && print != (Print{}); at = links[at].before {
+				copied[at-1] = copied[at-1] || print.distance(wanted[at-1]) <= near
 			}
+		}
+		for _, print := range wanted {
+			last[print.band(band)] = 0
 		}
 	}
 	for i, print := range wanted {

@@ -123,8 +123,8 @@ func TestDecodingOverTimeAndRidgeEqualScikitLearn(t *testing.T) {
 	const held = `; where = each.fold == "true"`
 	run, golden := runDaily(t, declare("split.s", `input = given.x; leave_out = "late"`), declare("crop.wide", "input = split.s; from = 0.25; to = 0.34375"+held),
 		declare("crop.narrow", "input = split.s; from = 38 / 128; to = 39 / 128"+held),
-		declare("train.all", `input = crop.wide; times = "generalize"; lda { shrinkage = "auto" }`), declare("evaluate.all", "input = train.all.predictions"),
-		declare("train.each", `input = crop.wide; times = "each"; lda { shrinkage = "auto" }`), declare("evaluate.each", "input = train.each.predictions"),
+		declare("train.all", `input = crop.wide; over_time = "generalize"; lda { shrinkage = "auto" }`), declare("evaluate.all", "input = train.all.predictions"),
+		declare("train.each", `input = crop.wide; over_time = "each"; lda { shrinkage = "auto" }`), declare("evaluate.each", "input = train.each.predictions"),
 		declare("train.wide", `input = crop.wide; target = "y"; ridge { c = 0.002 }`), declare("evaluate.wide", "input = train.wide.predictions"),
 		declare("train.narrow", `input = crop.narrow; target = "y"; ridge { c = 0.002 }`), declare("evaluate.narrow", "input = train.narrow.predictions"))
 	expectGolden(t, golden, "generalize", slices.Concat(nodetest.Value[*data.Predictions](run, "train.all.predictions").Probabilities...), 1e-6)

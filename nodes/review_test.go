@@ -115,7 +115,7 @@ func cellsOf(run *nodetest.Run, node string, columns ...string) string {
 }
 
 func TestEpochsPairEventsAndSubsetsMeetConditions(t *testing.T) {
-	blocks := []string{declare("epoch.responses", `input = given.x; events = ["key"]; after = ["left", "right"]; within = 2; from = 0; to = 0.1`),
+	blocks := []string{declare("epoch.responses", `input = given.x; events = ["key"]; after = ["left", "right"]; max_delay = 2; from = 0; to = 0.1`),
 		declare("epoch.stimuli", `input = given.x; events = ["left", "right"]; before = { response = "key" }; from = 0; to = 0.1`)}
 	meeting := func(condition string) nodetest.Setup {
 		return withGiven(responding("one"), append(slices.Clip(blocks), declare("subset.s", fmt.Sprintf("input = epoch.stimuli; condition = %q", condition)))...)

@@ -84,7 +84,7 @@ split "once" {
 }
 train "all" {
   input = split.once
-  times = "generalize"
+  over_time = "generalize"
   lda {}
 }
 evaluate "all" {

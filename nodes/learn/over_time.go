@@ -72,13 +72,13 @@ func (t *train) positions() ([]data.Axis, error) {
 	time := t.Input.Axes[len(t.Input.Axes)-1]
 	_, isNetwork := t.Model.(*network)
 	switch {
-	case t.Times == "" || t.Times == "together":
+	case t.OverTime == "" || t.OverTime == "together":
 		return nil, nil
 	case time.Name != "time":
-		return nil, engine.BadArg("times", "the trials are %s, without time as the last axis", data.DescribeAxes(t.Input.Axes)).Fix("Remove times, or the step that removes time.")
+		return nil, engine.BadArg("over_time", "the trials are %s, without time as the last axis", data.DescribeAxes(t.Input.Axes)).Fix("Remove over_time, or the step that removes time.")
 	case isNetwork:
-		return nil, engine.BadArg("times", "a network takes all times together").Fix("Use lda, logistic, ridge or forest for each time.")
-	case t.Times == "each":
+		return nil, engine.BadArg("over_time", "a network takes all times together").Fix("Use lda, logistic, ridge or forest for each time.")
+	case t.OverTime == "each":
 		return []data.Axis{time}, nil
 	}
 	tested := time
@@ -88,7 +88,7 @@ func (t *train) positions() ([]data.Axis, error) {
 
 // fitEachTime fits the model block to each time by itself.
 func (t *train) fitEachTime(ctx context.Context, env *engine.Env, job task) (fitted, error) {
-	model := &slidingModel{Members: make([]data.Classifier, job.train.Axes[len(job.train.Axes)-1].Len()), Generalizes: t.Times == "generalize"}
+	model := &slidingModel{Members: make([]data.Classifier, job.train.Axes[len(job.train.Axes)-1].Len()), Generalizes: t.OverTime == "generalize"}
 	train, validation, test := atTimes(job.train), atTimes(job.validation), atTimes(job.unlabelledTest)
 	names := make([]string, len(model.Members))
 	err := env.Parallel(len(model.Members), func(_, time int) error {

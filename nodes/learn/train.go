@@ -32,7 +32,7 @@ const trainHelp = `Fits a classifier or a regression on the train trials, and pr
 It holds one model block. The linear models take all values of a trial as one row of features. Bad channels are
 left out, and types of sensor are scaled alike.
 
-With target, ridge or a network predicts that column's number instead of the label. With times, each time gets a
+With target, ridge or a network predicts that column's number instead of the label. With over_time, each time gets a
 model of its own, as in MNE's SlidingEstimator and GeneralizingEstimator, and evaluate gives a row for each.`
 
 const trainMethods = `
@@ -41,14 +41,14 @@ const trainMethods = `
 for at most {{arg "network.epochs"}} epochs.{{with layers "network"}} Its layers were {{.}}.{{end}}
 {{- else}}A {{if .target}}regression{{else}}classifier{{end}} was trained on the train trials ({{settings}}).{{end}}
 {{- with .target}} It predicted {{.}}.{{end}}
-{{- if eq .times "each" "generalize"}} Each time had a model of its own{{if eq .times "generalize"}}, which was tested at all times{{end}}.{{end}}`
+{{- if eq .over_time "each" "generalize"}} Each time had a model of its own{{if eq .over_time "generalize"}}, which was tested at all times{{end}}.{{end}}`
 
 type train struct {
 	Input *data.Epochs `arg:"input"`
 	// Targets belong to the network's match block, but inputs cannot be nested.
-	Targets *data.Epochs `arg:"targets,optional" doc:"Features for a network's match block, such as those of image_features."`
-	Target  string       `arg:"target,optional" doc:"A column of numbers in the trial table to predict, such as a reaction time."`
-	Times   string       `arg:"times,optional" choices:"together,each,generalize" doc:"Fit one model to all times together (the default), one to each, or one to each that is tested at all times."`
+	Targets  *data.Epochs `arg:"targets,optional" doc:"Features for a network's match block, such as those of image_features."`
+	Target   string       `arg:"target,optional" doc:"A column of numbers in the trial table to predict, such as a reaction time."`
+	OverTime string       `arg:"over_time,optional" choices:"together,each,generalize" doc:"Fit one model to all times together (the default), one to each, or one to each that is tested at all times."`
 	engine.Seeded
 	Model method `blocks:"model"`
 }
@@ -114,7 +114,7 @@ func (t *train) Memory(inputBytes int64) int64 {
 	if _, ok := t.Model.(*network); ok {
 		return networkMemory
 	}
-	if t.Times == "generalize" {
+	if t.OverTime == "generalize" {
 		return 8 * inputBytes
 	}
 	if _, ok := t.Model.(*lda); ok || t.Target != "" {

@@ -30,7 +30,7 @@ away.`
 
 const epochMethods = `Epochs from {{.from}} to {{.to}} s were cut
 {{with .events}}around the events {{.}}{{end}}{{with .every}}every {{.}} s{{end}}
-{{- with .after}} that followed {{.}}{{end}}{{with .before}} that preceded {{.}}{{end}}{{with .within}} within {{.}} s{{end}}
+{{- with .after}} that followed {{.}}{{end}}{{with .before}} that preceded {{.}}{{end}}{{with .max_delay}} within {{.}} s{{end}}
 {{- with .baseline}}, and the mean of {{span .}} s was subtracted{{end}}.`
 
 type epoch struct {
@@ -50,8 +50,8 @@ func (e *epoch) Check() error {
 	if (len(e.Events) == 0) == (e.Every == nil) {
 		return engine.BadArg("events", "epoch needs either events or every").Fix(`Write events = { left = "T1", right = "T2" }; ` + "`gyrus inspect FILE` lists the labels.")
 	}
-	if paired := len(e.After)+len(e.Before) > 0; paired && e.Every != nil || !paired && e.Within != nil {
-		return engine.Errorf("after and before go with events, and within with them").Fix(`Write events = ["response"] and after = ["stimulus"].`)
+	if paired := len(e.After)+len(e.Before) > 0; paired && e.Every != nil || !paired && e.MaxDelay != nil {
+		return engine.Errorf("after and before go with events, and max_delay with them").Fix(`Write events = ["response"] and after = ["stimulus"].`)
 	}
 	if b := e.Baseline; b != nil {
 		if b[0], b[1] = cmp.Or(b[0], &e.From), cmp.Or(b[1], &e.To); *b[0] < e.From || *b[1] > e.To || *b[0] >= *b[1] {

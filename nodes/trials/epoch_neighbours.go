@@ -13,9 +13,9 @@ import (
 
 // neighbours is the part of epoch that chooses events by those around them.
 type neighbours struct {
-	After  labelMap `arg:"after,optional" doc:"Keep only the events that are the first to follow one of these. Its label and the time since it become the columns previous and previous_delay."`
-	Before labelMap `arg:"before,optional" doc:"Keep only the events that are the last to precede one of these. Its label and the time until it become the columns next and next_delay."`
-	Within *float64 `arg:"within" above:"0" unit:"s" doc:"Longest delay for after and before."`
+	After    labelMap `arg:"after,optional" doc:"Keep only the events that are the first to follow one of these. Its label and the time since it become the columns previous and previous_delay."`
+	Before   labelMap `arg:"before,optional" doc:"Keep only the events that are the last to precede one of these. Its label and the time until it become the columns next and next_delay."`
+	MaxDelay *float64 `arg:"max_delay" above:"0" unit:"s" doc:"Longest delay for after and before."`
 }
 
 // pair keeps the wanted events that have their neighbours, with no other wanted
@@ -49,7 +49,7 @@ func (e *epoch) pair(env *engine.Env, wanted []data.Event, present labelCounts) 
 			from, to := min(event.Onset, others[at].Onset), max(event.Onset, others[at].Onset)
 			rival := i + side.step
 			delay := math.Round((to-from)*1e9) / 1e9
-			lacking[i] = lacking[i] || e.Within != nil && delay > *e.Within ||
+			lacking[i] = lacking[i] || e.MaxDelay != nil && delay > *e.MaxDelay ||
 				rival >= 0 && rival < len(wanted) && wanted[rival].Onset > from && wanted[rival].Onset < to ||
 				slices.ContainsFunc(signal.Breaks, func(pause float64) bool { return from < pause && pause <= to })
 			kept[i].Columns = append(slices.Clip(kept[i].Columns), data.Field{Name: side.column, Value: classOf[others[at].Label]},
@@ -63,7 +63,7 @@ func (e *epoch) pair(env *engine.Env, wanted []data.Event, present labelCounts) 
 		}
 	}
 	if len(paired) == 0 && len(wanted) > 0 {
-		return nil, engine.Errorf("none of the %d events has the neighbour that after or before asks for", len(wanted)).Fix("after names the earlier event and before the later one; within is in seconds.")
+		return nil, engine.Errorf("none of the %d events has the neighbour that after or before asks for", len(wanted)).Fix("after names the earlier event and before the later one; max_delay is in seconds.")
 	} else if len(paired) < len(wanted) {
 		env.Note(data.TopicDropped, "%d of %d events lack the neighbour that after or before asks for", len(wanted)-len(paired), len(wanted))
 	}

@@ -50,8 +50,8 @@ connectivity "lagged" {
 }
 
 train "delay" {
-  input  = epoch.trials
-  target = "previous_delay"
-  times  = "each"
+  input     = epoch.trials
+  target    = "previous_delay"
+  over_time = "each"
   ridge { c = 1e9 }
 }

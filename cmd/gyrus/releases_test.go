@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/gyrus/gyrus/cache"
@@ -22,7 +23,20 @@ import (
 
 var recordRelease = flag.Bool("record-release", false, "store this version's cache, outputs and studies in testdata/releases")
 
-const releaseWorkflow = "testdata/releases/main.hcl"
+// exportedCache is in the fixtures from release 0.2.0 on.
+const exportedCache = "results.gyrus"
+
+// gyrusIn runs the command in a folder, and gives all that it prints.
+func gyrusIn(t *testing.T, dir string, args ...string) string {
+	t.Helper()
+	command := exec.Command("gyrus", args...)
+	command.Dir = dir
+	text, err := command.CombinedOutput()
+	if err != nil {
+		t.Fatalf("gyrus %v: %v\n%s", args, err, text)
+	}
+	return string(text)
+}
 
 func TestRecordRelease(t *testing.T) {
 	if !*recordRelease {
@@ -30,12 +44,14 @@ func TestRecordRelease(t *testing.T) {
 	}
 	// Relative paths, and the replacement below, keep this machine out of the record.
 	dir := t.TempDir()
-	workflow, err := os.ReadFile(releaseWorkflow)
-	run := exec.Command("gyrus", "run", "main.hcl", "--cache", "cache")
-	run.Dir = dir
-	if err := errors.Join(err, os.WriteFile(filepath.Join(dir, "main.hcl"), workflow, 0o666), run.Run()); err != nil {
-		t.Fatal(err)
+	for _, name := range []string{"main.hcl", "more.hcl"} {
+		text, err := os.ReadFile("testdata/releases/" + name)
+		if err := errors.Join(err, os.WriteFile(filepath.Join(dir, name), text, 0o666)); err != nil {
+			t.Fatal(err)
+		}
 	}
+	gyrusIn(t, dir, "run", "--cache", "cache")
+	gyrusIn(t, dir, "cache", "export", "results", exportedCache, "--cache", "cache")
 	for _, name := range []string{"run.json", "report.html"} {
 		path := filepath.Join(dir, "results", name)
 		text, err := os.ReadFile(path)
@@ -106,14 +122,21 @@ func TestWhatReleasesStoredOpensWhole(t *testing.T) {
 		}
 		models, _ := filepath.Glob(filepath.Join(dir, "results", "*", "*.safetensors"))
 		for _, file := range models {
-			if _, err := data.OpenModel(file); err != nil || len(models) != 4 {
-				t.Errorf("%s, one of %d models: %v", file, len(models), err)
+			if _, err := data.OpenModel(file); err != nil {
+				t.Errorf("%s: %v", file, err)
 			}
 		}
-		if text, err := exec.Command("gyrus", "plan", releaseWorkflow, "--cache", filepath.Join(dir, "cache")).CombinedOutput(); err != nil || bytes.Contains(text, []byte("Warning")) {
-			t.Errorf("%s, through its index: %v\n%s", path, err, text)
+		if len(models) < 4 {
+			t.Errorf("%s holds %d models", path, len(models))
 		}
-		expectReuse(t, record, nodetest.Must(t, nodetest.Setup{Path: releaseWorkflow, Cache: filepath.Join(dir, "cache")}))
+		if text := gyrusIn(t, dir, "plan", "--cache", "cache"); strings.Contains(text, "Warning") {
+			t.Errorf("%s, through its index:\n%s", path, text)
+		}
+		expectReuse(t, record, nodetest.Must(t, nodetest.Setup{Path: dir, Cache: filepath.Join(dir, "cache")}))
+		if record.Version != "0.1.0" {
+			gyrusIn(t, dir, "cache", "import", exportedCache, "--cache", "imported")
+			expectReuse(t, record, nodetest.Must(t, nodetest.Setup{Path: dir, Cache: filepath.Join(dir, "imported")}))
+		}
 	}
 }
 

@@ -32,7 +32,7 @@ func (w *wiring) minimise(settings Adam, losses ...value) *optimiser {
 	o, values := &optimiser{Adam: settings, g: g, params: w.learned}, []value{}
 	for _, param := range w.learned {
 		values = append(values, param.value)
-		o.means, o.squares = append(o.means, make([]float32, param.Size())), append(o.squares, make([]float32, param.Size()))
+		o.means, o.squares = append(o.means, zeros(param.Size())), append(o.squares, zeros(param.Size()))
 	}
 	o.gradients = g.differentiate(sum, g.leaf(flat(1), []float32{1}, false, false), values...)
 	return o

@@ -91,8 +91,14 @@ func (p *patches) matrix(g *graph, image []float32) simd.Indexed {
 	return simd.Indexed{Data: image, Rows: p.rows[:g.batch*p.places], Cols: p.cols}
 }
 
-func (p *patches) gather(g *graph, filtered, image, weights []float32) {
-	g.product(simd.Target{Data: filtered, Rows: p.filteredRows[:g.batch*p.places]}, p.matrix(g, image), simd.Dense(weights, len(p.cols), p.filters))
+// gather adds shift, a pattern of maps, unless that is empty.
+func (p *patches) gather(g *graph, filtered, image, weights, shift []float32) {
+	target := simd.Target{Data: filtered, Rows: p.filteredRows[:g.batch*p.places]}
+	g.product(target, p.matrix(g, image), simd.Dense(weights, len(p.cols), p.filters), func(from, to int) {
+		for at := from * p.filters; at < to*p.filters && len(shift) > 0; at += len(shift) {
+			simd.Add(filtered[at:min(at+len(shift), to*p.filters)], filtered[at:], shift)
+		}
+	})
 }
 
 func (p *patches) scatter(g *graph, image, filtered, weights []float32) {
@@ -102,7 +108,7 @@ func (p *patches) scatter(g *graph, image, filtered, weights []float32) {
 	}
 	if size := p.image.Size(); p.run == len(p.cols) && p.places*p.run == size && int(p.rows[p.places-1]) == size-p.run {
 		// The patches tile the image.
-		g.product(simd.Target{Data: image, Rows: p.rows[:g.batch*p.places]}, rows(0, g.batch), transposed)
+		g.product(simd.Target{Data: image, Rows: p.rows[:g.batch*p.places]}, rows(0, g.batch), transposed, nil)
 		return
 	}
 	const leastRows = 512 // to be worth packing the weights for
@@ -119,19 +125,34 @@ func (p *patches) weightGradient(g *graph, dst, image, filtered []float32) {
 	p.gradient.compute(g, dst, p.matrix(g, image), simd.Dense(filtered, g.batch*p.places, p.filters))
 }
 
-// conv correlates x with weights of kernel rows x columns x maps x filters.
-func (g *graph) conv(x, weights value, w window) value {
+// conv correlates x with weights of kernel rows x columns x maps x filters. It may
+// add a bias, which spares affine's passes over the result.
+func (g *graph) conv(x, weights value, w window, bias ...value) value {
 	out := w.output(x.Shape, weights.Size()/(w.kernel[0]*w.kernel[1]*x.Maps))
 	x = g.pad(x, w)
-	patches := g.newPatches(x.Shape, w.kernel, w.stride, out.Maps)
-	return g.apply(out, func(p *pass) { patches.gather(g, p.out, p.in[0], p.in[1]) }, func(p *pass) {
+	patches, maps := g.newPatches(x.Shape, w.kernel, w.stride, out.Maps), newPerMap(out.Maps)
+	var shift []float32
+	if len(bias) > 0 {
+		shift = maps.pattern()
+	}
+	return g.apply(out, func(p *pass) {
+		if shift != nil {
+			copy(shift, p.in[2])
+			maps.repeat(shift)
+		}
+		patches.gather(g, p.out, p.in[0], p.in[1], shift)
+	}, func(p *pass) {
+		if shift != nil && p.dIn[2] != nil {
+			sums, _ := maps.sum(g, len(p.dOut), func(from, _ int, sum, _, _ []float32) { simd.Add(sum, sum, p.dOut[from:]) })
+			narrow(p.dIn[2], sums)
+		}
 		if p.dIn[1] != nil {
 			patches.weightGradient(g, p.dIn[1], p.in[0], p.dOut)
 		}
 		if p.dIn[0] != nil {
 			patches.scatter(g, p.dIn[0], p.dOut, p.in[1])
 		}
-	}, x, weights)
+	}, append([]value{x, weights}, bias...)...)
 }
 
 var unit = [2]int{1, 1}
@@ -152,7 +173,7 @@ func (g *graph) transposedConv(x, weights value, w window, out Shape) value {
 			patches.weightGradient(g, p.dIn[1], p.dOut, p.in[0])
 		}
 		if p.dIn[0] != nil {
-			patches.gather(g, p.dIn[0], p.dOut, p.in[1])
+			patches.gather(g, p.dIn[0], p.dOut, p.in[1], nil)
 		}
 	}, x, weights), out, w.before)
 }

@@ -18,6 +18,7 @@ import (
 	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 
+	"github.com/gyrus/gyrus/engine/memory"
 	"github.com/gyrus/gyrus/nodes/internal/numeric/par"
 )
 
@@ -85,6 +86,13 @@ func (g *graph) fail(err error) {
 	}
 }
 
+// zeros makes an array that every step runs through, which large pages speed up.
+func zeros(n int) []float32 {
+	values := make([]float32, n)
+	memory.WillFill(values)
+	return values
+}
+
 func vector(data []float32) *tensor.Dense {
 	return tensor.New(tensor.WithShape(len(data)), tensor.WithBacking(data))
 }
@@ -98,7 +106,7 @@ func (g *graph) leaf(shape Shape, data []float32, batched, varies bool) value {
 
 // input makes a node with room for a batch, which is filled through its samples.
 func (g *graph) input(shape Shape, varies bool) value {
-	return g.leaf(shape, make([]float32, g.capacity*shape.Size()), true, varies)
+	return g.leaf(shape, zeros(g.capacity*shape.Size()), true, varies)
 }
 
 // samples returns the memory of an input, or the last result of another node.
@@ -169,9 +177,9 @@ func (g *graph) link(op gorgonia.Op, children ...*gorgonia.Node) *gorgonia.Node 
 
 func (g *graph) room(v value) *tensor.Dense {
 	if v.batched {
-		return vector(make([]float32, g.capacity*v.Size()))
+		return vector(zeros(g.capacity * v.Size()))
 	}
-	return vector(make([]float32, v.Size()))
+	return vector(zeros(v.Size()))
 }
 
 func (g *graph) active(v value, content gorgonia.Value) []float32 {

@@ -37,7 +37,7 @@ func (g *graph) gru(x value, weights ...value) value {
 	units, rows := weights[2].Size()/3, g.capacity*x.Cols
 	r := &gru{
 		g: g, in: x.Shape, steps: x.Cols, units: units, pytorch: len(weights) == 4, weightRows: simd.Offsets(max(units, x.Rows*x.Maps), 3*units),
-		gates: make([]float32, 3*rows*units), previous: make([]float32, rows*units), inner: make([]float32, rows*units),
+		gates: zeros(3 * rows * units), previous: zeros(rows * units), inner: zeros(rows * units),
 		carry: make([]float32, g.capacity*units), spare: make([]float32, g.capacity*units),
 		byStep: simd.Offsets(x.Cols, x.Rows*x.Maps), gateRows: simd.Offsets(rows, 3*units), stateRows: simd.Offsets(rows, units), counting: simd.Offsets(3*units, 1),
 		gateStarts: simd.Offsets(g.capacity, 3*units*x.Cols), stateStarts: simd.Offsets(g.capacity, units*x.Cols), carryStarts: simd.Offsets(g.capacity, units),

@@ -87,7 +87,7 @@ func (p *Plan) fill(set func(l *placed, spec paramSpec, name string) ([]float32,
 // place of their layer.
 func (p *Plan) Draw(seed int, purpose string) *Network {
 	n, _ := p.fill(func(l *placed, spec paramSpec, _ string) ([]float32, error) {
-		values := make([]float32, spec.size())
+		values := zeros(spec.size())
 		spec.draw(values, seeded.New(seed, "weights", purpose, l.path, spec.name))
 		return values, nil
 	})

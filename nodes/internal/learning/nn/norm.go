@@ -37,22 +37,63 @@ func (g *graph) batchNorm(x value, n norm, act activation) value {
 	if !g.training {
 		return g.affine(x, g.runningTerms(n), act)
 	}
+	groups := g.normGroups(x, n, act)
+	return g.apply(x.Shape, func(p *pass) {
+		size := flat(len(p.out) / len(groups))
+		for i := range groups {
+			group, y, x := &groups[i], part(p.out, i, size), part(p.in[0], i, size)
+			group.measure(x, p.in[1], p.in[2])
+			g.ranges(len(x), group.maps.length(), func(_, from, to int) { group.normalise(y[from:to], x[from:]) })
+		}
+	}, func(p *pass) {
+		backwardNorm(groups, p, func(d []float32, at int) { act.gradient(d, p.dOut[at:], p.out[at:]) })
+	}, x, n.scale, n.shift)
+}
+
+// pooledNorm is batchNorm and then a maxPool without padding, for training on
+// an x that varies. What passes between the two is made sample by sample, and
+// again for the gradient, which is quicker than keeping a batch of it in memory.
+func (g *graph) pooledNorm(x value, n norm, act activation, w window) value {
+	groups, pool := g.normGroups(x, n, act), newPooling(x.Shape, w)
+	each := func(p *pass, body func(i int, y []float32)) {
+		g.eachSample(x.Size(), func(worker, i int) {
+			y := g.spare(worker, x.Size())
+			groups[i/(g.batch/len(groups))].normalise(y, part(p.in[0], i, x.Shape))
+			body(i, y)
+		})
+	}
+	return g.apply(pool.out, func(p *pass) {
+		for i := range groups {
+			groups[i].measure(part(p.in[0], i, flat(len(p.in[0])/len(groups))), p.in[1], p.in[2])
+		}
+		each(p, func(i int, y []float32) { pool.Max(part(p.out, i, pool.out), y) })
+	}, func(p *pass) {
+		each(p, func(i int, y []float32) {
+			d := cleared(part(p.dIn[0], i, x.Shape))
+			pool.Route(d, part(p.dOut, i, pool.out), y, part(p.out, i, pool.out))
+			act.gradient(d, d, y)
+		})
+		backwardNorm(groups, p, func([]float32, int) {})
+	}, x, n.scale, n.shift)
+}
+
+func (g *graph) normGroups(x value, n norm, act activation) []normGroup {
 	maps, groups := newPerMap(x.Maps), make([]normGroup, g.groups)
 	for i := range groups {
 		groups[i] = normGroup{g, maps, n, act, maps.pattern(), maps.pattern(), maps.pattern(), maps.pattern(), make([]float64, x.Maps)}
 	}
-	return g.apply(x.Shape, func(p *pass) {
-		size := flat(len(p.out) / len(groups))
-		for i := range groups {
-			groups[i].forward(part(p.out, i, size), part(p.in[0], i, size), p.in[1], p.in[2])
-		}
-	}, func(p *pass) {
-		clear(p.dIn[1])
-		clear(p.dIn[2])
-		for i := range groups {
-			groups[i].backward(p, i*len(p.out)/len(groups), len(p.out)/len(groups))
-		}
-	}, x, n.scale, n.shift)
+	return groups
+}
+
+// backwardNorm has fill put into d the gradient before the activation, from
+// some offset on. That is a part of the gradient of x, if x has one.
+func backwardNorm(groups []normGroup, p *pass, fill func(d []float32, at int)) {
+	clear(p.dIn[1])
+	clear(p.dIn[2])
+	size := len(p.in[0]) / len(groups)
+	for i := range groups {
+		groups[i].backward(p, i*size, size, fill)
+	}
 }
 
 // normGroup normalises the samples that share statistics.
@@ -66,7 +107,8 @@ type normGroup struct {
 	inverseDeviation            []float64
 }
 
-func (n *normGroup) forward(y, x, scale, shift []float32) {
+// measure takes the statistics of x, for normalise.
+func (n *normGroup) measure(x, scale, shift []float32) {
 	count := float64(len(x) / n.maps.maps)
 	// Sums about a rough mean lose no digits, and take one pass over the rest.
 	head := min(len(x), n.maps.length())
@@ -89,21 +131,25 @@ func (n *normGroup) forward(y, x, scale, shift []float32) {
 	n.maps.repeat(n.centre)
 	n.maps.repeat(n.gain)
 	n.maps.repeat(n.offset)
-	n.maps.each(n.g, len(x), func(from, to int, centred []float32) {
-		simd.Sub(centred, x[from:], n.centre)
-		simd.MulAdd(centred, centred, n.gain, n.offset)
-		n.act.apply(y[from:to], centred)
-	})
 }
 
-func (n *normGroup) backward(p *pass, start, size int) {
-	x, y, dy, count := p.in[0][start:], p.out[start:], p.dOut[start:], float64(size/n.maps.maps)
+func (n *normGroup) normalise(y, x []float32) {
+	for at := 0; at < len(y); at += n.maps.span {
+		span := y[at:min(len(y), at+n.maps.span)]
+		simd.Sub(span, x[at:], n.centre)
+		simd.MulAdd(span, span, n.gain, n.offset)
+		n.act.apply(span, span)
+	}
+}
+
+func (n *normGroup) backward(p *pass, start, size int, fill func(d []float32, at int)) {
+	x, count := p.in[0][start:], float64(size/n.maps.maps)
 	sums, moments := n.maps.sum(n.g, size, func(from, to int, sum, moment, d []float32) {
-		n.act.gradient(d, dy[from:], y[from:])
-		simd.Add(sum, sum, d)
 		if p.dIn[0] != nil {
-			copy(p.dIn[0][start+from:start+to], d)
+			d = p.dIn[0][start+from : start+to]
 		}
+		fill(d, start+from)
+		simd.Add(sum, sum, d)
 		simd.MulAdd(moment, d, x[from:], moment)
 	})
 	for i, sum := range sums {

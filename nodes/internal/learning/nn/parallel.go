@@ -39,20 +39,27 @@ func (g *graph) spare(worker, n int) []float32 {
 }
 
 // product is simd.Product on all cores, for a target whose rows do not overlap.
-func (g *graph) product(c simd.Target, a simd.Indexed, b simd.Matrix[float32]) {
-	const leastRows, leastWork = 288, 4 << 20
+// It tells finish, unless that is nil, of rows that are complete.
+func (g *graph) product(c simd.Target, a simd.Indexed, b simd.Matrix[float32], finish func(from, to int)) {
+	// A piece of mostRows is worth packing b for, and stays in the cache while it is summed.
+	const leastRows, mostRows, leastWork = 288, 1152, 4 << 20
+	if finish == nil {
+		finish = func(int, int) {}
+	}
 	rows := len(a.Rows)
 	pieces := max(1, min(4*g.run.Workers()-3, rows*b.Rows*b.Cols/leastWork))
 	if rows >= 2*leastRows || rows > b.Cols {
-		pieces = min(pieces, max(2, rows/leastRows))
+		pieces = max(min(pieces, max(2, rows/leastRows)), rows/mostRows)
 		g.ranges(rows, ceilDiv(rows, 6*evenOrOne(pieces))*6, func(_, from, to int) {
 			simd.Product(simd.Target{Data: c.Data, Rows: c.Rows[from:to]}, simd.Indexed{Data: a.Data, Rows: a.Rows[from:to], Cols: a.Cols}, b, simd.Overwrite)
+			finish(from, to)
 		})
 		return
 	}
 	g.ranges(b.Cols, ceilDiv(b.Cols, simd.PanelCols*evenOrOne(pieces))*simd.PanelCols, func(_, from, to int) {
 		simd.Product(simd.Target{Data: c.Data[from:], Rows: c.Rows}, a, b.Slice(0, from, b.Rows, to-from), simd.Overwrite)
 	})
+	finish(0, rows)
 }
 
 func evenOrOne(n int) int { return max(1, n&^1) }
@@ -72,7 +79,7 @@ func (w *weightGradient) compute(g *graph, dst []float32, x simd.Indexed, dy sim
 		parts = 1
 	}
 	if parts == 1 {
-		g.product(simd.Target{Data: dst, Rows: w.rows}, x.T(), dy)
+		g.product(simd.Target{Data: dst, Rows: w.rows}, x.T(), dy, nil)
 		return
 	}
 	// A small result cannot be divided, so the sum is, into parts that do not

@@ -67,6 +67,8 @@ func (w *wiring) chain(x value, layers []*placed, upTo string) value {
 			continue
 		case w.opensEEGNet(x, layers):
 			y, used = w.stem(x, layers), 3
+		case w.poolsNorm(x, layers):
+			y, used = w.g.pooledNorm(x, w.norm(l), layers[1].activation(), layers[2].window), 3
 		case len(layers) > 1 && layers[1].Type == Activation && l.Name == "" && l.activation().isLinear() && (l.Type == BatchNorm || l.Bias):
 			y, used = w.layer(x, l, layers[1].activation()), 2
 		default:
@@ -89,6 +91,16 @@ func (w *wiring) opensEEGNet(x value, layers []*placed) bool {
 	return (temporal.Type == Conv || temporal.Type == SincConv) && temporal.window.kernel[0] == 1 && temporal.window.stride == unit &&
 		temporal.activation().isLinear() && temporal.Name == "" && norm.Type == BatchNorm && norm.Name == "" &&
 		spatial.Type == DepthwiseConv && spatial.window == window{kernel: [2]int{x.Rows, 1}, stride: unit}
+}
+
+// poolsNorm reports whether the next three layers are what graph.pooledNorm computes.
+func (w *wiring) poolsNorm(x value, layers []*placed) bool {
+	if len(layers) < 3 || !x.varies || !w.g.training {
+		return false
+	}
+	norm, act, pool := layers[0], layers[1], layers[2]
+	return norm.Type == BatchNorm && norm.Name == "" && norm.activation().isLinear() && act.Type == Activation && act.Name == "" &&
+		pool.Type == MaxPool && pool.window.padded(x.Shape) == x.Shape
 }
 
 func (w *wiring) stem(x value, layers []*placed) value {
@@ -127,6 +139,9 @@ func (w *wiring) layer(x value, l *placed, act activation) value {
 	case Dense:
 		return w.finish(g.dense(x, p[0]), p[1:], act)
 	case Conv, SincConv:
+		if act.isLinear() {
+			return g.conv(x, p[0], l.window, p[1:]...)
+		}
 		return w.finish(g.conv(x, p[0], l.window), p[1:], act)
 	case DepthwiseConv:
 		return w.finish(g.depthwise(g.repeat(x, l.Multiplier), p[0], l.window), p[1:], act)

@@ -109,11 +109,14 @@ func checkProduct(c Target, a Indexed, depth, cols int) {
 }
 
 func largest(offsets []int32) int {
-	var most uint32
-	for _, offset := range offsets {
-		most = max(most, uint32(offset))
+	var a, b, c, d uint32 // so that no comparison waits for the last
+	for ; len(offsets) >= 4; offsets = offsets[4:] {
+		a, b, c, d = max(a, uint32(offsets[0])), max(b, uint32(offsets[1])), max(c, uint32(offsets[2])), max(d, uint32(offsets[3]))
 	}
-	return int(most)
+	for _, offset := range offsets {
+		a = max(a, uint32(offset))
+	}
+	return int(max(a, b, c, d))
 }
 
 var (
@@ -123,7 +126,7 @@ var (
 
 func (p *Panels) multiply(c Target, a Indexed, mode Mode) {
 	if wide {
-		multiplyWide(c.Data, c.Rows, a.Data, a.Rows, a.Cols, p.data, p.cols, panelsAtOnce(c.Rows, p.cols), mode)
+		p.multiplyWide(c, a, mode)
 		return
 	}
 	whole := len(a.Rows) / tileRows * tileRows

@@ -5,3 +5,18 @@
 // AVX-512 gives the same bytes as AVX2, so that machines can share a cache: a
 // wider kernel works on more results at once, and never reorders a sum.
 package simd
+
+import "runtime"
+
+// Level names the widest kernels that are in use.
+func Level() string {
+	switch {
+	case wide:
+		return "AVX-512"
+	case runtime.GOARCH == "amd64" && tiled:
+		return "AVX2"
+	case tiled:
+		return "NEON"
+	}
+	return "portable"
+}

@@ -19,8 +19,8 @@ type wideProduct struct {
 	overwrite bool
 }
 
-// multiplyWide takes group panels at a time, and all rows for each group.
-func multiplyWide[T Float](c []T, cRows []int32, a []T, aRows, aCols []int32, panels []T, cols, group int, mode Mode) {
+// multiplyGroups takes group panels at a time, and all rows for each group.
+func multiplyGroups[T Float](c []T, cRows []int32, a []T, aRows, aCols []int32, panels []T, cols, group int, mode Mode) {
 	if len(aRows) == 0 {
 		return
 	}
@@ -42,17 +42,26 @@ func multiplyWide[T Float](c []T, cRows []int32, a []T, aRows, aCols []int32, pa
 	}
 }
 
-// panelsAtOnce keeps the order in which overlapping rows add up, which is panel
-// by panel: a group is no wider than the distance between two rows.
-func panelsAtOnce(rows []int32, cols int) int {
-	least := int32(math.MaxInt32)
-	for i := 1; i < len(rows); i++ {
-		least = min(least, rows[i]-rows[i-1])
+// multiplyWide keeps the order in which overlapping rows add up with AVX2, which
+// is panel by panel. For rows that start a panel or more apart, that is from
+// the last row to the first.
+func (p *Panels) multiplyWide(c Target, a Indexed, mode Mode) {
+	gap := int32(math.MaxInt32)
+	for i := 1; i < len(c.Rows) && mode == Accumulate && p.cols > PanelCols; i++ {
+		gap = min(gap, c.Rows[i]-c.Rows[i-1])
 	}
-	if int(least) >= cols {
-		return widePanels
+	switch n := len(c.Rows); {
+	case int(gap) >= min(p.cols, widePanels*PanelCols):
+		multiplyGroups(c.Data, c.Rows, a.Data, a.Rows, a.Cols, p.data, p.cols, widePanels, mode)
+	case gap >= PanelCols && n <= blockRows:
+		var cRows, aRows [blockRows]int32
+		for i := range n {
+			cRows[i], aRows[i] = c.Rows[n-1-i], a.Rows[n-1-i]
+		}
+		multiplyGroups(c.Data, cRows[:n], a.Data, aRows[:n], a.Cols, p.data, p.cols, widePanels, mode)
+	default:
+		multiplyGroups(c.Data, c.Rows, a.Data, a.Rows, a.Cols, p.data, p.cols, 1, mode)
 	}
-	return min(widePanels, max(1, int(least)/PanelCols))
 }
 
 // indexable reports whether offsets within a block of m fit into 32 bits.
@@ -80,5 +89,5 @@ func multiplyBlockWide[T Float](c, a Matrix[T], packedA, packedB []T) {
 	for k := range a.Cols {
 		aCols[k] = int32(k * a.ColStride)
 	}
-	multiplyWide(c.Data, cRows[:c.Rows], a.Data, aRows[:c.Rows], aCols[:a.Cols], packedB, c.Cols, widePanels, Accumulate)
+	multiplyGroups(c.Data, cRows[:c.Rows], a.Data, aRows[:c.Rows], aCols[:a.Cols], packedB, c.Cols, widePanels, Accumulate)
 }

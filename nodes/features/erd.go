@@ -11,7 +11,9 @@ import (
 
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/linalg"
 	"github.com/gyrus/gyrus/nodes/internal/numeric/seeded"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/sliceops"
 	"github.com/gyrus/gyrus/nodes/internal/signal/dsp"
 	"github.com/gyrus/gyrus/nodes/internal/signal/spectral"
 )
@@ -191,11 +193,19 @@ func (e *erd) Preview(_ context.Context, env *engine.Env) (any, error) {
 	return p.out, nil
 }
 
+// erdScratch is what a worker reuses from band to band.
+type erdScratch struct {
+	filtered [][]float32 // for each stretch
+	spectral.Changes
+}
+
 // cut filters a channel and gives each label's trials.
-func (p *erdPlan) cut(filter dsp.Cascade, channel int) map[string][][]float32 {
+func (p *erdPlan) cut(scratch *erdScratch, filter dsp.Cascade, channel int) map[string][][]float32 {
 	trials := map[string][][]float32{}
-	for _, s := range p.stretches {
-		filtered := make([]float32, len(s.rows[channel]))
+	scratch.filtered = sliceops.Resize(scratch.filtered, len(p.stretches))
+	for at, s := range p.stretches {
+		scratch.filtered[at] = linalg.Zeros(scratch.filtered[at], len(s.rows[channel]))
+		filtered := scratch.filtered[at]
 		if !dsp.Constant(s.rows[channel]) {
 			filter.ZeroPhaseRow(filtered, s.rows[channel])
 		}
@@ -221,14 +231,15 @@ func (e *erd) Run(_ context.Context, env *engine.Env) (*erdMaps, error) {
 	data.WarnOfBad(env, &p.out.Info)
 	out.Map.BlankBad(out.Map.Data)
 	out.Map.BlankBad(out.Significant.Data)
-	return out, env.Parallel(channels*len(centres), func(_, job int) error {
+	scratch := make([]erdScratch, env.Workers())
+	return out, env.Parallel(channels*len(centres), func(worker, job int) error {
 		channel, centre := job/len(centres), centres[job%len(centres)]
 		if p.out.Channels[channel].Bad {
 			return nil
 		}
-		trials := p.cut(dsp.Butterworth(e.Order, centre-e.Width/2, centre+e.Width/2, p.rate), channel)
+		trials := p.cut(&scratch[worker], dsp.Butterworth(e.Order, centre-e.Width/2, centre+e.Width/2, p.rate), channel)
 		for i, label := range labels {
-			changes := spectral.Change(trials[label], max(1, data.Sample(e.Smoothing, p.rate)), p.baseStart, p.baseEnd)
+			changes := scratch[worker].Change(trials[label], max(1, data.Sample(e.Smoothing, p.rate)), p.baseStart, p.baseEnd)
 			if changes == nil {
 				return engine.BadArg("input", "the channel %q is flat or not finite in the baseline", p.out.Channels[channel].Name).Fix("Leave it out with `pick`.")
 			}

@@ -50,8 +50,8 @@ type sparseFit struct {
 	// shared is true while all classes have the same features and variances.
 	shared bool
 	// These are reused from one Newton step to the next.
-	factors          linalg.LDL
-	matrix, weighted []float64
+	factors                                linalg.LDL
+	matrix, features, weighted, curvatures []float64
 }
 
 // standardised gives a row for each feature that varies, and then one of ones.

@@ -5,7 +5,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/gyrus/gyrus/nodes/internal/numeric/linalg"
 	"github.com/gyrus/gyrus/nodes/internal/numeric/simd"
 	"github.com/gyrus/gyrus/nodes/internal/numeric/sliceops"
 )
@@ -68,7 +67,8 @@ func (f *sparseFit) residual(p []float64) []float64 {
 // returns 1 - α S for each. It suits few weights.
 func (f *sparseFit) direct() (determined [][]float64, err error) {
 	n, size := len(f.labels), f.active()
-	x, curvature := f.byTrial(), make([]float64, size*size)
+	f.curvatures = sliceops.Resize(f.curvatures, size*size)
+	x, curvature := f.byTrial(), f.curvatures
 	logits, penalty := f.logits()
 	p, objective := f.likelihood(logits)
 	objective -= penalty / 2
@@ -119,8 +119,8 @@ func (f *sparseFit) direct() (determined [][]float64, err error) {
 // byTrial gives the features of all classes side by side, in a row for each trial.
 func (f *sparseFit) byTrial() simd.Matrix[float64] {
 	n, size := len(f.labels), f.active()
-	// The padding lets any class's columns be read in whole vectors.
-	x, at := simd.Dense(make([]float64, n*(size+simd.CombineLanes)), n, size+simd.CombineLanes), 0
+	f.features = sliceops.Resize(f.features, n*size)
+	x, at := simd.Dense(f.features, n, size), 0
 	for _, set := range f.classes {
 		for j := range set.weights {
 			for i, value := range set.x[j] {
@@ -137,8 +137,13 @@ func (f *sparseFit) byTrial() simd.Matrix[float64] {
 func (f *sparseFit) curvature(dst []float64, x simd.Matrix[float64], p []float64) {
 	n, size, top := len(f.labels), f.active(), 0
 	f.weighted = sliceops.Resize(f.weighted, len(x.Data))
-	weighted, feature, row := f.weighted, make([]float64, n), make([]float64, x.Cols)
+	weighted := f.weighted
+	clear(dst)
 	for c, set := range f.classes {
+		own := len(set.weights)
+		if own == 0 {
+			continue
+		}
 		for i := range n { // this class's rows of H X
 			at := i*x.RowStride + top
 			for d := c; d < len(f.classes); d++ {
@@ -150,15 +155,8 @@ func (f *sparseFit) curvature(dst []float64, x simd.Matrix[float64], p []float64
 				at = end
 			}
 		}
-		for j := range set.weights {
-			for i, value := range set.x[j] {
-				feature[i] = float64(value)
-			}
-			row = linalg.Zeros(row, linalg.WholeLanes(size-top))
-			simd.Combine(row, feature, weighted[top:], x.RowStride)
-			copy(dst[top*size:][top:size], row)
-			top++
-		}
+		simd.Gemm(simd.Dense(dst, size, size).Slice(top, top, own, size-top), x.Slice(0, top, n, own).T(), simd.Dense(weighted, n, size).Slice(0, top, n, size-top))
+		top += own
 	}
 }
 

@@ -27,23 +27,25 @@ type scratch struct {
 	panels                       []simd.Panels
 }
 
-// bands divides n trials into panels. The narrow one comes first, where the
-// triangle is lowest.
-func bands(n int) (limits [][2]int) {
-	for end := (n-1)%simd.PanelCols + 1; end <= n; end += simd.PanelCols {
-		limits = append(limits, [2]int{max(0, end-simd.PanelCols), end})
+// bandStart divides n trials into bands of a panel, and gives the start of the
+// one that ends at end. The narrow one comes first, where the triangle is lowest.
+func bandStart(end int) int { return max(0, end-simd.PanelCols) }
+
+// bandPairs gives the limits of two bands at a time, which fill wide vectors.
+func bandPairs(n int) (limits [][2]int) {
+	for end := n; end > 0; end -= 2 * simd.PanelCols {
+		limits = append(limits, [2]int{bandStart(bandStart(end)), end})
 	}
 	return limits
 }
 
-// wide gives the set's rows in double precision, padded for simd.Combine.
-func (set *weightSet) wide(n int) (rows []float64, stride int) {
-	stride = linalg.WholeLanes(n)
-	set.widened = linalg.Zeros(set.widened, len(set.x)*stride)
+// wide gives the set's rows in double precision.
+func (set *weightSet) wide(n int) simd.Matrix[float64] {
+	set.widened = linalg.Zeros(set.widened, len(set.x)*n)
 	for j, row := range set.x {
-		simd.AddScaled(set.widened[j*stride:], 1, row)
+		simd.AddScaled(set.widened[j*n:], 1, row)
 	}
-	return set.widened, stride
+	return simd.Dense(set.widened, len(set.x), n)
 }
 
 // gram is X diag(1/α) Xᵀ, trials x trials, in the set's square.
@@ -52,22 +54,17 @@ func (set *weightSet) gram(n int) []float64 {
 	out := set.square
 	defer mirror(out, n)
 	if len(set.x) <= manyFeatures {
-		x, stride := set.wide(n)
-		weights, row := make([]float64, len(set.x)), make([]float64, stride)
-		for i := 0; i < n && len(x) > 0; i++ {
-			for j, variance := range set.variance {
-				weights[j] = variance * x[j*stride+i]
-			}
-			from := i &^ (simd.CombineLanes - 1)
-			clear(row)
-			simd.Combine(row[from:], weights, x[from:], stride)
-			copy(out[i*n:][i:n], row[i:])
+		x := set.wide(n)
+		set.wideProduct = sliceops.Resize(set.wideProduct, len(x.Data))
+		for j, variance := range set.variance {
+			floats.ScaleTo(set.wideProduct[j*n:][:n], variance, x.Data[j*n:][:n])
 		}
+		simd.Gemm(simd.Dense(out, n, n), simd.Dense(set.wideProduct, x.Rows, n).T(), x)
 		return out
 	}
 	set.narrow, set.chunk = sliceops.Resize(set.narrow, n*n), sliceops.Resize(set.chunk, featureChunk*n)
 	sum, scaled := set.narrow, set.chunk
-	across, down, limits := simd.Offsets(n, 1), simd.Offsets(max(n, featureChunk), n), bands(n)
+	across, down, limits := simd.Offsets(n, 1), simd.Offsets(max(n, featureChunk), n), bandPairs(n)
 	for from := 0; from < len(set.x); from += featureChunk {
 		count := min(featureChunk, len(set.x)-from)
 		for j := range count {
@@ -83,7 +80,7 @@ func (set *weightSet) gram(n int) []float64 {
 }
 
 // advance sets the weights to keep times themselves plus diag(1/α) X dual, and
-// gives xᵀ Q x/α for each feature x. It overwrites Q, which is symmetric.
+// gives xᵀ Q x/α for each feature x. Q is symmetric.
 func (set *weightSet) advance(keep float64, dual, q []float64) (determined []float64) {
 	n, determined := len(dual), make([]float64, len(set.x))
 	finish := func(j int, form float64) {
@@ -91,30 +88,33 @@ func (set *weightSet) advance(keep float64, dual, q []float64) (determined []flo
 		determined[j] = set.variance[j] * form
 	}
 	if len(set.x) <= manyFeatures {
-		x, stride := set.wide(n)
 		set.wideProduct = linalg.Zeros(set.wideProduct, len(set.x)*n)
 		product := set.wideProduct
-		if len(x) > 0 {
-			simd.Gemm(simd.Dense(product, len(set.x), n), simd.Dense(x, len(set.x), stride).Slice(0, 0, len(set.x), n), simd.Dense(q, n, n))
+		if len(set.x) > 0 {
+			simd.Gemm(simd.Dense(product, len(set.x), n), set.wide(n), simd.Dense(q, n, n))
 		}
 		for j, row := range set.x {
 			finish(j, simd.Dot(row, product[j*n:]))
 		}
 		return determined
 	}
-	limits := bands(n)
+	limits := bandPairs(n)
 	set.narrow, set.panels = sliceops.Resize(set.narrow, n*n), sliceops.Resize(set.panels, len(limits))
 	set.chunk, set.product = sliceops.Resize(set.chunk, featureChunk*n), sliceops.Resize(set.product, featureChunk*n)
 	narrow, panels := simd.Dense(set.narrow, n, n), set.panels
-	for k, band := range limits {
-		for i := range band[1] {
-			if i < band[0] { // it stands for its mirror image too
-				floats.Scale(2, q[i*n:][band[0]:band[1]])
+	clear(narrow.Data)
+	for end := n; end > 0; end -= simd.PanelCols {
+		for i := range end {
+			factor := 1.0
+			if i < bandStart(end) {
+				factor = 2 // it stands for its mirror image too
 			}
-			for at := i*n + band[0]; at < i*n+band[1]; at++ {
-				narrow.Data[at] = float32(q[at])
+			for at := i*n + bandStart(end); at < i*n+end; at++ {
+				narrow.Data[at] = float32(factor * q[at])
 			}
 		}
+	}
+	for k, band := range limits {
 		panels[k].Pack(narrow.Slice(0, band[0], band[1], band[1]-band[0]))
 	}
 	x, product, ones := set.chunk, set.product, slices.Repeat([]float64{1}, n)

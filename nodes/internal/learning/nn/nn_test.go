@@ -108,6 +108,28 @@ func TestTheFusedStemMatchesItsLayersOnALargeBatch(t *testing.T) {
 	}
 }
 
+// A name keeps a layer apart from the next, and a leaky activation of slope 1 a bias from its convolution.
+func TestFusedLayersGiveTheValuesOfSeparateOnes(t *testing.T) {
+	var results [2][][]float32
+	for i, apart := range []string{"", "leaky_relu"} {
+		random, layers := rand.New(rand.NewPCG(1, 1)), []Layer{
+			{Type: Conv, Units: 19, Kernel: []int{3}, Same: true, Bias: true, Activation: apart, Slope: 1},
+			{Type: BatchNorm, Momentum: 0.1, Epsilon: 1e-3, Name: apart},
+			{Type: Activation, Activation: "elu"},
+			{Type: MaxPool, Kernel: []int{3}, Stride: []int{2}},
+		}
+		network := must(NewPlan(Shape{20, 31, 2}, layers)).Draw(0, "")
+		copy(network.Params[1].Data, gaussian(random, 19))
+		p := newProbe(backwards{}, network, 9, true, true)
+		copy(p.x.samples(), gaussian(random, 9*p.x.Size()))
+		copy(p.seed.samples(), gaussian(random, 9*p.y.Size()))
+		results[i] = p.results(7)
+	}
+	if !reflect.DeepEqual(results[0], results[1]) {
+		t.Error("the results or gradients differ")
+	}
+}
+
 // backwards claims many cores, and runs loops from their end.
 type backwards struct{}
 

@@ -32,12 +32,13 @@ func WholeLanes(n int) int { return (n + simd.CombineLanes - 1) &^ (simd.Combine
 
 // Factorise reads the upper triangle of a matrix of n x n, stored by rows.
 func (f *LDL) Factorise(a []float64, n int) error {
-	stride := WholeLanes(n)
+	const line = 8 // values in a line of the cache, which vectors should not straddle
+	stride := (n + line - 1) &^ (line - 1)
 	f.n, f.stride = n, stride
 	f.lower, f.work = sliceops.Resize(f.lower, n*n), sliceops.Resize(f.work, n*stride)
 	f.reciprocals, f.weights = Zeros(f.reciprocals, n), Zeros(f.weights, n)
 	for i := range n { // work gets the rows of D Lᵀ
-		from, row, factors := i&^(simd.CombineLanes-1), f.work[i*stride:][:stride], f.lower[i*n:][:i]
+		from, row, factors := i&^(line-1), f.work[i*stride:][:stride], f.lower[i*n:][:i]
 		clear(row[from:i])
 		copy(row[i:], a[i*n+i:(i+1)*n])
 		clear(row[n:])

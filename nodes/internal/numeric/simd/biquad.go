@@ -52,7 +52,11 @@ func Biquad(samples []Lanes, s *Section, state *SectionState, backward bool) {
 // Interleave copies samples from start on of up to Width rows into lanes.
 func Interleave(dst []Lanes, rows [][]float32, start int) {
 	lanes, whole := vectorPart(len(rows), len(dst))
-	for lane := 0; lane < lanes; lane += 4 {
+	done := 0
+	for ; wide && done+8 <= lanes; done += 8 {
+		interleave8(&dst[0][done], eightRows(rows[done:], start, whole), whole)
+	}
+	for lane := done; lane < lanes; lane += 4 {
 		interleave4(&dst[0][lane], fourRows(rows[lane:], start, whole), whole)
 	}
 	for lane, row := range rows {
@@ -65,7 +69,11 @@ func Interleave(dst []Lanes, rows [][]float32, start int) {
 // Deinterleave undoes Interleave.
 func Deinterleave(rows [][]float32, start int, src []Lanes) {
 	lanes, whole := vectorPart(len(rows), len(src))
-	for lane := 0; lane < lanes; lane += 4 {
+	done := 0
+	for ; wide && done+8 <= lanes; done += 8 {
+		deinterleave8(&src[0][done], eightRows(rows[done:], start, whole), whole)
+	}
+	for lane := done; lane < lanes; lane += 4 {
 		deinterleave4(&src[0][lane], fourRows(rows[lane:], start, whole), whole)
 	}
 	for lane, row := range rows {
@@ -92,4 +100,12 @@ func scalarStart(lane, lanes, whole int) int {
 
 func fourRows(rows [][]float32, start, n int) *[4]*float32 {
 	return &[4]*float32{&rows[0][start:][:n][0], &rows[1][start:][:n][0], &rows[2][start:][:n][0], &rows[3][start:][:n][0]}
+}
+
+func eightRows(rows [][]float32, start, n int) *[8]*float32 {
+	var firsts [8]*float32
+	for i := range firsts {
+		firsts[i] = &rows[i][start:][:n][0]
+	}
+	return &firsts
 }

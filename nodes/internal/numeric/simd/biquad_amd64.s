@@ -89,80 +89,62 @@ loop:
 	VZEROUPPER
 	RET
 
-#define TRANSPOSE \
-	VUNPCKLPS X1, X0, X4; \
-	VUNPCKHPS X1, X0, X5; \
-	VUNPCKLPS X3, X2, X6; \
-	VUNPCKHPS X3, X2, X7; \
-	VUNPCKLPD X6, X4, X0; \
-	VUNPCKHPD X6, X4, X1; \
-	VUNPCKLPD X7, X5, X2; \
-	VUNPCKHPD X7, X5, X3
+// A block is four samples of four rows, or with AVX-512 of eight: each half of
+// a vector of singles is transposed on its own.
+#define TRANSPOSE(w) \
+	VUNPCKLPS w(X1, Y1), w(X0, Y0), w(X4, Y4); \
+	VUNPCKHPS w(X1, Y1), w(X0, Y0), w(X5, Y5); \
+	VUNPCKLPS w(X3, Y3), w(X2, Y2), w(X6, Y6); \
+	VUNPCKHPS w(X3, Y3), w(X2, Y2), w(X7, Y7); \
+	VUNPCKLPD w(X6, Y6), w(X4, Y4), w(X0, Y0); \
+	VUNPCKHPD w(X6, Y6), w(X4, Y4), w(X1, Y1); \
+	VUNPCKLPD w(X7, Y7), w(X5, Y5), w(X2, Y2); \
+	VUNPCKHPD w(X7, Y7), w(X5, Y5), w(X3, Y3)
 
-#define ROWS \
-	MOVQ 0(AX), R8;   \
-	MOVQ 8(AX), R9;   \
-	MOVQ 16(AX), R10; \
-	MOVQ 24(AX), R11; \
-	XORQ AX, AX
+#define FOUR(w, do) \
+	do(w, 0, R8, R12, X0, Y0, V0(w));  \
+	do(w, 1, R9, R13, X1, Y1, V1(w));  \
+	do(w, 2, R10, R14, X2, Y2, V2(w)); \
+	do(w, 3, R11, R15, X3, Y3, V3(w))
 
-// The rows are too many, and each is visited too briefly, for the processor to follow.
-#define FETCH(ahead) \
-	PREFETCHT1 ahead(R8)(AX*4);  \
-	PREFETCHT1 ahead(R9)(AX*4);  \
-	PREFETCHT1 ahead(R10)(AX*4); \
-	PREFETCHT1 ahead(R11)(AX*4)
+#define UPPER(w, i, upper, lower, x, y, v) MOVQ (8*i)(AX), upper
+#define BOTH(w, i, upper, lower, x, y, v) MOVQ (8*i)(AX), upper; MOVQ (8*i+32)(AX), lower
+#define READ4(w, i, upper, lower, x, y, v) VMOVUPS (upper)(AX*4), x
+#define READ8(w, i, upper, lower, x, y, v) VMOVUPS (upper)(AX*4), x; VINSERTF128 $1, (lower)(AX*4), y, y
+#define WRITE4(w, i, upper, lower, x, y, v) VMOVUPS x, (upper)(AX*4)
+#define WRITE8(w, i, upper, lower, x, y, v) VMOVUPS x, (upper)(AX*4); VEXTRACTF128 $1, y, (lower)(AX*4)
+#define WIDEN(w, i, upper, lower, x, y, v) VCVTPS2PD w(x, y), v; VMOVUPD v, (128*i)(DI)
+#define NARROW(w, i, upper, lower, x, y, v) w(VCVTPD2PSY, VCVTPD2PS) (128*i)(DI), w(x, y)
+
+#define BLOCKS(w, in, out) \
+	MOVQ lanes+0(FP), DI;    \
+	MOVQ rows+8(FP), AX;     \
+	MOVQ n+16(FP), CX;       \
+	FOUR(w, w(UPPER, BOTH)); \
+	XORQ AX, AX;             \
+loop:                        \
+	FOUR(w, in);             \
+	TRANSPOSE(w);            \
+	FOUR(w, out);            \
+	ADDQ $512, DI;           \
+	ADDQ $4, AX;             \
+	CMPQ AX, CX;             \
+	JLT  loop;               \
+	VZEROUPPER;              \
+	RET
 
 // func interleave4(lanes *float64, rows *[4]*float32, n int)
 TEXT ·interleave4(SB), NOSPLIT, $0-24
-	MOVQ lanes+0(FP), DI
-	MOVQ rows+8(FP), AX
-	MOVQ n+16(FP), CX
-	ROWS
+	BLOCKS(AVX2, READ4, WIDEN)
 
-loop:
-	FETCH(512)
-	VMOVUPS (R8)(AX*4), X0
-	VMOVUPS (R9)(AX*4), X1
-	VMOVUPS (R10)(AX*4), X2
-	VMOVUPS (R11)(AX*4), X3
-	TRANSPOSE
-	VCVTPS2PD X0, Y0
-	VCVTPS2PD X1, Y1
-	VCVTPS2PD X2, Y2
-	VCVTPS2PD X3, Y3
-	VMOVUPD Y0, 0(DI)
-	VMOVUPD Y1, 128(DI)
-	VMOVUPD Y2, 256(DI)
-	VMOVUPD Y3, 384(DI)
-	ADDQ $512, DI
-	ADDQ $4, AX
-	CMPQ AX, CX
-	JLT  loop
-	VZEROUPPER
-	RET
+// func interleave8(lanes *float64, rows *[8]*float32, n int)
+TEXT ·interleave8(SB), NOSPLIT, $0-24
+	BLOCKS(AVX512, READ8, WIDEN)
 
 // func deinterleave4(lanes *float64, rows *[4]*float32, n int)
 TEXT ·deinterleave4(SB), NOSPLIT, $0-24
-	MOVQ lanes+0(FP), DI
-	MOVQ rows+8(FP), AX
-	MOVQ n+16(FP), CX
-	ROWS
+	BLOCKS(AVX2, NARROW, WRITE4)
 
-loop:
-	FETCH(512)
-	VCVTPD2PSY 0(DI), X0
-	VCVTPD2PSY 128(DI), X1
-	VCVTPD2PSY 256(DI), X2
-	VCVTPD2PSY 384(DI), X3
-	TRANSPOSE
-	VMOVUPS X0, (R8)(AX*4)
-	VMOVUPS X1, (R9)(AX*4)
-	VMOVUPS X2, (R10)(AX*4)
-	VMOVUPS X3, (R11)(AX*4)
-	ADDQ $512, DI
-	ADDQ $4, AX
-	CMPQ AX, CX
-	JLT  loop
-	VZEROUPPER
-	RET
+// func deinterleave8(lanes *float64, rows *[8]*float32, n int)
+TEXT ·deinterleave8(SB), NOSPLIT, $0-24
+	BLOCKS(AVX512, NARROW, WRITE8)

@@ -15,3 +15,9 @@ func dotEightBySix(block *[48]float64, a, b *float64, strideBytes, depth int)
 //
 //go:noescape
 func twoBiquads(first *Lanes, n, strideBytes int, s *Section, state *SectionState)
+
+//go:noescape
+func interleave8(lanes *float64, rows *[8]*float32, n int)
+
+//go:noescape
+func deinterleave8(lanes *float64, rows *[8]*float32, n int)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/gyrus/gyrus/nodes/internal/numeric/par"
 	"github.com/gyrus/gyrus/nodes/internal/numeric/simd"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/sliceops"
 )
 
 // tileLength keeps a tile of interleaved samples within the L1 cache.
@@ -62,6 +63,8 @@ func (c Cascade) fading(share float64) float64 {
 	return math.Ceil(math.Log(share) / math.Log(slowest))
 }
 
+var rowScratches = sync.Pool{New: func() any { return new([]float32) }}
+
 // ZeroPhaseRow is ZeroPhase for a single row, which would fill only one vector
 // lane. A long row is cut into a piece for each lane, with margins in which
 // the filter's memory fades below the precision of the samples.
@@ -76,8 +79,11 @@ func (c Cascade) ZeroPhaseRow(dst, src []float32) {
 	length := min(n, step+2*int(margin))
 	start := func(piece int) int { return max(0, min(n-length, piece*step-int(margin))) }
 	pieces, filtered := make([][]float32, (n+step-1)/step), make([][]float32, (n+step-1)/step)
+	scratch := rowScratches.Get().(*[]float32)
+	defer rowScratches.Put(scratch)
+	*scratch = sliceops.Resize(*scratch, len(pieces)*length)
 	for i := range pieces {
-		pieces[i], filtered[i] = src[start(i):][:length], make([]float32, length)
+		pieces[i], filtered[i] = src[start(i):][:length], (*scratch)[i*length:][:length]
 	}
 	_ = c.ZeroPhase(par.Serial{}, filtered, pieces)
 	for i, piece := range filtered {

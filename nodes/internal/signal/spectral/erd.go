@@ -6,19 +6,28 @@ import (
 	"math/rand/v2"
 
 	"github.com/gyrus/gyrus/nodes/internal/numeric/simd"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/sliceops"
 )
+
+// Changes is the memory of one result of Change at a time.
+type Changes struct {
+	values []float64
+	rows   [][]float64
+}
 
 // Change gives each trial's change of power by the inter-trial variance method
 // (Kalcher and Pfurtscheller 1995), with a row for each sample and a column
 // for each trial. The mean of a row is the ERD as a fraction. Power is smoothed
 // over the last smooth samples, or as many as there are, and related to its
 // unsmoothed mean from baseStart up to baseEnd. It is nil if that is not positive.
-func Change(trials [][]float32, smooth, baseStart, baseEnd int) [][]float64 {
+func (c *Changes) Change(trials [][]float32, smooth, baseStart, baseEnd int) [][]float64 {
 	n, length := len(trials), len(trials[0])
 	// Power starts smooth rows into values, so that each row of the result
 	// replaces the row of power that has just left the window.
 	smooth = min(smooth, length)
-	values := make([]float64, (smooth+length)*n)
+	c.values, c.rows = sliceops.Resize(c.values, (smooth+length)*n), sliceops.Resize(c.rows, length)
+	values := c.values
+	clear(values[:smooth*n])
 	mean, power, reference := make([]float64, length), values[smooth*n:], 0.0
 	for _, trial := range trials {
 		simd.AddScaled(mean, 1/float64(n), trial)
@@ -36,7 +45,7 @@ func Change(trials [][]float32, smooth, baseStart, baseEnd int) [][]float64 {
 	if reference /= float64(n * (baseEnd - baseStart)); !(reference > 0) {
 		return nil
 	}
-	changes, sums := make([][]float64, length), make([]float64, n)
+	changes, sums := c.rows, make([]float64, n)
 	for t := range changes {
 		row, entering := values[t*n:][:n], power[t*n:][:n]
 		scale := 1 / (reference * float64(min(t+1, smooth)))
@@ -140,8 +149,8 @@ func standardize(dst []float32, row []float64) float32 {
 	}
 	scale := math.Copysign(1/math.Sqrt(variance), mean)
 	for i, value := range row {
-		z := float32((value - mean) * scale)
-		dst[i], dst[len(row)+i] = z, z*z
+		dst[i] = float32((value - mean) * scale)
 	}
+	simd.Mul(dst[len(row):], dst, dst)
 	return float32(mean * mean / variance)
 }

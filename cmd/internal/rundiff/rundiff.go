@@ -44,7 +44,8 @@ func Compare(a, b Side) (sections []Section) {
 	}
 	inBoth := func(name string) bool { return a.node(name) != nil && b.node(name) != nil }
 	add("Versions", changes(a.versions(inBoth), b.versions(inBoth)))
-	if a.Processor != b.Processor && a.Processor != "" && b.Processor != "" { // release 0.1.0 recorded none
+	rounding := func(processor string) string { return strings.TrimSuffix(processor, "+avx512") } // which is that of AVX2
+	if rounding(a.Processor) != rounding(b.Processor) && a.Processor != "" && b.Processor != "" { // release 0.1.0 recorded none
 		add("Processor", []string{a.Processor + " -> " + b.Processor + ", which can change rounding"})
 	}
 	add("Targets", changes(a.targets(), b.targets()))

@@ -2,15 +2,50 @@ package bench
 
 import (
 	"slices"
+	"strings"
 
+	"github.com/gyrus/gyrus/nodes/internal/formats/safetensors"
 	"github.com/gyrus/gyrus/nodes/internal/learning/nn"
 	"github.com/gyrus/gyrus/nodes/internal/numeric/par"
 )
 
 // The networks here are those of peers/network.py.
 
-// stepper prepares a training step on noise.
-type stepper func(run par.Runner) (step func() error, err error)
+// stepper prepares a training on noise. A rehearsal is one that the peer can
+// repeat: see withoutChance.
+type stepper func(run par.Runner, rehearsal bool) (*training, error)
+
+type training struct {
+	step func() (losses []float64, err error)
+	// arrays holds the inputs, and then the weights.
+	arrays []safetensors.Tensor
+}
+
+// withoutChance switches dropout off, and gives a GRU the form that PyTorch has.
+func withoutChance(layers []nn.Layer) []nn.Layer {
+	layers = slices.Clone(layers)
+	for i, layer := range layers {
+		layers[i].Share, layers[i].PyTorch, layers[i].Layers = 0, layer.Type == nn.GRU, withoutChance(layer.Layers)
+	}
+	return layers
+}
+
+func draw(input nn.Shape, layers []nn.Layer, purpose string, rehearsal bool) (*nn.Network, error) {
+	if rehearsal {
+		layers = withoutChance(layers)
+	}
+	plan, err := nn.NewPlan(input, layers)
+	if err != nil {
+		return nil, err
+	}
+	network := plan.Draw(0, purpose)
+	for _, param := range network.Params {
+		if rehearsal && strings.HasSuffix(param.Name, ".deviation") {
+			clear(param.Data)
+		}
+	}
+	return network, nil
+}
 
 var (
 	batchNorm = nn.Layer{Type: nn.BatchNorm, Momentum: 0.1, Epsilon: 1e-5}
@@ -31,25 +66,29 @@ func convolution(filters, kernel int) nn.Layer {
 	return nn.Layer{Type: nn.Conv, Units: filters, Kernel: []int{kernel}, Same: true, Bias: true}
 }
 
-// noisyBatch also returns its indices.
-func noisyBatch(shape nn.Shape, count, classes int) (examples nn.Examples, all []int) {
+// noisyBatch also returns its indices and its values.
+func noisyBatch(shape nn.Shape, count, classes int) (examples nn.Examples, all []int, array safetensors.Tensor) {
 	values := noise(count * shape.Size())
 	examples.Samples = nn.Samples{Count: count, At: func(i int, _ []float32) []float32 { return values[i*shape.Size():][:shape.Size()] }}
 	for i := range count {
 		examples.Labels, all = append(examples.Labels, i%classes), append(all, i)
 	}
-	return examples, all
+	return examples, all, safetensors.Tensor{Shape: []int{count, shape.Rows, shape.Cols, shape.Maps}, Data: values}
 }
 
 func classifierStep(input nn.Shape, batch, classes int, layers ...nn.Layer) stepper {
-	return func(run par.Runner) (func() error, error) {
-		plan, err := nn.NewPlan(input, slices.Concat(layers, scores(classes)))
+	return func(run par.Runner, rehearsal bool) (*training, error) {
+		network, err := draw(input, slices.Concat(layers, scores(classes)), "", rehearsal)
 		if err != nil {
 			return nil, err
 		}
-		examples, all := noisyBatch(input, batch, classes)
-		trainer, err := nn.NewTrainer(run, plan.Draw(0, ""), nn.Training{Adam: adam, Train: examples, Batch: batch})
-		return func() error { _, err := trainer.Step(all); return err }, err
+		examples, all, array := noisyBatch(input, batch, classes)
+		trainer, err := nn.NewTrainer(run, network, nn.Training{Adam: adam, Train: examples, Batch: batch})
+		step := func() ([]float64, error) {
+			loss, err := trainer.Step(all)
+			return []float64{loss}, err
+		}
+		return &training{step, append([]safetensors.Tensor{array}, network.Params...)}, err
 	}
 }
 
@@ -65,7 +104,7 @@ var (
 	}, hidden(512), hidden(2048))...)
 )
 
-func ganStep(run par.Runner) (func() error, error) {
+func ganStep(run par.Runner, rehearsal bool) (*training, error) {
 	const batch, classes = 16, 40
 	enlarge := func(filters, stride int) nn.Layer {
 		return nn.Layer{Type: nn.TransposedConv, Units: filters, Kernel: []int{4}, Stride: []int{stride}, Same: stride > 1, Bias: true}
@@ -85,17 +124,21 @@ func ganStep(run par.Runner) (func() error, error) {
 		nn.Layer{Type: nn.Head, Name: nn.RealHead, Layers: slices.Concat(hidden(1024), scores(1))},
 		nn.Layer{Type: nn.Head, Name: nn.ClassHead, Layers: slices.Concat(hidden(1024), hidden(1024), scores(classes))})
 	condition, image := nn.Shape{Rows: 1, Cols: 1, Maps: 2048}, nn.Shape{Rows: 64, Cols: 64, Maps: 3}
-	artist, err := nn.NewPlan(condition, generator)
+	artist, err := draw(condition, generator, "generator", rehearsal)
 	if err != nil {
 		return nil, err
 	}
-	critic, err := nn.NewPlan(image, discriminator)
+	critic, err := draw(image, discriminator, "discriminator", rehearsal)
 	if err != nil {
 		return nil, err
 	}
-	conditions, all := noisyBatch(condition, batch, classes)
-	images, _ := noisyBatch(image, batch, classes)
-	referee, err := nn.NewReferee(run, artist.Draw(0, "generator"), critic.Draw(0, "discriminator"),
+	conditions, all, conditionArray := noisyBatch(condition, batch, classes)
+	images, _, imageArray := noisyBatch(image, batch, classes)
+	referee, err := nn.NewReferee(run, artist, critic,
 		nn.Contest{Adam: adam, Conditions: conditions.Samples, Images: images.Samples, Labels: images.Labels, RealWeight: 1, ClassWeight: 1, Batch: batch})
-	return func() error { _, err := referee.Step(all); return err }, err
+	step := func() ([]float64, error) {
+		l, err := referee.Step(all)
+		return []float64{l.DiscriminatorReal, l.DiscriminatorClass, l.GeneratorReal, l.GeneratorClass}, err
+	}
+	return &training{step, slices.Concat([]safetensors.Tensor{conditionArray, imageArray}, artist.Params, critic.Params)}, err
 }

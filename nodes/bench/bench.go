@@ -7,7 +7,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"runtime"
 	"slices"
 	"strings"
 )
@@ -49,7 +48,8 @@ func Main(peers fs.FS, prefixes []string) (status int) {
 		fmt.Fprintln(os.Stderr, err)
 		return 1
 	}
-	fmt.Printf("%s/%s, %d cores, %s\n\n| Task | Threads | Gyrus | Peer | Its time | Ratio | Target |\n|---|---|---|---|---|---|---|\n", runtime.GOOS, runtime.GOARCH, runtime.NumCPU(), runtime.Version())
+	fmt.Println((&session{root: root, dir: root, threads: 1}).machine())
+	fmt.Print("\n| Task | Threads | Gyrus | Peer | Its time | Ratio | Target | Its result |\n|---|---|---|---|---|---|---|---|\n")
 	var names []string
 	status = 2
 	for _, b := range all() {

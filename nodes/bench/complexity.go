@@ -64,8 +64,15 @@ func benchExpMSE(s *session) error {
 	if err = errors.Join(err, s.save("series.npy", series, len(series))); err != nil {
 		return err
 	}
-	return s.compareAndScale("expMSE with a 480,000-point index, per query", "neighbours.py", twentyMinutes, 50, func(run par.Runner) error {
-		_, _, err := entropy.Pointwise{M: 2, R: 0.2, IndexSize: twentyMinutes}.Compute(run, [][]float32{series}, []entropy.Period{{To: twentyMinutes}})
+	var entropies [][]float32
+	work := func(run par.Runner) (err error) {
+		entropies, _, err = entropy.Pointwise{M: 2, R: 0.2, IndexSize: twentyMinutes}.Compute(run, [][]float32{series}, []entropy.Period{{To: twentyMinutes}})
 		return err
-	})
+	}
+	if err := work(par.Serial{}); err != nil {
+		return err
+	} else if err := s.save("ours.npy", entropies[0], twentyMinutes); err != nil {
+		return err
+	}
+	return s.compareAndScale("expMSE with a 480,000-point index, per query", "neighbours.py", twentyMinutes, 50, work)
 }

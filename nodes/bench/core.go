@@ -26,15 +26,20 @@ func benchExample(s *session) error {
 	if err != nil {
 		return err
 	}
+	ours, err := fastest(3, func() (process, error) { return s.cold("run", study("motor-imagery"), "--var", "data="+data) })
+	if err != nil {
+		return err
+	}
 	var theirs peerResult
-	whole, peerErr := fastest(3, func() (_ process, err error) {
+	whole, err := fastest(3, func() (_ process, err error) {
 		theirs, err = s.peer("motor_imagery.py", data)
 		return theirs.process, err
 	})
-	ours, err := fastest(3, func() (process, error) { return s.cold("run", study("motor-imagery"), "--var", "data="+data) })
-	if err = errors.Join(peerErr, err); err == nil {
+	if err == nil {
+		afterImports := theirs.Seconds
 		theirs.Seconds = whole.seconds
 		s.compare("Motor imagery on three real runs, cold, whole process", ours.seconds, theirs, 5)
+		s.figure("The peer's time after its imports", fmt.Sprintf("%.3g s", afterImports), "")
 	}
 	return err
 }
@@ -42,17 +47,15 @@ func benchExample(s *session) error {
 func benchFilter(s *session) error {
 	const channels, length = 64, 240_000
 	samples := noise(channels * length)
-	if err := s.save("signal.npy", samples, channels, length); err != nil {
+	var filtered []float32
+	ours, err := s.best(5, func() error {
+		filtered = make([]float32, len(samples))
+		return dsp.Butterworth(4, 8, 30, 400).ZeroPhase(par.Serial{}, recording.Rows(filtered, channels), recording.Rows(samples, channels))
+	})
+	if err = errors.Join(err, s.save("signal.npy", samples, channels, length), s.save("ours.npy", filtered, channels, length)); err != nil {
 		return err
 	}
-	theirs, peerErr := s.peer("filter.py")
-	ours, err := s.best(5, func() error {
-		return dsp.Butterworth(4, 8, 30, 400).ZeroPhase(par.Serial{}, recording.NewRows(channels, length), recording.Rows(samples, channels))
-	})
-	if err = errors.Join(peerErr, err); err == nil {
-		s.compare("Zero-phase band-pass of 64 x 240,000 samples", ours, theirs, 3)
-	}
-	return err
+	return s.beside("Zero-phase band-pass of 64 x 240,000 samples", ours, 3, "filter.py")
 }
 
 // trivial writes a workflow of tiny, distinct instances.
@@ -68,15 +71,14 @@ func (s *session) trivial(instances int) error {
 
 func benchIdle(s *session) error {
 	s.threads = 2
-	theirs, err := s.peer("idle_jobs.py")
-	if err = errors.Join(err, s.trivial(1000)); err != nil {
+	if err := s.trivial(1000); err != nil {
 		return err
 	}
-	ours, err := fastest(4, func() (process, error) { return s.gyrus("run", "--target", "simulate.tiny") })
-	if err == nil {
-		s.compare("1,000 instances with nothing to do, whole process", ours.seconds, theirs, 10)
+	ours, err := fastest(4, func() (process, error) { return s.gyrus("run", "--target", "simulate.tiny", "--json") })
+	if err = errors.Join(err, os.WriteFile(s.path("ours.json"), ours.stdout, 0o666)); err != nil {
+		return err
 	}
-	return err
+	return s.beside("1,000 instances with nothing to do, whole process", ours.seconds, 10, "idle_jobs.py")
 }
 
 func benchInstances(s *session) error {

@@ -36,14 +36,6 @@ func (s *session) onTrials(shape [3]int, blocks string) (process, error) {
 	})
 }
 
-func (s *session) beside(script, task string, ours process, target float64) error {
-	theirs, err := s.peer(script)
-	if err == nil {
-		s.compare(task, ours.seconds, theirs, target)
-	}
-	return err
-}
-
 func benchClusters(s *session) error {
 	ours, err := s.onTrials([3]int{26, 64, 600}, `montage "sites" { input = load.trials }
 cluster_test "all" { input = montage.sites }
@@ -53,7 +45,7 @@ output "t" { value = cluster_test.all.statistic }
 	if err != nil {
 		return err
 	}
-	return s.beside("clusters.py", "Cluster test of 26 x 64 x 600, 1,000 permutations", ours, 10)
+	return s.beside("Cluster test of 26 x 64 x 600, 1,000 permutations", ours.seconds, 10, "clusters.py")
 }
 
 func benchMorlet(s *session) error {
@@ -69,7 +61,7 @@ output "power" { value = time_frequency.power }
 		return err
 	}
 	s.figure("Peak memory of mean Morlet power, over the input's float32 samples", fmt.Sprintf("%.2fx", ours.peakBytes/float64(4*shape[0]*shape[1]*shape[2])), "2x")
-	return s.beside("morlet.py", "Mean Morlet power of 200 x 64 x 1,000 at 40 frequencies", ours, 3)
+	return s.beside("Mean Morlet power of 200 x 64 x 1,000 at 40 frequencies", ours.seconds, 3, "morlet.py")
 }
 
 func benchGeneralization(s *session) error {
@@ -105,5 +97,5 @@ measure "test" {
 	if err != nil {
 		return err
 	}
-	return s.beside("generalization.py", "Temporal generalisation of 400 x 64 x 200 with LDA, one fold", ours, 10)
+	return s.beside("Temporal generalisation of 400 x 64 x 200 with LDA, one fold", ours.seconds, 10, "generalization.py")
 }

@@ -13,8 +13,6 @@ import (
 	"strconv"
 	"strings"
 	"time"
-
-	"golang.org/x/sys/cpu"
 )
 
 func multiverseBenchmarks() []benchmark {
@@ -59,14 +57,6 @@ func (s *session) watchedCold(args ...string) (p process, peak, kept float64, er
 	}
 }
 
-// bestKernels lets OpenBLAS use AVX-512 on processors that it does not know.
-func bestKernels() []string {
-	if cpu.X86.HasAVX512F {
-		return []string{"OPENBLAS_CORETYPE=SkylakeX"}
-	}
-	return nil
-}
-
 // agreement compares the correct trials of each pipeline, which a peer names
 // by the first columns of our table.
 func (s *session) agreement(theirs map[string]int, columns ...string) (string, error) {
@@ -99,7 +89,7 @@ func benchRealMultiverse(s *session) error {
 	if err = errors.Join(dataErr, err); err != nil {
 		return err
 	}
-	theirs, err := s.python(bestKernels(), filepath.Join(dir, "peer.py"), data)
+	theirs, err := s.python(nil, filepath.Join(dir, "peer.py"), data)
 	var scores map[string]int
 	if err != nil {
 		return err
@@ -147,7 +137,7 @@ func benchSampleOfPipelines(s *session) error {
 	if err := s.record(); err != nil {
 		return err
 	}
-	theirs, err := s.python(bestKernels(), filepath.Join(s.root, "peers", "multiverse.py"), "recording/raw/subject-001_run-01.fif")
+	theirs, err := s.python(nil, filepath.Join(s.root, "peers", "multiverse.py"), "recording/raw/subject-001_run-01.fif")
 	var printed struct {
 		peerResult
 		Scores map[string]int

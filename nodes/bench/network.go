@@ -9,46 +9,86 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"runtime/debug"
 	"strconv"
 
 	"github.com/gyrus/gyrus/engine"
+	"github.com/gyrus/gyrus/nodes/internal/numeric/par"
 	"github.com/gyrus/gyrus/nodes/internal/numeric/simd"
 )
 
 func networkBenchmarks() []benchmark {
 	return []benchmark{
 		{"network-gemm", benchGemm},
-		{"network-hgrn", benchStep("Training step of HGRN, batch 100", "hgrn", hgrnStep, 10, 1.3, 1, 2)},
-		{"network-cnn", benchStep("Training step of the 68 x 30 CNN, batch 64", "cnn", cnnStep, 30, 1, 1, 2)},
+		{"network-hgrn", benchStep("Training step of HGRN, batch 100", "hgrn", hgrnStep, 10, 1.5, 1, 2)},
+		{"network-cnn", benchStep("Training step of the 68 x 30 CNN, batch 64", "cnn", cnnStep, 30, 1.5, 1, 2)},
 		{"network-sinc", benchStep("Training step of Sinc-EEGNet, batch 128", "sinc", sincStep, 8, 3, 1)},
-		{"network-gan", benchStep("Step of both networks of the GAN, batch 16", "gan", ganStep, 3, 1, 1)},
+		{"network-gan", benchStep("Step of both networks of the GAN, batch 16", "gan", ganStep, 3, 1.2, 1)},
 		{"network-folds", benchNetworkFolds},
 	}
 }
 
 func benchGemm(s *session) error {
 	const n = 1024
-	theirs, peerErr := s.peer("gemm.py")
 	values, product := noise(2*n*n), make([]float32, n*n)
 	ours, err := s.best(30, func() error {
 		clear(product)
 		simd.Gemm(simd.Dense(product, n, n), simd.Dense(values, n, n), simd.Dense(values[n*n:], n, n))
 		return nil
 	})
-	if err = errors.Join(peerErr, err); err == nil {
-		s.compare("Product of 1,024 x 1,024 matrices, float32", ours, theirs, 0.85)
+	if err = errors.Join(err, s.save("factors.npy", values, 2, n, n), s.save("ours.npy", product, n, n)); err != nil {
+		return err
 	}
-	return err
+	return s.beside("Product of 1,024 x 1,024 matrices, float32", ours, 0.9, "gemm.py")
+}
+
+// saveRehearsal leaves for the peer the inputs and weights of a training
+// without chance, and then the losses of its first steps.
+func (s *session) saveRehearsal(prepare stepper) error {
+	t, err := prepare(par.Serial{}, true)
+	if err != nil {
+		return err
+	}
+	for i, array := range t.arrays {
+		err = errors.Join(err, s.save(fmt.Sprintf("array-%03d.npy", i), array.Data, array.Shape...))
+	}
+	var losses []float64
+	for err == nil && len(losses) < 4 {
+		var more []float64
+		more, err = t.step()
+		losses = append(losses, more...)
+	}
+	return errors.Join(err, s.save("ours.npy", singles(losses), len(losses)))
+}
+
+// fastestTorch gives PyTorch huge pages, and the better of its own kernels for
+// AVX2, which it takes unasked, and for AVX-512.
+func (s *session) fastestTorch(args ...string) (peerResult, error) {
+	settings := []string{"GLIBC_TUNABLES=glibc.malloc.hugetlb=1"}
+	best, err := s.peerWith(settings, "network.py", args...)
+	if err != nil || !hasAVX512() {
+		return best, err
+	}
+	other, err := s.peerWith(append(settings, "ATEN_CPU_CAPABILITY=avx512"), "network.py", args...)
+	if other.Seconds < best.Seconds {
+		best = other
+	}
+	return best, err
 }
 
 func benchStep(task, name string, prepare stepper, repeats int, target float64, threads ...int) func(*session) error {
 	return func(s *session) error {
+		if err := s.saveRehearsal(prepare); err != nil {
+			return err
+		}
 		for _, s.threads = range threads {
-			theirs, peerErr := s.peer("network.py", name, strconv.Itoa(repeats))
-			step, err := prepare(engine.NewEnv(context.Background(), s.threads))
+			debug.FreeOSMemory()
+			theirs, peerErr := s.fastestTorch(name, strconv.Itoa(repeats))
+			t, err := prepare(engine.NewEnv(context.Background(), s.threads), false)
 			if err = errors.Join(peerErr, err); err != nil {
 				return err
 			}
+			step := func() error { _, err := t.step(); return err }
 			ours, err := s.best(repeats, step)
 			allocated, stepErr := leastAllocation(step)
 			if err = errors.Join(err, stepErr); err != nil {

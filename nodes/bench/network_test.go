@@ -11,11 +11,11 @@ import (
 func BenchmarkSteps(b *testing.B) {
 	for name, prepare := range map[string]stepper{"hgrn": hgrnStep, "cnn": cnnStep, "sinc": sincStep, "gan": ganStep} {
 		b.Run(name, func(b *testing.B) {
-			step, err := prepare(par.Serial{})
+			t, err := prepare(par.Serial{}, false)
 			best := time.Hour
 			for err == nil && b.Loop() {
 				start := time.Now()
-				err = step()
+				_, err = t.step()
 				best = min(best, time.Since(start))
 			}
 			b.ReportMetric(1000*best.Seconds(), "ms/best")

@@ -101,7 +101,10 @@ func (s *session) benchReader(format, name string, read readFunc, writeErr error
 	if writeErr != nil {
 		return writeErr
 	}
+	const stride = 4999 // between the samples that the peer checks
 	var sampleBytes float64
+	var some []float32
+	var channels int
 	work := func() error {
 		var files []*os.File
 		open := func(name string) (*binio.File, error) {
@@ -120,7 +123,12 @@ func (s *session) benchReader(format, name string, read readFunc, writeErr error
 		members, _ := fs.Glob(os.DirFS(s.path(name)), "*") // a file has none
 		rec, err := read(file, recording.Options{Name: name, Open: open, Members: members, Warn: func(string, ...any) {}})
 		if err == nil {
-			sampleBytes = float64(4 * len(rec.Data) * rec.Length)
+			sampleBytes, channels, some = float64(4*len(rec.Data)*rec.Length), len(rec.Data), some[:0]
+			for _, row := range rec.Data {
+				for at := 0; at < len(row); at += stride {
+					some = append(some, row[at])
+				}
+			}
 		}
 		for _, file := range files {
 			err = errors.Join(err, file.Close())
@@ -133,9 +141,10 @@ func (s *session) benchReader(format, name string, read readFunc, writeErr error
 	}
 	ours, err := s.best(2, work)
 	debug.FreeOSMemory()
-	theirs, peerErr := s.peer("read_large.py", name)
-	if err = errors.Join(err, peerErr); err == nil {
-		s.compare("Reading 1 GB of "+format, ours, theirs, 2)
+	if err = errors.Join(err, s.save("ours.npy", some, channels, len(some)/channels)); err != nil {
+		return err
+	}
+	if err = s.beside("Reading 1 GB of "+format, ours, 2, "read_large.py", name, strconv.Itoa(stride)); err == nil {
 		s.figure("Peak memory in reading it, over the float32 samples", fmt.Sprintf("%.2fx", peak/sampleBytes), "under 1.3x")
 	}
 	return err

@@ -2,8 +2,8 @@ package bench
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/binary"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
@@ -36,6 +36,14 @@ func (s *session) save(name string, values []float32, shape ...int) error {
 		return err
 	}
 	return os.WriteFile(s.path(name), content, 0o666)
+}
+
+func singles(values []float64) []float32 {
+	narrow := make([]float32, len(values))
+	for i, value := range values {
+		narrow[i] = float32(value)
+	}
+	return narrow
 }
 
 // best times work in this process, on the session's threads.
@@ -120,31 +128,6 @@ func fastest(repeats int, run func() (process, error)) (best process, err error)
 	return best, err
 }
 
-// peerResult is what a peer's script prints, and what its process took.
-type peerResult struct {
-	Peer    string
-	Seconds float64
-	process
-}
-
-// python runs a script under Debian's Python, at its best: with the allocator
-// tuned and OpenBLAS free to pick its kernels, unless settings name them.
-func (s *session) python(settings []string, args ...string) (process, error) {
-	threads := strconv.Itoa(s.threads)
-	env := slices.DeleteFunc(os.Environ(), func(setting string) bool { return strings.HasPrefix(setting, "OPENBLAS_") })
-	env = append(env, "OMP_NUM_THREADS="+threads, "OPENBLAS_NUM_THREADS="+threads, "MALLOC_MMAP_MAX_=0", "MALLOC_TRIM_THRESHOLD_=4000000000")
-	return s.measure(append(env, settings...), append([]string{"/usr/bin/python3"}, args...)...)
-}
-
-// peer runs one of the peers' scripts, and reads its last line.
-func (s *session) peer(script string, args ...string) (result peerResult, err error) {
-	if result.process, err = s.python(nil, append([]string{filepath.Join(s.root, "peers", script)}, args...)...); err != nil {
-		return result, err
-	}
-	lines := bytes.Split(bytes.TrimSpace(result.stdout), []byte("\n"))
-	return result, json.Unmarshal(lines[len(lines)-1], &result)
-}
-
 // compare prints a row with the ratio of the peer's time to ours.
 func (s *session) compare(task string, ours float64, theirs peerResult, target float64) {
 	show := func(seconds float64) string {
@@ -153,12 +136,16 @@ func (s *session) compare(task string, ours float64, theirs peerResult, target f
 		}
 		return fmt.Sprintf("%.3g s", seconds)
 	}
-	fmt.Printf("| %s | %d | %s | %s | %s | %.2fx | %gx |\n", task, s.threads, show(ours), theirs.Peer, show(theirs.Seconds), theirs.Seconds/ours, target)
+	if theirs.Kernels != "" {
+		theirs.Peer += " (" + theirs.Kernels + ")"
+	}
+	fmt.Printf("| %s | %d | %s | %s | %s | %.2fx | %gx | %s |\n",
+		task, s.threads, show(ours), theirs.Peer, show(theirs.Seconds), theirs.Seconds/ours, target, cmp.Or(theirs.Agreement, "not compared here"))
 }
 
 // figure prints a row without a peer.
 func (s *session) figure(task, measured, target string) {
-	fmt.Printf("| %s | %d | %s | | | | %s |\n", task, s.threads, measured, target)
+	fmt.Printf("| %s | %d | %s | | | | %s | |\n", task, s.threads, measured, target)
 }
 
 // shared finds a public recording beside the repository.

@@ -54,6 +54,10 @@ inverse "wmne" {
 regions "series" { input = inverse.wmne }
 output "regions" { value = regions.series }`
 
+// gainOutput tells the peer which vertices we took.
+const gainOutput = `
+output "gain" { value = forward.sphere.gain }`
+
 func benchSources(s *session) error {
 	dir, err := shared("data/anatomy")
 	if err != nil {
@@ -62,7 +66,7 @@ func benchSources(s *session) error {
 	subject := filepath.Join(dir, "fsaverage5")
 	trans, err := os.ReadFile(filepath.Join(dir, "bem", "fsaverage-trans.fif"))
 	if err = errors.Join(err, os.WriteFile(s.path("head-trans.fif"), trans, 0o666), os.WriteFile(s.path("helmet.hcl"), []byte(helmetWorkflow), 0o666),
-		os.WriteFile(s.path("regions.hcl"), fmt.Appendf(nil, regionsWorkflow, subject), 0o666)); err != nil {
+		os.WriteFile(s.path("regions.hcl"), fmt.Appendf(nil, regionsWorkflow, subject), 0o666), os.WriteFile(s.path("gain.hcl"), fmt.Appendf(nil, regionsWorkflow+gainOutput, subject), 0o666)); err != nil {
 		return err
 	}
 	if _, err := s.gyrus("run", "helmet.hcl"); err != nil {
@@ -71,8 +75,12 @@ func benchSources(s *session) error {
 		return err
 	}
 	ours, err := fastest(2, func() (process, error) { return s.cold("run", "regions.hcl") })
-	theirs, peerErr := s.peer("sources.py", subject)
-	if err = errors.Join(err, peerErr); err != nil {
+	_, gainErr := s.gyrus("run", "gain.hcl")
+	if err = errors.Join(err, gainErr); err != nil {
+		return err
+	}
+	theirs, err := s.peer("sources.py", subject)
+	if err != nil {
 		return err
 	}
 	const task = "Forward model, kernel and 68 region series (160 channels, 15,000 vertices, 20 min)"
@@ -86,6 +94,7 @@ func benchBEM(s *session) error {
 	if err != nil {
 		return err
 	}
+	var field leadfield.Field
 	ours, err := s.best(3, func() error {
 		return fif.With(path, func(root *fif.Block) error {
 			boundaries, err := anatomy.Boundaries(root)
@@ -93,15 +102,18 @@ func benchBEM(s *session) error {
 				return err
 			}
 			model := leadfield.BEM(boundaries)
-			_, err = model.Potentials(par.Serial{}, anatomy.Vectors(model[2].Points).All()[:64], []r3.Vec{{}})
+			field, err = model.Potentials(par.Serial{}, anatomy.Vectors(model[2].Points).All()[:64], []r3.Vec{{}})
 			return errors.Join(model.Check(), err)
 		})
 	})
-	theirs, peerErr := s.peer("bem.py", path)
-	if err = errors.Join(err, peerErr); err == nil {
-		s.compare("BEM solution, 3 x 1,280 triangles (Gyrus: for 64 electrodes)", ours, theirs, 1)
+	var potentials []float64
+	for _, row := range field {
+		potentials = append(potentials, row[0].X, row[0].Y, row[0].Z)
 	}
-	return err
+	if err = errors.Join(err, s.save("ours.npy", singles(potentials), len(field), 3)); err != nil {
+		return err
+	}
+	return s.beside("BEM solution, 3 x 1,280 triangles (Gyrus: for 64 electrodes)", ours, 1, "bem.py", path)
 }
 
 func benchSparseLogistic(s *session) error {
@@ -129,6 +141,7 @@ func benchSparseLogistic(s *session) error {
 	if kept, _, _ := strings.Cut(string(theirs.stdout), "\n"); "["+kept+"]" != fmt.Sprint(model.Features) {
 		return fmt.Errorf("the peer kept the features %s, and Gyrus %v", kept, model.Features)
 	}
+	theirs.Agreement = fmt.Sprintf("the same %d features", len(model.Features))
 	s.compare("Sparse logistic regression, 135 x 21,216, 3 classes", ours, theirs, 2)
 	return nil
 }

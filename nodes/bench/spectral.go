@@ -26,21 +26,21 @@ func benchICA(s *session) error {
 	for i, value := range samples {
 		samples[i] = value * value * value
 	}
-	if err := s.save("signal.npy", samples, channels, length); err != nil {
-		return err
-	}
-	theirs, err := s.peer("ica.py", strconv.Itoa(extra))
+	err := s.save("signal.npy", samples, channels, length)
 	var seconds [2]float64
+	var fit *ica.Decomposition
 	for i := 0; i < 2 && err == nil; i++ {
-		seconds[i], err = s.best(3, func() error {
-			_, err := ica.Fit(par.Serial{}, recording.Rows(samples, channels), ica.Options{Iterations: 1 + i*extra, Tolerance: -1, Groups: make([]int, channels), Random: seeded.New(0)})
+		seconds[i], err = s.best(3, func() (err error) {
+			fit, err = ica.Fit(par.Serial{}, recording.Rows(samples, channels), ica.Options{Iterations: 1 + i*extra, Tolerance: -1, Groups: make([]int, channels), Random: seeded.New(0)})
 			return err
 		})
 	}
-	if err == nil {
-		s.compare("An iteration of FastICA on 64 x 60,000 samples", (seconds[1]-seconds[0])/extra, theirs, 1)
+	if err != nil {
+		return err
+	} else if err := s.save("ours.npy", singles(fit.Unmixing.RawMatrix().Data), channels, channels); err != nil {
+		return err
 	}
-	return err
+	return s.beside("An iteration of FastICA on 64 x 60,000 samples", (seconds[1]-seconds[0])/extra, 1.3, "ica.py", strconv.Itoa(extra))
 }
 
 // erdWorkflow plants a change in most bands, since significant points cost us most.
@@ -93,11 +93,7 @@ func benchERD(s *session) error {
 	if err != nil {
 		return err
 	}
-	theirs, err := s.peer("erd.py")
-	if err == nil {
-		s.compare("ERD map of 43 bands, 40 trials of 11 s, 2,000 resamples", ours.seconds, theirs, 3)
-	}
-	return err
+	return s.beside("ERD map of 43 bands, 40 trials of 11 s, 2,000 resamples", ours.seconds, 3, "erd.py")
 }
 
 func benchFFT(s *session) error {

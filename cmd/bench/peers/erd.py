@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 from scipy import signal
 
-from timing import best_of, report
+from timing import best_of, report, require
 
 RATE, SMOOTH, RESAMPLES, RANK, BLOCK = 250, 62, 2000, 10, 50
 STEM = "subject-001_run-01"
@@ -37,5 +37,6 @@ def compute() -> None:
 
 seconds = best_of(compute, 2)
 ours = np.load(f"results/map/{STEM}.npy")[0, 0]
-assert np.nanmax(np.abs(ours - maps)) < 0.01 and (np.isnan(ours) == np.isnan(maps)).mean() > 0.98
-report(f"NumPy {np.__version__}, SciPy {scipy.__version__}", seconds)
+error, same = np.nanmax(np.abs(ours - maps)), (np.isnan(ours) == np.isnan(maps)).mean()  # the two draw different resamples
+agreement = require(error < 0.01 and same > 0.98, f"within {error:.1g} percentage points, and {same:.1%} of the mask equal")
+report(f"NumPy {np.__version__}, SciPy {scipy.__version__}", seconds, agreement)

@@ -1,7 +1,9 @@
-"""The product of two float32 matrices of 1,024 x 1,024."""
+"""The product of the two float32 matrices in factors.npy."""
 import numpy as np
 
-from timing import best_of, report
+from timing import best_of, close, report
 
-a, b, c = np.random.default_rng(0).standard_normal((3, 1024, 1024), dtype=np.float32)
-report(f"OpenBLAS, through NumPy {np.__version__}", best_of(lambda: np.matmul(a, b, out=c), 30))
+a, b = np.load("factors.npy")
+c = np.empty_like(a)
+seconds = best_of(lambda: np.matmul(a, b, out=c), 30)
+report(f"NumPy {np.__version__}", seconds, close(c, np.load("ours.npy"), 1e-5))

@@ -5,6 +5,7 @@ package copies
 import (
 	"math"
 	"math/bits"
+	"sync"
 )
 
 // Print holds the signs of 128 second differences of a trial. It is zero if the
@@ -60,13 +61,17 @@ func (p Print) distance(q Print) int {
 // band gives 16 of the bits. Copies nearly always agree in one of the eight.
 func (p Print) band(i int) uint16 { return uint16(p[i/4] >> (i % 4 * 16)) }
 
+// chainEnds holds tables of zeros, with an entry for each value of a band.
+var chainEnds = sync.Pool{New: func() any { return new([1 << 16]int32) }}
+
 // Find lists the wanted prints that have a copy among the known ones, in time
 // that grows with their number and not with its square.
 func Find(wanted, known []Print) (found []int) {
 	const bands, mostInBand = 8, 32
 	// Prints with one value of a band form a chain. Links count from 1.
 	type link struct{ before, length int32 }
-	last, links, copied := new([1 << 16]int32), make([]link, len(wanted)+1), make([]bool, len(wanted))
+	last, links, copied := chainEnds.Get().(*[1 << 16]int32), make([]link, len(wanted)+1), make([]bool, len(wanted))
+	defer chainEnds.Put(last)
 	for band := range bands {
 		for i, print := range wanted {
 			if end := &last[print.band(band)]; print != (Print{}) && links[*end].length < mostInBand {

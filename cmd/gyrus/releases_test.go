@@ -9,6 +9,8 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -108,6 +110,31 @@ func TestReleasedWorkflowsPassCheck(t *testing.T) {
 				if text, err := exec.Command("gyrus", append([]string{"check", filepath.Dir(paper)}, flags...)...).CombinedOutput(); err != nil {
 					t.Errorf("%s, %s: %v\n%s", archive, paper, err, text)
 				}
+			}
+		}
+	}
+}
+
+// interfaceOf lists a study's variables and outputs.
+func interfaceOf(t *testing.T, study fs.FS) (names []string) {
+	files, _ := fs.Glob(study, "*.hcl")
+	for _, file := range files {
+		text, err := fs.ReadFile(study, file)
+		if err != nil {
+			t.Fatal(err)
+		}
+		names = append(names, regexp.MustCompile(`(?m)^(variable|output) "\w+"`).FindAllString(string(text), -1)...)
+	}
+	return names
+}
+
+func TestTheStudiesKeepTheirReleasedVariablesAndOutputs(t *testing.T) {
+	for archive, dir := range unpackAll(t, "testdata/releases/workflows/*.zip") {
+		studies, _ := os.ReadDir(dir)
+		for _, study := range studies {
+			released, current := interfaceOf(t, os.DirFS(filepath.Join(dir, study.Name()))), interfaceOf(t, workflows.Files(study.Name()))
+			if gone := slices.DeleteFunc(slices.Clone(released), func(name string) bool { return slices.Contains(current, name) }); len(gone) > 0 || len(released) == 0 {
+				t.Errorf("%s has %d names in %s, of which these have gone: %v", archive, len(released), study.Name(), gone)
 			}
 		}
 	}

@@ -53,9 +53,20 @@ func benchEEMD(s *session) error {
 	if err = errors.Join(err, s.save("series.npy", series, len(series))); err != nil {
 		return err
 	}
-	ensemble := emd.Ensemble{Members: members, Sifts: sifts, Noise: 0.2, Random: func(member int) *rand.Rand { return seeded.New(member) }}
-	return s.compareAndScale("EEMD of 480,000 samples, per sample and sift", "eemd.py", members*modes*sifts*twentyMinutes, 3, func(run par.Runner) error {
-		return ensemble.Decompose(run, recording.NewRows(modes+1, len(series)), series)
+	result := recording.NewRows(modes+1, len(series))
+	decompose := func(run par.Runner, members int, noise float64) error {
+		random := func(member int) *rand.Rand { return seeded.New(member) }
+		return emd.Ensemble{Members: members, Sifts: sifts, Noise: noise, Random: random}.Decompose(run, result, series)
+	}
+	// The peer draws other noise, so it checks plain EMD. Noise too faint to
+	// change a sample makes that take the path that is timed.
+	for name, noise := range map[string]float64{"plain.npy": 0, "member.npy": 1e-30} {
+		if err := errors.Join(decompose(par.Serial{}, 1, noise), s.save(name, slices.Concat(result...), modes+1, len(series))); err != nil {
+			return err
+		}
+	}
+	return s.compareAndScale("EEMD of 480,000 samples, per sample and sift", "eemd.py", members*modes*sifts*twentyMinutes, 12, func(run par.Runner) error {
+		return decompose(run, members, 0.2)
 	})
 }
 

@@ -4,6 +4,8 @@ package simd
 
 // These are never called where accelerated is false.
 
-func cubics32(*float32, *Cubic[float32], int)          {}
-func subtractMean32(*float32, *float32, *float32, int) {}
-func slopes32(*uint64, *uint64, *float32, int)         {}
+func strictExtrema(*envelopeCursor, *envelopeCursor, *float32, int, int) int { return 0 }
+func subtractEnvelopes(*envelopeCursor, *envelopeCursor, *float32, int)      {}
+func knotEquations(*float32, *int32, *float32, int)                          {}
+func reduceEquations(*float32, int, int)                                     {}
+func joinPieces(*envelopeCursor, int)                                        {}

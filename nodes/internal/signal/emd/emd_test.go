@@ -8,6 +8,7 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/gyrus/gyrus/nodes/internal/numeric/par"
@@ -50,14 +51,21 @@ func readDoubles(t *testing.T, name string, n int) []float64 {
 
 func TestModesEqualLibeemd(t *testing.T) {
 	input, want := readDoubles(t, "emd_input.npy", 4096), readDoubles(t, "emd_libeemd.npy", 6*4096)
-	series, worst := make([]float32, len(input)), 0.0
+	series := make([]float32, len(input))
 	for i, value := range input {
 		series[i] = float32(value)
 	}
-	for i, got := range slices.Concat(plain(t, series, 5, 10)...) {
-		worst = max(worst, math.Abs(float64(got)-want[i])/stat.StdDev(input, nil))
+	sortedErrors := func(noise float64) (errors []float64) {
+		for i, got := range slices.Concat(decompose(t, series, 5, Ensemble{Members: 1, Sifts: 10, Noise: noise})...) {
+			errors = append(errors, math.Abs(float64(got)-want[i]))
+		}
+		floats.Scale(1/stat.StdDev(input, nil), errors)
+		slices.Sort(errors)
+		return errors
 	}
-	if t.Logf("off by %.2g of the deviation", worst); !(worst < 1e-4) {
+	// Float32 may move an extremum by a sample, and the modes around it.
+	worst, typical := sortedErrors(0)[len(want)-1], sortedErrors(1e-30)[len(want)/2]
+	if t.Logf("off by %.2g of the deviation, and in float32 by a median of %.2g", worst, typical); !(worst < 1e-4 && typical < 1e-6) {
 		t.Fail()
 	}
 }
@@ -69,6 +77,38 @@ func TestSeriesWithoutExtremaAreAllRemainder(t *testing.T) {
 	if err := (Ensemble{Members: 1}).Decompose(par.Serial{}, recording.NewRows(2, 2), []float32{1, float32(math.NaN())}); err == nil {
 		t.Error("NaN was accepted")
 	}
+}
+
+// backward runs loops from the end, so that no team finishes in its turn.
+type backward struct{ par.Serial }
+
+func (backward) Parallel(n int, body func(worker, i int) error) error {
+	return par.Serial{}.Parallel(n, func(worker, i int) error { return body(worker, n-1-i) })
+}
+
+func TestEnsembleIsTheMeanOfItsMembersInAnyOrder(t *testing.T) {
+	const members, modes = 19, 3
+	random, series := seeded.New(0), make([]float32, 3000)
+	for i := range series {
+		series[i] = float32(random.NormFloat64())
+	}
+	e := Ensemble{Members: members, Sifts: 4, Noise: 0.2, Random: func(member int) *rand.Rand { return seeded.New(member) }}
+	got, mean := recording.NewRows(modes+1, len(series)), make([]float32, (modes+1)*len(series))
+	if err := e.Decompose(backward{}, got, series); err != nil {
+		t.Fatal(err)
+	}
+	testkit.Close(t, "in order", slices.Concat(got...), slices.Concat(decompose(t, series, modes, e)...), 0)
+	for member := range members {
+		own := recording.NewRows(modes+1, len(series))
+		e.Members, e.Random = 1, func(int) *rand.Rand { return seeded.New(member) }
+		if err := e.Decompose(par.Serial{}, own, series); err != nil {
+			t.Fatal(err)
+		}
+		for i, value := range slices.Concat(own...) {
+			mean[i] += value / members
+		}
+	}
+	testkit.Close(t, "one by one", slices.Concat(got...), mean, 1e-6)
 }
 
 func BenchmarkSift(b *testing.B) {

@@ -6,6 +6,8 @@ import (
 	"math/rand/v2"
 	"sync"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/gyrus/gyrus/nodes/internal/numeric/par"
 	"github.com/gyrus/gyrus/nodes/internal/numeric/simd"
 	"github.com/gyrus/gyrus/nodes/internal/numeric/sliceops"
@@ -50,45 +52,78 @@ func (e Ensemble) Decompose(run par.Runner, dst [][]float32, src []float32) erro
 	if math.IsNaN(deviation) || math.IsInf(deviation, 0) {
 		return ErrNotFinite
 	}
-	var sums [][]float64
-	if deviation > 0 {
-		sums = make([][]float64, min(teams, e.Members))
+	if deviation == 0 {
+		for _, mode := range dst[:modes] {
+			clear(mode)
+		}
+		copy(dst[modes], src)
+		return nil
 	}
-	if err := run.Parallel(len(sums), func(_, team int) error {
-		sums[team] = make([]float64, modes*len(src))
-		for member := team; member < e.Members; member += len(sums) {
+	var sums teamSums
+	if err := run.Parallel(min(teams, e.Members), func(_, team int) error {
+		sum := blankSum(modes * len(src))
+		for member := team; member < e.Members; member += teams {
 			// A loop of one gives an interruption its chance between members.
 			if err := run.Parallel(1, func(_, _ int) error {
 				if e.Noise > 0 && modes <= mostSingleModes {
-					addMember[float32](e, &singleSifters, member, sums[team], src, mean, deviation)
+					addMember[float32](e, &singleSifters, member, *sum, src, mean, deviation)
 				} else {
-					addMember[float64](e, &doubleSifters, member, sums[team], src, mean, deviation)
+					addMember[float64](e, &doubleSifters, member, *sum, src, mean, deviation)
 				}
 				return nil
 			}); err != nil {
 				return err
 			}
 		}
+		sums.add(team, sum)
 		return nil
 	}); err != nil {
 		return err
 	}
+	total := *sums.sums[0]
+	defer spareSums.Put(sums.sums[0])
 	const chunk = 1 << 14
 	return run.Parallel((len(src)+chunk-1)/chunk, func(_, part int) error {
 		for t := part * chunk; t < min((part+1)*chunk, len(src)); t++ {
 			rest := float64(src[t])
 			for mode := range modes {
-				total := 0.0
-				for _, sum := range sums {
-					total += sum[mode*len(src)+t]
-				}
-				dst[mode][t] = float32(total * deviation / float64(e.Members))
+				dst[mode][t] = float32(total[mode*len(src)+t] * deviation / float64(e.Members))
 				rest -= float64(dst[mode][t])
 			}
 			dst[modes][t] = float32(rest)
 		}
 		return nil
 	})
+}
+
+// teamSums adds up the teams' sums in their order. It does so as soon as it can
+// and frees their memory, so that only about one for each core is held.
+type teamSums struct {
+	mutex sync.Mutex
+	// The first holds the total of as many as were added.
+	sums  [teams]*[]float64
+	added int
+}
+
+var spareSums = sync.Pool{New: func() any { return new([]float64) }}
+
+func blankSum(size int) *[]float64 {
+	sum := spareSums.Get().(*[]float64)
+	*sum = sliceops.Resize(*sum, size)
+	clear(*sum)
+	return sum
+}
+
+func (s *teamSums) add(team int, sum *[]float64) {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	for s.sums[team] = sum; s.added < teams && s.sums[s.added] != nil; s.added++ {
+		if s.added > 0 {
+			floats.Add(*s.sums[0], *s.sums[s.added])
+			spareSums.Put(s.sums[s.added])
+			s.sums[s.added] = nil
+		}
+	}
 }
 
 // addMember sifts the standardised series, which keeps an offset, or a unit
@@ -108,10 +143,5 @@ func addMember[T simd.Float](e Ensemble, pool *sync.Pool, member int, sum []floa
 		}
 		s.rest[t] = T(standard)
 	}
-	s.decompose(len(sum)/len(src), e.Sifts, func(mode int, values []T) {
-		own := sum[mode*len(src):][:len(values)]
-		for t, value := range values {
-			own[t] += float64(value)
-		}
-	})
+	s.decompose(sum, e.Sifts)
 }

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/gyrus/gyrus/engine/memory"
 	"github.com/gyrus/gyrus/nodes/internal/numeric/linalg"
 	"github.com/gyrus/gyrus/nodes/internal/numeric/par"
 )
@@ -59,6 +60,8 @@ func standardised(rows [][]float32) (set weightSet, means, deviations []float64,
 	n, size := len(rows), len(rows[0])
 	means, deviations = make([]float64, size), make([]float64, size)
 	values := make([]float32, size*n)
+	memory.WillFill(values)
+	set.features, set.x = make([]int, 0, size+1), make([][]float32, 0, size+1)
 	own := make([]float64, n)
 	for feature := range size {
 		for i, row := range rows {

@@ -27,8 +27,11 @@ func Zeros[T any](old []T, n int) []T {
 	return values
 }
 
-// WholeLanes rounds a length up to one at which simd.Combine is fastest.
-func WholeLanes(n int) int { return (n + simd.CombineLanes - 1) &^ (simd.CombineLanes - 1) }
+// wholeLanes rounds a length up to one at which simd.Combine is fastest.
+func wholeLanes(n int) int { return (n + simd.CombineLanes - 1) &^ (simd.CombineLanes - 1) }
+
+// ldlBand is the number of rows that take what earlier ones give in one product.
+const ldlBand = 24
 
 // Factorise reads the upper triangle of a matrix of n x n, stored by rows.
 func (f *LDL) Factorise(a []float64, n int) error {
@@ -36,22 +39,37 @@ func (f *LDL) Factorise(a []float64, n int) error {
 	stride := (n + line - 1) &^ (line - 1)
 	f.n, f.stride = n, stride
 	f.lower, f.work = sliceops.Resize(f.lower, n*n), sliceops.Resize(f.work, n*stride)
-	f.reciprocals, f.weights = Zeros(f.reciprocals, n), Zeros(f.weights, n)
-	for i := range n { // work gets the rows of D Lᵀ
-		from, row, factors := i&^(line-1), f.work[i*stride:][:stride], f.lower[i*n:][:i]
-		clear(row[from:i])
-		copy(row[i:], a[i*n+i:(i+1)*n])
-		clear(row[n:])
-		for k := range factors {
-			factors[k] = -f.work[k*stride+i] * f.reciprocals[k]
+	f.reciprocals = Zeros(f.reciprocals, n)
+	lower, work := simd.Dense(f.lower, n, n), simd.Dense(f.work, n, stride) // work gets the rows of D Lᵀ
+	for top := 0; top < n; top += ldlBand {
+		rows := min(ldlBand, n-top)
+		for i := top; i < top+rows; i++ {
+			row := f.work[i*stride:][:stride]
+			clear(row[top:i])
+			copy(row[i:], a[i*n+i:(i+1)*n])
+			clear(row[n:])
+			f.fillLower(i, 0, top)
 		}
-		simd.Combine(row[from:], factors, f.work[from:], stride)
-		if row[i] == 0 || math.IsNaN(row[i]) {
-			return ErrSingular
+		simd.Gemm(work.Slice(top, top, rows, stride-top), lower.Slice(top, 0, rows, top), work.Slice(0, top, top, stride-top))
+		for i := top; i < top+rows; i++ {
+			from, row := i&^(line-1), f.work[i*stride:][:stride]
+			simd.Combine(row[from:], f.fillLower(i, top, i), f.work[top*stride+from:], stride)
+			if row[i] == 0 || math.IsNaN(row[i]) {
+				return ErrSingular
+			}
+			f.reciprocals[i] = 1 / row[i]
 		}
-		f.reciprocals[i] = 1 / row[i]
 	}
 	return nil
+}
+
+// fillLower sets and returns some columns of a row of lower.
+func (f *LDL) fillLower(i, from, to int) []float64 {
+	factors, column := f.lower[i*f.n:][from:to], f.work[from*f.stride+i:]
+	for k, reciprocal := range f.reciprocals[from:to] {
+		factors[k] = -column[k*f.stride] * reciprocal
+	}
+	return factors
 }
 
 // Solve overwrites the vector b with A⁻¹ b.
@@ -69,25 +87,28 @@ func (f *LDL) Solve(b []float64) {
 func (f *LDL) Inverse() []float64 {
 	const band = 32 // columns that skip the zeros above them together
 	n, stride := f.n, f.stride
-	f.work = Zeros(f.work, (n+1)*stride) // L⁻¹, and a spare row
-	f.inverse = sliceops.Resize(f.inverse, n*n)
+	f.work = Zeros(f.work, n*stride) // L⁻¹
+	f.inverse = Zeros(f.inverse, n*n)
 	for from := 0; from < n; from += band {
 		for i := from; i < n; i++ {
-			row := f.work[i*stride:][from:min(from+band, WholeLanes(i+1))]
+			row := f.work[i*stride:][from:min(from+band, wholeLanes(i+1))]
 			if i < from+band {
 				row[i-from] = 1
 			}
 			simd.Combine(row, f.lower[i*n:][from:i], f.work[from*stride+from:], stride)
 		}
 	}
-	for i := range n {
-		for k := i; k < n; k++ {
-			f.weights[k] = f.work[k*stride+i] * f.reciprocals[k]
+	for top := 0; top < n; top += ldlBand { // the lower triangle of L⁻ᵀ D⁻¹ L⁻¹
+		rows, depth := min(ldlBand, n-top), n-top
+		f.weights = sliceops.Resize(f.weights, depth*rows)
+		for k := range depth {
+			floats.ScaleTo(f.weights[k*rows:][:rows], f.reciprocals[top+k], f.work[(top+k)*stride+top:][:rows])
 		}
-		row := Zeros(f.work[n*stride:], WholeLanes(i+1))
-		simd.Combine(row, f.weights[i:], f.work[i*stride:], stride)
-		for j, value := range row[:i+1] {
-			f.inverse[i*n+j], f.inverse[j*n+i] = value, value
+		simd.Gemm(simd.Dense(f.inverse, n, n).Slice(top, 0, rows, top+rows), simd.Dense(f.weights, depth, rows).T(), simd.Dense(f.work, n, stride).Slice(top, 0, depth, top+rows))
+	}
+	for i := range n {
+		for j, value := range f.inverse[i*n:][:i] {
+			f.inverse[j*n+i] = value
 		}
 	}
 	return f.inverse

@@ -58,11 +58,7 @@ func Gemm[T Float](c, a, b Matrix[T]) {
 		cols := min(blockCols, c.Cols-j)
 		for k := 0; k < a.Cols; k += blockDepth {
 			depth := min(blockDepth, a.Cols-k)
-			if single, ok := any(&b).(*Matrix[float32]); ok {
-				packPanels(unsafe.Slice((*float32)(unsafe.Pointer(&packedB[0])), len(packedB)), single.Slice(k, j, depth, cols))
-			} else {
-				pack(packedB, b.Slice(k, j, depth, cols).T(), tileCols)
-			}
+			packRight(packedB, b.Slice(k, j, depth, cols), tileCols)
 			for i := 0; i < c.Rows; i += blockRows {
 				rows := min(blockRows, c.Rows-i)
 				if wide && indexable(a) && indexable(c) {
@@ -74,6 +70,20 @@ func Gemm[T Float](c, a, b Matrix[T]) {
 			}
 		}
 	}
+}
+
+// packRight stores a block of b in panels. Packing only moves bytes, so a double
+// that lies beside its row's others passes for two singles.
+func packRight[T Float](dst []T, b Matrix[T], tileCols int) {
+	parts := int(unsafe.Sizeof(T(0)) / 4)
+	if parts > 1 && (b.ColStride != 1 || !accelerated) {
+		pack(dst, b.T(), tileCols)
+		return
+	}
+	singles := func(values []T) []float32 {
+		return unsafe.Slice((*float32)(unsafe.Pointer(unsafe.SliceData(values))), parts*len(values))
+	}
+	packPanels(singles(dst), Matrix[float32]{singles(b.Data), b.Rows, parts * b.Cols, parts * b.RowStride, b.ColStride})
 }
 
 // pack stores m in panels of width rows, each by columns and padded with zeros.

@@ -2,6 +2,7 @@ package ica
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -14,9 +15,10 @@ import (
 // (Hyvärinen 1999): W <- E[g(Wx) xᵀ] - diag(E[g'(Wx)]) W, made orthogonal.
 func (d *Decomposition) rotate(run par.Runner, white simd.Matrix[float32], start *mat.Dense, opts Options) (*mat.Dense, error) {
 	rotation, err := orthogonal(start)
+	scratches := make([][]float32, run.Workers())
 	for ; err == nil && !d.Converged && d.Iterations < opts.Iterations; d.Iterations++ {
 		var next *mat.Dense
-		if next, err = step(run, white, rotation); err != nil {
+		if next, err = step(run, white, rotation, scratches); err != nil {
 			break
 		}
 		d.Converged = true
@@ -46,16 +48,17 @@ const (
 	chunkLength = 576
 )
 
-func step(run par.Runner, white simd.Matrix[float32], rotation *mat.Dense) (*mat.Dense, error) {
+func step(run par.Runner, white simd.Matrix[float32], rotation *mat.Dense, scratches [][]float32) (*mat.Dense, error) {
 	k, chunks := white.Cols, (white.Rows+chunkLength-1)/chunkLength
 	weights := simd.Dense(make([]float32, k*k), k, k)
 	for i, value := range rotation.RawMatrix().Data {
 		weights.Data[i] = float32(value)
 	}
 	products, squares := make([][]float32, parts), make([][]float64, parts)
-	if err := run.Parallel(parts, func(_, part int) error {
+	if err := run.Parallel(parts, func(worker, part int) error {
 		products[part], squares[part] = make([]float32, k*k), make([]float64, k)
-		scratch, squared := make([]float32, chunkLength*k), make([]float32, chunkLength*k)
+		scratches[worker] = linalg.Zeros(scratches[worker], 2*chunkLength*k)
+		scratch, squared := scratches[worker][:chunkLength*k], scratches[worker][chunkLength*k:]
 		for chunk := part * chunks / parts; chunk < (part+1)*chunks/parts; chunk++ {
 			x := white.Slice(chunk*chunkLength, 0, min(chunkLength, white.Rows-chunk*chunkLength), k)
 			g := simd.Dense(scratch, x.Rows, k)
@@ -65,8 +68,8 @@ func step(run par.Runner, white simd.Matrix[float32], rotation *mat.Dense) (*mat
 			simd.MulAdd(squared[:len(g.Data)], g.Data, g.Data, squared[:len(g.Data)])
 			simd.Gemm(simd.Dense(products[part], k, k), g.T(), x)
 		}
-		for i, value := range squared {
-			squares[part][i%k] += float64(value)
+		for row := range slices.Chunk(squared, k) {
+			simd.AddScaled(squares[part], 1, row)
 		}
 		return nil
 	}); err != nil {

@@ -10,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/gyrus/gyrus/engine/memory"
 	"github.com/gyrus/gyrus/nodes/internal/numeric/linalg"
 	"github.com/gyrus/gyrus/nodes/internal/numeric/par"
 	"github.com/gyrus/gyrus/nodes/internal/numeric/simd"
@@ -103,6 +104,7 @@ func whiten(run par.Runner, whitener *mat.Dense, rows [][]float32) (simd.Matrix[
 	k, _ := whitener.Dims()
 	samples := len(rows[0])
 	white := simd.Dense(make([]float32, samples*k), samples, k)
+	memory.WillFill(white.Data)
 	return white, run.Parallel((samples+chunk-1)/chunk, func(_, part int) error {
 		start, piece := part*chunk, make([][]float32, len(rows))
 		for i, row := range rows {

@@ -36,7 +36,7 @@ func Biquad(samples []Lanes, s *Section, state *SectionState, backward bool) {
 	if backward {
 		first, step = len(samples)-1, -1
 	}
-	if accelerated {
+	if vectorized {
 		biquad(&samples[first], len(samples), step*Width*8, s, state)
 		return
 	}
@@ -85,7 +85,7 @@ func Deinterleave(rows [][]float32, start int, src []Lanes) {
 
 // vectorPart gives the rows and samples that whole 4 x 4 blocks cover.
 func vectorPart(rows, samples int) (lanes, whole int) {
-	if !accelerated || samples < 4 {
+	if !vectorized || samples < 4 {
 		return 0, 0
 	}
 	return rows &^ 3, samples &^ 3

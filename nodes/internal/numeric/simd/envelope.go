@@ -67,15 +67,15 @@ var marks = func() *markTables {
 // plateau counting once at its centre, and both ends.
 func FindExtrema[T Float](upper, lower *Envelope[T], x []T) {
 	steps, stretch := len(x)-1, len(x)
-	single, vectors := any(&x[0]).(*float32)
-	if vectors = vectors && accelerated; vectors {
+	single, fast := any(&x[0]).(*float32)
+	if fast = fast && vectorized; fast {
 		stretch = 8
 	}
 	upper.begin(x)
 	lower.begin(x)
 	scan := extremaScan{maxima: 1, minima: 1}
 	for i := 0; i < steps; i += stretch {
-		if vectors && i > 0 && scan.flat == 0 {
+		if fast && i > 0 && scan.flat == 0 {
 			above, below := cursorAt(any(upper).(*Envelope[float32]), scan.maxima), cursorAt(any(lower).(*Envelope[float32]), scan.minima)
 			i = strictExtrema(&above, &below, single, i, steps)
 			scan = extremaScan{maxima: above.knot, minima: below.knot, rose: one(x[i] > x[i-1]), fell: one(x[i] < x[i-1])}
@@ -148,7 +148,7 @@ func (e *Envelope[T]) markStarts(from, to int) {
 func SubtractMean[T Float](x []T, upper, lower *Envelope[T]) {
 	_, _ = upper.starts[len(x)/8], lower.starts[len(x)/8]
 	done, high, low := 0, 0, 0
-	if single, ok := any(&x[0]).(*float32); ok && accelerated && len(x) >= 16 {
+	if single, ok := any(&x[0]).(*float32); ok && vectorized && len(x) >= 16 {
 		above, below := cursorAt(any(upper).(*Envelope[float32]), 0), cursorAt(any(lower).(*Envelope[float32]), 0)
 		done = len(x) &^ 15
 		subtractEnvelopes(&above, &below, single, done)

@@ -1,8 +1,8 @@
-//go:build !amd64
+//go:build !amd64 && !arm64
 
 package simd
 
-// These are never called where accelerated is false.
+// These are never called where vectorized is false.
 
 func strictExtrema(*envelopeCursor, *envelopeCursor, *float32, int, int) int { return 0 }
 func subtractEnvelopes(*envelopeCursor, *envelopeCursor, *float32, int)      {}

@@ -23,7 +23,7 @@ func (q *Equations) Clear(from, to int) {
 func (q *Equations) SetKnots(row int, e *Envelope[float32], from, to int) {
 	at, y, n := e.At[from-1:to+1], e.Y[from-1:to+1], to-from
 	defer q.Clear(row+n, row+n+2*overrun)
-	if _ = q.Value[:EquationRows][row+n-1]; accelerated {
+	if _ = q.Value[:EquationRows][row+n-1]; vectorized {
 		knotEquations(&q.Before[row], &at[0], &y[0], n)
 		return
 	}
@@ -39,7 +39,7 @@ func (q *Equations) SetKnots(row int, e *Envelope[float32], from, to int) {
 // rows that refer to unknowns reach away. It substitutes those, which doubles
 // the reach. The n rows that it leaves belong to the unknowns from reach on.
 func (q *Equations) Reduce(n, reach int) {
-	if _ = q.Value[:EquationRows][n+2*reach-1]; accelerated {
+	if _ = q.Value[:EquationRows][n+2*reach-1]; vectorized {
 		reduceEquations(&q.Before[0], n, reach)
 		return
 	}
@@ -55,7 +55,7 @@ func (q *Equations) Reduce(n, reach int) {
 // Join sets B and D so that, with the given C, the pieces meet at the knots.
 func (e *Envelope[T]) Join() {
 	last := len(e.At) - 1
-	if single, ok := any(e).(*Envelope[float32]); ok && accelerated {
+	if single, ok := any(e).(*Envelope[float32]); ok && vectorized {
 		cursor := cursorAt(single, 0)
 		joinPieces(&cursor, last)
 	} else {

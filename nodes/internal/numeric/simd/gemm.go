@@ -175,9 +175,9 @@ func multiplyPacked[T Float](c Matrix[T], a, b []T, depth, tileCols int) {
 func multiplyTile[T Float](c []T, stride int, a, b []T, depth, tileCols int) {
 	_ = c[(tileRows-1)*stride+tileCols-1]
 	switch {
-	case tiled && unsafe.Sizeof(T(0)) == 4:
+	case vectorized && unsafe.Sizeof(T(0)) == 4:
 		tile32(unsafe.Pointer(&c[0]), 4*stride, unsafe.Pointer(&a[0]), unsafe.Pointer(&b[0]), depth)
-	case tiled:
+	case vectorized:
 		tile64(unsafe.Pointer(&c[0]), 8*stride, unsafe.Pointer(&a[0]), unsafe.Pointer(&b[0]), depth)
 	default:
 		for i := range tileRows {

@@ -4,7 +4,7 @@ package simd
 
 import "unsafe"
 
-// These are never called where tiled is false.
+// These are never called where vectorized is false.
 
 func tile32(unsafe.Pointer, int, unsafe.Pointer, unsafe.Pointer, int)                   {}
 func tile64(unsafe.Pointer, int, unsafe.Pointer, unsafe.Pointer, int)                   {}

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"math"
 	"math/rand/v2"
+	"runtime"
 	"testing"
 
 	"github.com/gyrus/gyrus/nodes/internal/testkit"
@@ -38,11 +39,11 @@ func closeIfFinite[T Float](t *testing.T, what string, got, want []T, tolerance 
 // The portable twins must come close, and AVX-512 must give the bytes of AVX2.
 func againstTwin[T Float](t *testing.T, tolerance float64, compute func(random *rand.Rand) []T) {
 	t.Helper()
-	hasVectors, hasTiles, hasWide := accelerated, tiled, wide
-	defer func() { accelerated, tiled, wide, oddities = hasVectors, hasTiles, hasWide, false }()
+	hasVectors, hasEither, hasWide := accelerated, vectorized, wide
+	defer func() { accelerated, vectorized, wide, oddities = hasVectors, hasEither, hasWide, false }()
 	for seed := range uint64(40) {
 		run := func(fast, widest bool) []T {
-			accelerated, tiled, wide, oddities = hasVectors && fast, hasTiles && fast, widest, seed >= 20
+			accelerated, vectorized, wide, oddities = hasVectors && fast, hasEither && fast, widest, seed >= 20
 			return compute(rand.New(rand.NewPCG(seed, 0)))
 		}
 		fast := run(true, false)
@@ -55,13 +56,29 @@ func againstTwin[T Float](t *testing.T, tolerance float64, compute func(random *
 	}
 }
 
+// againstFusedTwin also holds NEON to the bytes of the twin.
+func againstFusedTwin[T Float](t *testing.T, tolerance float64, compute func(random *rand.Rand) []T) {
+	t.Helper()
+	if againstTwin(t, tolerance, compute); runtime.GOARCH != "arm64" {
+		return
+	}
+	defer func() { vectorized, oddities = true, false }()
+	for seed := range uint64(40) {
+		run := func(fast bool) []T {
+			vectorized, oddities = fast, seed >= 20
+			return compute(rand.New(rand.NewPCG(seed, 0)))
+		}
+		sameBytes(t, seed, run(true), run(false))
+	}
+}
+
 func sameBytes[T Float](t *testing.T, seed uint64, got, want []T) {
 	t.Helper()
 	for i := range want {
 		a, _ := binary.Append(nil, binary.BigEndian, got[i])
 		b, _ := binary.Append(nil, binary.BigEndian, want[i])
 		if !bytes.Equal(a, b) {
-			t.Fatalf("seed %d, value %d of %d: AVX-512 gives %v (%x) and AVX2 %v (%x)", seed, i, len(want), got[i], a, want[i], b)
+			t.Fatalf("seed %d, value %d of %d: the wider kernel gives %v (%x) and the other %v (%x)", seed, i, len(want), got[i], a, want[i], b)
 		}
 	}
 }

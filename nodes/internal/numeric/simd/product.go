@@ -157,7 +157,7 @@ func (p *Panels) multiply(c Target, a Indexed, mode Mode) {
 
 // multiplyPanel takes whole tiles of rows, and one panel.
 func multiplyPanel(c Target, a Indexed, panel []float32, mode Mode) {
-	if tiled {
+	if vectorized {
 		indexedTiles(&c.Data[0], &c.Rows[0], &a.Data[0], &a.Rows[0], &a.Cols[0], &panel[0], len(a.Cols), len(a.Rows)/tileRows, bool(mode))
 		return
 	}

@@ -4,6 +4,9 @@
 //
 // AVX-512 gives the same bytes as AVX2, so that machines can share a cache: a
 // wider kernel works on more results at once, and never reorders a sum.
+//
+// NEON's filter and element-wise kernels give the bytes of their twins as
+// compiled for arm64, with which users there have filled their caches.
 package simd
 
 import "runtime"
@@ -13,9 +16,9 @@ func Level() string {
 	switch {
 	case wide:
 		return "AVX-512"
-	case runtime.GOARCH == "amd64" && tiled:
+	case runtime.GOARCH == "amd64" && vectorized:
 		return "AVX2"
-	case tiled:
+	case vectorized:
 		return "NEON"
 	}
 	return "portable"

@@ -42,7 +42,7 @@ func TestMixedKernels(t *testing.T) {
 }
 
 func TestBiquadOnInterleavedRows(t *testing.T) {
-	againstTwin(t, 1e-6, func(random *rand.Rand) []float32 {
+	againstFusedTwin(t, 1e-6, func(random *rand.Rand) []float32 {
 		rows, lanes := make([][]float32, 1+random.IntN(Width)), make([]Lanes, 1+random.IntN(30))
 		for i := range rows {
 			rows[i] = randomValues[float32](random, len(lanes)+2)
@@ -57,6 +57,20 @@ func TestBiquadOnInterleavedRows(t *testing.T) {
 		}
 		Deinterleave(rows, 1, lanes)
 		return slices.Concat(rows...)
+	})
+}
+
+func TestBiquadInFullPrecision(t *testing.T) {
+	againstFusedTwin(t, 1e-13, func(random *rand.Rand) (results []float64) {
+		lanes, state := make([]Lanes, 1+random.IntN(30)), SectionState{}
+		for i := range lanes {
+			lanes[i] = Lanes(randomValues[float64](random, Width))
+		}
+		Biquad(lanes, &Section{random.Float64(), 0.4, 0.1, -random.Float64(), 0.3}, &state, random.IntN(2) == 0)
+		for _, sample := range append(lanes, state[:]...) {
+			results = append(results, sample[:]...)
+		}
+		return results
 	})
 }
 

@@ -6,7 +6,7 @@ import "math"
 // values go depends on the key and their position alone.
 func Drop(dst, x []float32, share float64, key uint64) {
 	start, mask, threshold, scale := uint32(key), uint32(key>>32), uint32(share*(1<<31)), float32(1/(1-share))
-	if accelerated && len(dst) > 0 {
+	if vectorized && len(dst) > 0 {
 		dropVector(&dst[0], len(dst), first(x, dst), scale, start, mask, threshold)
 		return
 	}
@@ -25,7 +25,7 @@ func Drop(dst, x []float32, share float64, key uint64) {
 }
 
 func wholeVectors(n int) int {
-	if !accelerated {
+	if !vectorized {
 		return 0
 	}
 	return n &^ 7

@@ -15,7 +15,7 @@ func first(values, dst []float32) *float32 {
 
 // Add sets dst to a + b.
 func Add(dst, a, b []float32) {
-	if accelerated && len(dst) > 0 {
+	if vectorized && len(dst) > 0 {
 		addVector(&dst[0], len(dst), first(a, dst), first(b, dst))
 		return
 	}
@@ -26,7 +26,7 @@ func Add(dst, a, b []float32) {
 
 // Sub sets dst to a - b.
 func Sub(dst, a, b []float32) {
-	if accelerated && len(dst) > 0 {
+	if vectorized && len(dst) > 0 {
 		subVector(&dst[0], len(dst), first(a, dst), first(b, dst))
 		return
 	}
@@ -37,7 +37,7 @@ func Sub(dst, a, b []float32) {
 
 // Mul sets dst to a * b.
 func Mul(dst, a, b []float32) {
-	if accelerated && len(dst) > 0 {
+	if vectorized && len(dst) > 0 {
 		mulVector(&dst[0], len(dst), first(a, dst), first(b, dst))
 		return
 	}
@@ -48,7 +48,7 @@ func Mul(dst, a, b []float32) {
 
 // Max sets dst to the larger of a and b.
 func Max(dst, a, b []float32) {
-	if accelerated && len(dst) > 0 {
+	if vectorized && len(dst) > 0 {
 		maxVector(&dst[0], len(dst), first(a, dst), first(b, dst))
 		return
 	}
@@ -59,7 +59,7 @@ func Max(dst, a, b []float32) {
 
 // MulAdd sets dst to a * b + c.
 func MulAdd(dst, a, b, c []float32) {
-	if accelerated && len(dst) > 0 {
+	if vectorized && len(dst) > 0 {
 		mulAddVector(&dst[0], len(dst), first(a, dst), first(b, dst), first(c, dst))
 		return
 	}
@@ -70,7 +70,7 @@ func MulAdd(dst, a, b, c []float32) {
 
 // Blend sets dst to a + share * (b - a).
 func Blend(dst, a, b, share []float32) {
-	if accelerated && len(dst) > 0 {
+	if vectorized && len(dst) > 0 {
 		blendVector(&dst[0], len(dst), first(a, dst), first(b, dst), first(share, dst))
 		return
 	}
@@ -81,7 +81,7 @@ func Blend(dst, a, b, share []float32) {
 
 // Scale sets dst to factor * x.
 func Scale(dst, x []float32, factor float32) {
-	if accelerated && len(dst) > 0 {
+	if vectorized && len(dst) > 0 {
 		scaleVector(&dst[0], len(dst), first(x, dst), factor)
 		return
 	}
@@ -92,7 +92,7 @@ func Scale(dst, x []float32, factor float32) {
 
 // ScaleAdd sets dst to factor * x + y.
 func ScaleAdd(dst, x, y []float32, factor float32) {
-	if accelerated && len(dst) > 0 {
+	if vectorized && len(dst) > 0 {
 		scaleAddVector(&dst[0], len(dst), first(x, dst), first(y, dst), factor)
 		return
 	}
@@ -103,7 +103,7 @@ func ScaleAdd(dst, x, y []float32, factor float32) {
 
 // Leaky sets dst to x, times a slope from 0 to 1 where x is negative.
 func Leaky(dst, x []float32, slope float32) {
-	if accelerated && len(dst) > 0 {
+	if vectorized && len(dst) > 0 {
 		leakyVector(&dst[0], len(dst), first(x, dst), slope)
 		return
 	}
@@ -114,7 +114,7 @@ func Leaky(dst, x []float32, slope float32) {
 
 // ELU sets dst to x, or to exp(x) - 1 where x is negative.
 func ELU(dst, x []float32) {
-	if accelerated && len(dst) > 0 {
+	if vectorized && len(dst) > 0 {
 		eluVector(&dst[0], len(dst), first(x, dst))
 		return
 	}
@@ -125,7 +125,7 @@ func ELU(dst, x []float32) {
 
 // Sigmoid sets dst to 1 / (1 + exp(-x)).
 func Sigmoid(dst, x []float32) {
-	if accelerated && len(dst) > 0 {
+	if vectorized && len(dst) > 0 {
 		sigmoidVector(&dst[0], len(dst), first(x, dst))
 		return
 	}
@@ -136,7 +136,7 @@ func Sigmoid(dst, x []float32) {
 
 // Tanh sets dst to tanh(x), within an absolute error of 3e-7.
 func Tanh(dst, x []float32) {
-	if accelerated && len(dst) > 0 {
+	if vectorized && len(dst) > 0 {
 		tanhVector(&dst[0], len(dst), first(x, dst))
 		return
 	}
@@ -147,7 +147,7 @@ func Tanh(dst, x []float32) {
 
 // LeakyGradient passes the gradient dy back through Leaky, whose result was y.
 func LeakyGradient(dst, dy, y []float32, slope float32) {
-	if accelerated && len(dst) > 0 {
+	if vectorized && len(dst) > 0 {
 		leakyGradientVector(&dst[0], len(dst), first(dy, dst), first(y, dst), slope)
 		return
 	}
@@ -162,7 +162,7 @@ func LeakyGradient(dst, dy, y []float32, slope float32) {
 
 // ELUGradient passes the gradient dy back through ELU, whose result was y.
 func ELUGradient(dst, dy, y []float32) {
-	if accelerated && len(dst) > 0 {
+	if vectorized && len(dst) > 0 {
 		eluGradientVector(&dst[0], len(dst), first(dy, dst), first(y, dst))
 		return
 	}
@@ -173,7 +173,7 @@ func ELUGradient(dst, dy, y []float32) {
 
 // SigmoidGradient passes the gradient dy back through Sigmoid, whose result was y.
 func SigmoidGradient(dst, dy, y []float32) {
-	if accelerated && len(dst) > 0 {
+	if vectorized && len(dst) > 0 {
 		sigmoidGradientVector(&dst[0], len(dst), first(dy, dst), first(y, dst))
 		return
 	}
@@ -184,7 +184,7 @@ func SigmoidGradient(dst, dy, y []float32) {
 
 // TanhGradient passes the gradient dy back through Tanh, whose result was y.
 func TanhGradient(dst, dy, y []float32) {
-	if accelerated && len(dst) > 0 {
+	if vectorized && len(dst) > 0 {
 		tanhGradientVector(&dst[0], len(dst), first(dy, dst), first(y, dst))
 		return
 	}

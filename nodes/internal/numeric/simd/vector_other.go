@@ -1,8 +1,8 @@
-//go:build !amd64
+//go:build !amd64 && !arm64
 
 package simd
 
-// These are never called where accelerated is false.
+// These are never called where vectorized is false.
 
 func addVector(*float32, int, *float32, *float32)                         {}
 func subVector(*float32, int, *float32, *float32)                         {}

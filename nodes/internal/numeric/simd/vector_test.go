@@ -35,7 +35,7 @@ func TestElementwiseKernels(t *testing.T) {
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
-			againstTwin(t, 1e-6, func(random *rand.Rand) []float32 {
+			againstFusedTwin(t, 1e-6, func(random *rand.Rand) []float32 {
 				// The kernels must leave the values between the vectors alone.
 				n := random.IntN(130)
 				all := randomValues[float32](random, 4*(n+8))
@@ -56,6 +56,24 @@ func TestActivationsSaturateAndKeepNaN(t *testing.T) {
 			t.Errorf("got %v, want %v and NaN", y, c.want)
 		}
 	}
+}
+
+// Of all float32, these have an exponential closest to halfway between two others.
+func TestActivationsWhereRoundingIsHardest(t *testing.T) {
+	hardest := []float32{0x1.fdff02p-17, 0x1.8d7cb6p-12, 0x1.036492p+01, 0x1.62b666p+01, -0x1p-25, -0x1.c1c4b8p-10, -0x1.e1dbe2p-08, -0x1.d2259ap+03}
+	againstFusedTwin(t, 1e-6, func(random *rand.Rand) (results []float32) {
+		x := slices.Clone(hardest)
+		for range 200 {
+			x = append(x, 240*random.Float32()-120)
+		}
+		for i, kernel := range []func(dst, x []float32){ELU, Sigmoid, Tanh} {
+			y := make([]float32, len(x))
+			Scale(y, x, []float32{1, -1, -0.5}[i]) // so that the kernel takes exp(x)
+			kernel(y, y)
+			results = append(results, y...)
+		}
+		return results
+	})
 }
 
 func TestDropKeepsTheMean(t *testing.T) {

@@ -1,3 +1,5 @@
+//go:build amd64 || arm64
+
 package simd
 
 // strictExtrema adds the extrema from a sample on, which is a multiple of 8 and

@@ -96,3 +96,49 @@ func TestAGeneratorThatIgnoresItsConditionHasCollapsed(t *testing.T) {
 		t.Errorf("the variety is %v, and the notes are %q", variety, notes)
 	}
 }
+
+func TestARepeatIsItsLayersWrittenOut(t *testing.T) {
+	const pool = "average_pool { size = 2 }"
+	conv := func(filters string) string {
+		return "conv {\nkernel = 3\nfilters = " + filters + "\n}\ndropout { rate = 0.1 }\n"
+	}
+	repeat := func(settings, layers string) string { return "repeat {\n" + settings + "\n" + layers + "\n}\n" }
+	pixels := func(layers string) []float32 {
+		return slices.Concat(nodetest.Value[*data.Epochs](nodetest.Must(t, imageStudy(t, pool, layers)), "generate.test").All()...)
+	}
+	skipped, twice := repeat("widths = [1]\nskip = true", pool), repeat("widths = [1, 3]", conv("2"))
+	testkit.Close(t, "pixels", pixels(skipped+twice), pixels(conv("2")+conv("6")), 0)
+	// The message quotes the line of the block at fault, however many layers come before it.
+	const wide = "max_pool { size = 3 }"
+	for _, c := range [][]string{
+		{twice + repeat("widths = [1, 1]", wide), "max_pool receives 2 x 2 x 6", wide},
+		{skipped + twice + "head {\nname = \"real\"\n" + repeat("widths = [1, 1]", wide) + "}", "max_pool receives 2 x 2 x 6", wide},
+		{twice + `head { name = "reel" }`, `no head "reel"`, `head { name = "reel" }`},
+		{repeat("widths = [1]", `head { name = "real" }`), "a repeat cannot hold a head"},
+		{repeat("widths = [1]", twice), "a repeat cannot hold a repeat"},
+	} {
+		nodetest.Fails(t, imageStudy(t, pool, c[0]), c[1:]...)
+	}
+}
+
+func TestEachRemedyChangesTheGenerator(t *testing.T) {
+	const layers, weightless = "conv {\nfilters = 2\nkernel = 3\n}", "\nhead {\nname = \"class\"\nweight = 0\n}"
+	train := func(settings, discriminator, noise string) (*nodetest.Run, []float32) {
+		run := nodetest.Must(t, imageStudy(t, "images = images.shapes", "images = images.shapes\nbatch = 4\n"+settings,
+			"average_pool { size = 2 }", discriminator, "weighted_gaussian {}", "weighted_gaussian {"+noise+"}"))
+		return run, slices.Concat(nodetest.Value[*data.Epochs](run, "generate.test").All()...)
+	}
+	_, plain := train("", layers, "")
+	if _, got := train("conditional = false\nspectral_norm = false\naveraging = 0", layers, "deviation = 0.2"); !slices.Equal(got, plain) {
+		t.Error("the defaults are not the plain recipe")
+	}
+	for _, c := range [][2]string{{"conditional = true"}, {"spectral_norm = true"}, {"averaging = 0.9"}, {"", "deviation = 1"}} {
+		if _, got := train(c[0], layers, c[1]); slices.Equal(got, plain) {
+			t.Errorf("%q changes nothing", c)
+		}
+	}
+	run, _ := train("conditional = true", layers+weightless, "")
+	if heads := run.Column("gan.shapes.history", "head").Text; !slices.Equal(slices.Compact(heads), []string{"real"}) {
+		t.Errorf("without a class head, the history has the heads %q", heads)
+	}
+}

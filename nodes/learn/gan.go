@@ -23,12 +23,19 @@ ones, plus the cross-entropy of the real images' classes. The generator's is the
 images being taken for real, plus the cross-entropy of their classes. Each batch updates the discriminator and
 then the generator. An interrupted training resumes.
 
-The result can depend strongly on the seed, so train several. It warns of a collapse: a class whose generated
-images vary less than a fifth as much as its real ones. Noise varies too, so variety is no sign of good images.`
+With these losses alone the generator tends to draw one image for each class, which changes from epoch to epoch,
+so that the result depends on the seed. The study image-reconstruction shows the remedies: conditional in place
+of the class head, a larger deviation of the weighted_gaussian, spectral_norm and averaging.
+
+It warns of a collapse: a class whose generated images vary less than a fifth as much as its real ones. Noise
+varies too, so variety is no sign of good images.`
 
 const ganMethods = `A conditional GAN was trained for {{.epochs}} epochs with Adam
-(learning rate {{.learning_rate}}, batch {{.batch}}); its discriminator also classified the images.
-The generator had the layers {{layers "generator"}}. The discriminator had {{layers "discriminator"}}.`
+(learning rate {{.learning_rate}}, batch {{.batch}}).
+The generator had the layers {{layers "generator"}}. The discriminator had {{layers "discriminator"}}.
+{{if .conditional}}It told real from generated images within each class.{{else}}It also classified the images.{{end}}
+{{if .spectral_norm}}Its weights were spectrally normalised.{{end}}
+{{if .averaging}}The generator's weights were averaged over the steps (decay {{.averaging}}).{{end}}`
 
 type gan struct {
 	Input  *data.Epochs `arg:"input" doc:"The condition of each trial, such as the activations of predict."`
@@ -39,9 +46,12 @@ type gan struct {
 	LearningRate float64 `arg:"learning_rate" default:"1e-4" above:"0" doc:"Adam's step size, for both networks."`
 	Beta1        float64 `arg:"beta1" default:"0.5" min:"0" below:"1" doc:"Adam's memory of the gradient."`
 	optimiser
+	Conditional  bool    `arg:"conditional,optional" doc:"The head \"real\" gives a score for each class, and an image is judged by that of its trial's class (Mescheder et al. 2018). The generator must then match each class's images, and needs no class head."`
+	SpectralNorm bool    `arg:"spectral_norm,optional" doc:"Divide the weights of the discriminator's conv and dense layers, but for the last of each head, by their largest singular value (Miyato et al. 2018)."`
+	Averaging    float64 `arg:"averaging,optional" min:"0" below:"1" doc:"The model gets a moving average of the generator's weights, which keeps this share at each step, such as 0.997 (Yazıcı et al. 2019). Its batch_norm statistics are then measured anew."`
 	engine.Seeded
 	Generator     layerList `block:"generator" doc:"Layers from a condition to an image whose values run from -1 to 1, as after tanh. A weighted_gaussian brings in the noise."`
-	Discriminator layerList `block:"discriminator" doc:"Layers on an image. They end in the heads \"real\" and \"class\"; one that is left out is a single dense layer."`
+	Discriminator layerList `block:"discriminator" doc:"Layers on an image. They end in the heads \"real\" and \"class\"; one that is left out is a single dense layer. A class head of weight 0 is not trained."`
 }
 
 type layerList struct {
@@ -84,7 +94,7 @@ func (g *gan) prepare(env *engine.Env) (*contest, error) {
 		return nil, engine.BadArg("column", "%d train trials name an image in the column %q", len(rows), g.Column).
 			Fix("Check column and only. The trials have the columns %s.", engine.QuoteAll(data.ColumnNames(trials.Trials)))
 	}
-	c.Contest = nn.Contest{Adam: g.adam(g.LearningRate, g.Beta1), Conditions: samplesOf(c.trials), Epochs: g.Epochs, Batch: g.Batch, Seed: g.Seed}
+	c.Contest = nn.Contest{Adam: g.adam(g.LearningRate, g.Beta1), Conditions: samplesOf(c.trials), Averaging: g.Averaging, Epochs: g.Epochs, Batch: g.Batch, Seed: g.Seed}
 	c.Images = nn.Samples{Count: len(rows), At: func(i int, signed []float32) []float32 {
 		for at, level := range g.Images.At(rows[i], nil) {
 			signed[at] = 2*level - 1
@@ -94,11 +104,13 @@ func (g *gan) prepare(env *engine.Env) (*contest, error) {
 	if c.classes, c.Labels, err = c.trials.TrainingClasses(env); err != nil {
 		return nil, err
 	}
-	return c, errors.Join(engine.Within("generator", g.planGenerator(c)), engine.Within("discriminator", g.planDiscriminator(c)))
+	return c, errors.Join(
+		engine.Within("generator", withLayers(g.Generator.Layers, func(blocks []layer) error { return g.planGenerator(c, blocks) })),
+		engine.Within("discriminator", withLayers(g.Discriminator.Layers, func(blocks []layer) error { return g.planDiscriminator(c, blocks) })))
 }
 
-func (g *gan) planGenerator(c *contest) (err error) {
-	layers := describe(g.Generator.Layers, g.Input.Rate)
+func (g *gan) planGenerator(c *contest, blocks []layer) (err error) {
+	layers := describe(blocks, g.Input.Rate)
 	if i := slices.IndexFunc(layers, func(l nn.Layer) bool { return l.Type == nn.Head }); i >= 0 {
 		return engine.BadArg(fmt.Sprintf("layer[%d]", i), "a generator has no heads").Fix("Remove it.")
 	}
@@ -115,10 +127,13 @@ func (g *gan) planGenerator(c *contest) (err error) {
 	return nil
 }
 
-func (g *gan) planDiscriminator(c *contest) (err error) {
-	layers, outputs := describe(g.Discriminator.Layers, 0), map[string]int{nn.RealHead: 1, nn.ClassHead: len(c.classes)}
+func (g *gan) planDiscriminator(c *contest, blocks []layer) (err error) {
+	layers, outputs := describe(blocks, 0), map[string]int{nn.RealHead: 1, nn.ClassHead: len(c.classes)}
 	weights := map[string]float64{nn.RealHead: 1, nn.ClassHead: 1}
-	for i, block := range g.Discriminator.Layers {
+	if g.Conditional {
+		outputs[nn.RealHead] = len(c.classes)
+	}
+	for i, block := range blocks {
 		h, isHead := block.(*head)
 		switch place := fmt.Sprintf("layer[%d]", i); {
 		case isHead && outputs[h.Name] == 0:
@@ -140,6 +155,14 @@ func (g *gan) planDiscriminator(c *contest) (err error) {
 		}
 	}
 	c.RealWeight, c.ClassWeight = weights[nn.RealHead], weights[nn.ClassHead]
+	if g.SpectralNorm {
+		layers = nn.SpectrallyNormalised(layers)
+	}
+	for i, l := range layers {
+		if c.ClassWeight == 0 && l.Type == nn.Head && l.Name == nn.ClassHead {
+			layers[i] = nn.Layer{Type: nn.Identity}
+		}
+	}
 	c.discriminator, err = newPlan(shapeOf(g.Images.Axes), layers, 2*g.Batch)
 	return err
 }
@@ -178,9 +201,13 @@ func (g *gan) Run(_ context.Context, env *engine.Env) (*trainedGAN, error) {
 	out.Model.Lineage = out.Model.Lineage.With(data.NewFit(env, "gan", c.trials.Trials))
 	for i, l := range epochs {
 		out.History.AddRow(i+1, "discriminator", nn.RealHead, l.DiscriminatorReal)
-		out.History.AddRow(i+1, "discriminator", nn.ClassHead, l.DiscriminatorClass)
+		if c.ClassWeight > 0 {
+			out.History.AddRow(i+1, "discriminator", nn.ClassHead, l.DiscriminatorClass)
+		}
 		out.History.AddRow(i+1, "generator", nn.RealHead, l.GeneratorReal)
-		out.History.AddRow(i+1, "generator", nn.ClassHead, l.GeneratorClass)
+		if c.ClassWeight > 0 {
+			out.History.AddRow(i+1, "generator", nn.ClassHead, l.GeneratorClass)
+		}
 	}
 	out.Layers.Append(engine.Coords{{Name: "network", Value: "generator"}}, layerTable(c.generator.Summary()))
 	out.Layers.Append(engine.Coords{{Name: "network", Value: "discriminator"}}, layerTable(c.discriminator.Summary()))

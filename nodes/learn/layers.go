@@ -31,6 +31,7 @@ func layerVariants() []engine.Variant {
 		{Name: nn.ChannelAttention, Doc: "Weighs each map by 1 + s, where the attention value s comes from a small network on the maps' means and maxima (Woo et al. 2018).", Struct: (*channelAttention)(nil)},
 		{Name: nn.WeightedGaussian, Doc: "Multiplies each value by Gaussian noise whose mean and deviation are learned. In predict the noise is at its mean.", Struct: (*weightedGaussian)(nil)},
 		{Name: nn.Head, Doc: "A branch with its own layers and its own loss. The layers after it continue from the same place.", Struct: (*head)(nil)},
+		{Name: repeatName, Doc: "Stands for its layers, several times in a row.", Struct: (*repeat)(nil)},
 	}
 }
 
@@ -257,9 +258,14 @@ func (c *channelAttention) layer() nn.Layer {
 	return nn.Layer{Type: nn.ChannelAttention, Name: c.Name, Reduction: c.Reduction}
 }
 
-type weightedGaussian struct{ named }
+type weightedGaussian struct {
+	Deviation float64 `arg:"deviation,optional" above:"0" doc:"The deviations start uniform between plus and minus this, by default 0.2, and the means between plus and minus 1."`
+	named
+}
 
-func (w *weightedGaussian) layer() nn.Layer { return nn.Layer{Type: nn.WeightedGaussian, Name: w.Name} }
+func (w *weightedGaussian) layer() nn.Layer {
+	return nn.Layer{Type: nn.WeightedGaussian, Name: w.Name, Deviation: w.Deviation}
+}
 
 type head struct {
 	Name   string  `arg:"name" doc:"Its name. A discriminator has the heads \"real\" and \"class\"."`
@@ -279,16 +285,22 @@ func (h *head) Check() error {
 }
 
 func (h *head) layer() nn.Layer {
-	return nn.Layer{Type: nn.Head, Name: h.Name, Layers: describe(h.Layers, 0)}
+	layers, _ := unroll(h.Layers)
+	return nn.Layer{Type: nn.Head, Name: h.Name, Layers: describe(layers, 0)}
 }
 
-// describe gives the layers for an input at a sampling rate, or at 0 for none.
+func isSkipped(block layer) bool {
+	optional, ok := block.(interface{ skipped() bool })
+	return ok && optional.skipped()
+}
+
+// describe gives unrolled layers for an input at a sampling rate, or at 0 for none.
 func describe(blocks []layer, rate float64) (layers []nn.Layer) {
 	for i, block := range blocks {
 		if layers = append(layers, block.layer()); layers[i].Type == nn.SincConv {
 			layers[i].Rate = rate
 		}
-		if optional, ok := block.(interface{ skipped() bool }); ok && optional.skipped() {
+		if isSkipped(block) {
 			layers[i] = nn.Layer{Type: nn.Identity, Name: layers[i].Name}
 		}
 	}

@@ -146,21 +146,30 @@ func (n *network) prepare(job task) (plan *nn.Plan, training nn.Training, err er
 			return nil, training, err
 		}
 	}
-	layers := describe(n.Layers, job.train.Rate)
-	for i, block := range n.Layers {
+	err = withLayers(n.Layers, func(blocks []layer) (err error) {
+		plan, training.Goals, err = n.plan(job, blocks)
+		return err
+	})
+	return plan, training, err
+}
+
+// plan also gives the goal of each head.
+func (n *network) plan(job task, blocks []layer) (plan *nn.Plan, goals []nn.Goal, err error) {
+	layers := describe(blocks, job.train.Rate)
+	for i, block := range blocks {
 		if h, ok := block.(*head); ok {
 			goal, err := h.goal(&layers[i], job.train.Trials)
 			if err != nil {
-				return nil, training, engine.Within(fmt.Sprintf("layer[%d]", i), err)
+				return nil, nil, engine.Within(fmt.Sprintf("layer[%d]", i), err)
 			}
-			training.Goals = append(training.Goals, goal)
+			goals = append(goals, goal)
 		}
 	}
 	if layers, err = endInScores(layers, max(1, len(job.classes))); err != nil {
-		return nil, training, err
+		return nil, nil, err
 	}
 	plan, err = newPlan(shapeOf(job.train.Axes), layers, min(n.Batch, len(job.train.Trials)))
-	return plan, training, err
+	return plan, goals, err
 }
 
 func (n *network) rehearse(job task) error {

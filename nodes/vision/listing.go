@@ -122,6 +122,21 @@ func (m *images) choose(found *listing) error {
 	return nil
 }
 
+// onlyCells reads each line that is not empty as one cell, without the quotes
+// and the empty cells that a spreadsheet may have saved with it.
+func onlyCells(text string) (cells []string) {
+	for line := range strings.Lines(text) {
+		cell := strings.TrimSpace(strings.TrimRight(strings.TrimSpace(line), ",;\t "))
+		if len(cell) > 1 && cell[0] == '"' && cell[len(cell)-1] == '"' {
+			cell = strings.ReplaceAll(cell[1:len(cell)-1], `""`, `"`)
+		}
+		if cell != "" {
+			cells = append(cells, cell)
+		}
+	}
+	return cells
+}
+
 func (m *images) readList(warn func(string, ...any)) (entries []entry, err error) {
 	raw, err := os.ReadFile(string(m.List))
 	if err != nil {
@@ -129,10 +144,9 @@ func (m *images) readList(warn func(string, ...any)) (entries []entry, err error
 	}
 	options := recording.Options{Encoding: m.Encoding, Warn: warn}
 	if text, err := delimited.Decode(raw, options); err == nil && !delimited.IsWorkbook(raw) {
-		lines := slices.DeleteFunc(strings.Split(strings.ReplaceAll(text, `\`, "/"), "\n"), func(line string) bool { return strings.TrimSpace(line) == "" })
-		if len(lines) > 0 && isImage(strings.TrimSpace(lines[0])) {
+		if lines := onlyCells(text); len(lines) > 0 && isImage(lines[0]) {
 			for _, line := range lines {
-				name := path.Clean(strings.TrimSpace(line))
+				name := path.Clean(strings.ReplaceAll(line, `\`, "/"))
 				entries = append(entries, entry{name, classOf(name)})
 			}
 			return entries, nil

@@ -53,6 +53,7 @@ func TestClassesComeFromFoldersOrAList(t *testing.T) {
 	for list, want := range map[string]string{
 		"": "Löwe Löwe/a.png 0.6; cat cat/n01/a.PNG 0.2; cat cat/n01/b.png 0.4; ",
 		"7/cat/n01/b.JPEG\r\n\r\n8\\L\xf6we\\a.png\r\n": "7 cat/n01/b.png 0.4; 8 Löwe/a.png 0.6; ",
+		"\"7/cat/n01/b.JPEG\";;\n;;\n8/Löwe/a.png;;\n":  "7 cat/n01/b.png 0.4; 8 Löwe/a.png 0.6; ",
 		"\ufeffLabel;Image\nx;B\ny;n01/a\n":             "x cat/n01/b.png 0.4; y cat/n01/a.PNG 0.2; ",
 	} {
 		if list != "" {

@@ -9,9 +9,10 @@ import (
 
 // The heads of a discriminator.
 const (
-	// RealHead gives the logit that an image is real.
+	// RealHead gives the logit that an image is real, or one such logit for each
+	// class, of which that of the image's label counts (Mescheder et al. 2018).
 	RealHead = "real"
-	// ClassHead gives a score for each class.
+	// ClassHead gives a score for each class. A discriminator may lack it.
 	ClassHead = "class"
 )
 
@@ -29,8 +30,11 @@ type Contest struct {
 	Labels             []int
 	// RealWeight and ClassWeight are the factors of the heads' losses.
 	RealWeight, ClassWeight float64
-	Epochs, Batch, Seed     int
-	Checkpoints             Checkpoints
+	// Averaging, unless 0, is the memory of a moving average of the generator's
+	// weights, which replaces them at the end (Yazıcı et al. 2019).
+	Averaging           float64
+	Epochs, Batch, Seed int
+	Checkpoints         Checkpoints
 	// Progress, unless nil, is told of each step.
 	Progress func(epoch, step, steps int, losses Losses)
 }
@@ -63,6 +67,7 @@ type Referee struct {
 	Contest
 	generator, discriminator *Network
 	artist, critic           side
+	average                  runningMean
 	noise                    uint64
 	tallies                  [contestLosses]tally
 	progress                 struct {
@@ -75,34 +80,62 @@ type Referee struct {
 // NewReferee prepares to change the weights of both networks in place.
 func NewReferee(run par.Runner, generator, discriminator *Network, contest Contest) (*Referee, error) {
 	r := &Referee{Contest: contest, generator: generator, discriminator: discriminator, noise: seeded.Rank(contest.Seed, "noise")}
+	if r.Averaging > 0 {
+		r.average = newRunningMean(generator.Params)
+	}
 	batch := min(r.Batch, r.Images.Count)
+	r.artist.labels, r.critic.labels = make([]int, batch), make([]int, 2*batch)
 	// The critic's batch is the real images, and then the fakes.
 	_, err := newGraph(run, 2*batch, func(g *graph) {
 		g.training, g.sampling, g.groups = true, true, 2
-		r.critic = side{x: g.input(discriminator.Input, false), labels: make([]int, g.capacity)}
+		r.critic.x = g.input(discriminator.Input, false)
 		wired := g.wire(discriminator, r.critic.x, true, "")
-		r.critic.optimiser = wired.minimise(r.Adam,
-			g.binaryEntropy(wired.named[RealHead], func(i int) bool { return i < g.batch/2 }, 2*r.RealWeight, &r.tallies[criticReal]),
-			g.crossEntropy(wired.named[ClassHead], r.critic.labels, nil, r.ClassWeight, &r.tallies[criticClass]))
+		losses := []value{g.binaryEntropy(r.realLogit(wired), func(i int) bool { return i < g.batch/2 }, 2*r.RealWeight, &r.tallies[criticReal])}
+		if scores, ok := wired.named[ClassHead]; ok {
+			losses = append(losses, g.crossEntropy(scores, r.critic.labels, nil, r.ClassWeight, &r.tallies[criticClass]))
+		}
+		r.critic.optimiser = wired.minimise(r.Adam, losses...)
 	})
 	if err != nil {
 		return nil, err
 	}
 	_, err = newGraph(run, batch, func(g *graph) {
 		g.training, g.sampling = true, true
-		r.artist = side{x: g.input(generator.Input, false), labels: make([]int, g.capacity)}
+		r.artist.x = g.input(generator.Input, false)
 		wired := g.wire(generator, r.artist.x, true, "")
 		// The critic learns half way through this graph, which saves making the fakes twice.
 		fakes := g.apply(wired.output.Shape, func(p *pass) {
 			copy(p.out, p.in[0])
 			g.fail(r.teachCritic(p.out))
 		}, func(p *pass) { copy(p.dIn[0], p.dOut) }, wired.output)
-		heads := g.wire(discriminator, fakes, false, "").named
-		r.artist.optimiser = wired.minimise(r.Adam,
-			g.binaryEntropy(heads[RealHead], func(int) bool { return true }, r.RealWeight, &r.tallies[artistReal]),
-			g.crossEntropy(heads[ClassHead], r.artist.labels, nil, r.ClassWeight, &r.tallies[artistClass]))
+		judged := g.wire(discriminator, fakes, false, "")
+		losses := []value{g.binaryEntropy(r.realLogit(judged), func(int) bool { return true }, r.RealWeight, &r.tallies[artistReal])}
+		if scores, ok := judged.named[ClassHead]; ok {
+			losses = append(losses, g.crossEntropy(scores, r.artist.labels, nil, r.ClassWeight, &r.tallies[artistClass]))
+		}
+		r.artist.optimiser = wired.minimise(r.Adam, losses...)
 	})
 	return r, err
+}
+
+// realLogit picks each image's logit from a discriminator's RealHead.
+func (r *Referee) realLogit(discriminator *wiring) value {
+	logits := discriminator.named[RealHead]
+	if logits.Size() == 1 {
+		return logits
+	}
+	// A real image and its fake share the label.
+	own := func(image int) int { return image*logits.Size() + r.artist.labels[image%r.artist.g.batch] }
+	return discriminator.g.apply(flat(1), func(p *pass) {
+		for image := range p.out {
+			p.out[image] = p.in[0][own(image)]
+		}
+	}, func(p *pass) {
+		clear(p.dIn[0])
+		for image, gradient := range p.dOut {
+			p.dIn[0][own(image)] = gradient
+		}
+	}, logits)
 }
 
 func (r *Referee) teachCritic(fakes []float32) error {
@@ -135,7 +168,10 @@ func (r *Referee) Step(indices []int) (Losses, error) {
 		}
 	}
 	r.progress.Done++
-	return lossesOf(r.tallies), r.artist.update(r.progress.Done - 1)
+	err := r.artist.update(r.progress.Done - 1)
+	// The first steps count equally, so that the average does not start from nothing.
+	r.average.include(r.generator.Params, max(1-r.Averaging, 1/float64(r.progress.Done)))
+	return lossesOf(r.tallies), err
 }
 
 // Run trains to the end, from the last checkpoint if there is one, and returns
@@ -144,6 +180,7 @@ func (r *Referee) Run() ([]Losses, error) {
 	p := &r.progress
 	saved := &checkpoint{Checkpoints: r.Checkpoints, progress: p, tensors: slices.Concat(
 		prefixed("generator/", slices.Concat(r.generator.Params, r.artist.state())),
+		prefixed("average/", r.average),
 		prefixed("discriminator/", slices.Concat(r.discriminator.Params, r.critic.state())))}
 	saved.resume()
 	for len(p.Epochs) < r.Epochs {
@@ -160,6 +197,11 @@ func (r *Referee) Run() ([]Losses, error) {
 			}
 		}
 		p.Epochs, p.Step, p.Tallies = append(p.Epochs, lossesOf(p.Tallies)), 0, [contestLosses]tally{}
+	}
+	if r.Averaging > 0 {
+		if err := r.adoptAverage(); err != nil {
+			return nil, err
+		}
 	}
 	return p.Epochs, checkFinite(r.generator, len(p.Epochs))
 }

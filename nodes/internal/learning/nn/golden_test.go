@@ -129,11 +129,13 @@ type trainingGolden struct {
 		Losses []float64
 		Params [][]float64
 	}
-	Contest struct {
-		Generator, Discriminator []Layer
-		Losses                   []float64
-		Gradients                [][]float64
-	}
+	Contest, Remedies contestGolden
+}
+
+type contestGolden struct {
+	Generator, Discriminator []Layer
+	Losses, Images           []float64
+	Gradients                [][]float64
 }
 
 func TestAdamFollowsPyTorch(t *testing.T) {
@@ -158,10 +160,16 @@ func TestAdamFollowsPyTorch(t *testing.T) {
 }
 
 func TestContestFollowsPyTorch(t *testing.T) {
-	want := testkit.ReadJSON[trainingGolden](t, "testdata/training.json").Contest
+	golden := testkit.ReadJSON[trainingGolden](t, "testdata/training.json")
+	t.Run("plain", func(t *testing.T) { checkContest(t, golden.Contest, 0) })
+	golden.Remedies.Discriminator = SpectrallyNormalised(golden.Remedies.Discriminator)
+	t.Run("remedies", func(t *testing.T) { checkContest(t, golden.Remedies, 0.6) })
+}
+
+func checkContest(t *testing.T, want contestGolden, averaging float64) {
 	generator, discriminator := patterned(t, [3]int{1, 1, 6}, want.Generator), patterned(t, [3]int{4, 4, 3}, want.Discriminator)
 	referee := must(NewReferee(par.Serial{}, generator, discriminator, Contest{
-		Adam: Adam{0.01, 0, 0.5, 0.999, 1e-8}, Batch: 5, RealWeight: 1, ClassWeight: 1, Labels: []int{0, 1, 2, 0, 1},
+		Adam: Adam{0.01, 0, 0.5, 0.999, 1e-8}, Batch: 5, RealWeight: 1, ClassWeight: 1, Averaging: averaging, Labels: []int{0, 1, 2, 0, 1},
 		Conditions: samplesIn(pattern(50, 30, 1, 0), generator.Input), Images: samplesIn(pattern(51, 240, 1, 0), discriminator.Input),
 	}))
 	var losses []float64
@@ -175,4 +183,8 @@ func TestContestFollowsPyTorch(t *testing.T) {
 		}
 	}
 	testkit.Close(t, "losses", losses, want.Losses, goldenTolerance)
+	must(referee.Run()) // no epoch is left, so this only adopts the average
+	var images []float32
+	must(0, generator.Apply(par.Serial{}, referee.Conditions, "", func(_ int, image []float32) { images = append(images, image...) }))
+	testkit.Close(t, "images", images, want.Images, goldenTolerance)
 }

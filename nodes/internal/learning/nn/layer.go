@@ -63,6 +63,11 @@ type Layer struct {
 	Slope      float64 `json:"slope,omitempty"`
 	// MaxNorm, unless 0, bounds the length of the weights of each unit or filter.
 	MaxNorm float64 `json:"max_norm,omitempty"`
+	// spectral divides the weights by their largest singular value. It is not
+	// stored, as only discriminators have it.
+	spectral bool
+	// Deviation, unless 0, bounds the first deviations of a weighted_gaussian.
+	Deviation float64 `json:"deviation,omitempty"`
 	// Share is what dropout drops.
 	Share    float64 `json:"share,omitempty"`
 	Momentum float64 `json:"momentum,omitempty"`

@@ -226,15 +226,15 @@ func TestAStepAllocatesLittle(t *testing.T) {
 func TestAContestResumesToTheSameWeights(t *testing.T) {
 	random, condition, image := rand.New(rand.NewPCG(3, 0)), flat(5), Shape{4, 4, 3}
 	contest := Contest{
-		Adam: Adam{0.01, 0, 0.5, 0.999, 1e-8}, Epochs: 3, Batch: 4, RealWeight: 1, ClassWeight: 1, Labels: slices.Repeat([]int{0, 1}, 5),
+		Adam: Adam{0.01, 0, 0.5, 0.999, 1e-8}, Epochs: 3, Batch: 4, Averaging: 0.8, RealWeight: 1, ClassWeight: 1, Labels: slices.Repeat([]int{0, 1}, 5),
 		Conditions: samplesIn(gaussian(random, 50), condition), Images: samplesIn(gaussian(random, 480), image),
 	}
 	train := func(run par.Runner) (*Network, []Losses, error) {
 		generator := must(NewPlan(condition, []Layer{{Type: WeightedGaussian}, {Type: TransposedConv, Units: 3, Kernel: []int{4}}, testNorm})).Draw(0, "")
-		discriminator := must(NewPlan(image, []Layer{
-			testNorm, {Type: Dropout, Share: 0.3},
+		discriminator := must(NewPlan(image, SpectrallyNormalised([]Layer{
+			{Type: Conv, Units: 2, Kernel: []int{2}}, testNorm, {Type: Dropout, Share: 0.3},
 			{Type: Head, Name: RealHead, Layers: []Layer{{Type: Dense, Units: 1}}}, {Type: Head, Name: ClassHead, Layers: []Layer{{Type: Dense, Units: 2}}},
-		})).Draw(0, "")
+		}))).Draw(0, "")
 		losses, err := must(NewReferee(run, generator, discriminator, contest)).Run()
 		return generator, losses, err
 	}

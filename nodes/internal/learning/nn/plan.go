@@ -1,6 +1,7 @@
 package nn
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -169,7 +170,8 @@ func (l *placed) infer() (err error) {
 		hidden := maps / l.Reduction
 		l.params = []paramSpec{glorot("squeeze_weight", maps, hidden, maps, hidden), constant("squeeze_bias", hidden, 0), glorot("excite_weight", hidden, maps, hidden, maps), constant("excite_bias", maps, 0)}
 	case WeightedGaussian:
-		l.params = []paramSpec{uniform("mean", -1, 1, l.in.Size()), uniform("deviation", -0.2, 0.2, l.in.Size())}
+		bound := cmp.Or(l.Deviation, 0.2)
+		l.params = []paramSpec{uniform("mean", -1, 1, l.in.Size()), uniform("deviation", -bound, bound, l.in.Size())}
 	case Flatten:
 		l.out = flat(l.in.Size())
 	case Activation, Dropout, Identity:
@@ -183,7 +185,12 @@ func (l *placed) infer() (err error) {
 func (l *placed) addWeights(name string, fanIn, fanOut int, shape ...int) {
 	weights := glorot(name, fanIn, fanOut, shape...)
 	weights.maxNorm = l.MaxNorm
-	if l.params = append(l.params, weights); l.Bias {
+	if l.params = append(l.params, weights); l.spectral {
+		singular := uniform("singular_vector", -1, 1, l.out.Maps)
+		singular.tracked = true
+		l.params = append(l.params, singular)
+	}
+	if l.Bias {
 		l.params = append(l.params, constant("bias", l.out.Maps, 0))
 	}
 }

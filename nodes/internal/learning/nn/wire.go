@@ -135,6 +135,9 @@ func (w *wiring) layer(x value, l *placed, act activation) value {
 		return g.batchNorm(x, w.norm(l), act)
 	}
 	p := w.filters(l)
+	if l.spectral {
+		p[0] = g.spectralNorm(p[0], w.network.param(l, "singular_vector"), x)
+	}
 	switch l.Type {
 	case Dense:
 		return w.finish(g.dense(x, p[0]), p[1:], act)

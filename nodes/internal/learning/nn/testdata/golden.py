@@ -5,6 +5,7 @@ from typing import Any, Iterable
 import torch
 from torch import Tensor
 from torch.nn import functional as F
+from torch.optim.swa_utils import AveragedModel
 
 from layers import Layer, Network, pattern
 
@@ -86,27 +87,32 @@ def adam_steps() -> dict[str, Any]:
     return {"input": shape, "layers": layers, "losses": losses, "params": listed(network.params)}
 
 
-def contest() -> dict[str, Any]:
-    """The losses of three steps of a GAN, and the gradients of the first."""
+def contest(remedies: bool) -> dict[str, Any]:
+    """The losses of three steps of a GAN, the gradients of the first, and the images at the end."""
     artist = Network([
-        layer("weighted_gaussian"), layer("transposed_conv", units=3, kernel=[2, 2], stride=[1, 1]), NORM, LEAKY,
+        layer("weighted_gaussian"), layer("transposed_conv", units=3, kernel=[2, 2], stride=[1, 1]), {**NORM}, LEAKY,
         layer("transposed_conv", units=3, kernel=[4, 4], stride=[2, 2], same=True, bias=True, activation="tanh")])
     critic = Network([
-        layer("conv", units=3, kernel=[3, 3], same=True), NORM, LEAKY, layer("max_pool", kernel=[2, 2]), layer("flatten"),
+        layer("conv", units=3, kernel=[3, 3], same=True, spectral=remedies), layer("flatten") if remedies else NORM, LEAKY,
+        *([] if remedies else [layer("max_pool", kernel=[2, 2]), layer("flatten")]),
         layer("head", name="real", layers=[
-            layer("dense", units=4, bias=True, activation="elu"), layer("dense", units=1, bias=True)]),
-        layer("head", name="class", layers=[layer("dense", units=3, bias=True)])])
+            layer("dense", units=4, bias=True, activation="elu", spectral=remedies),
+            layer("dense", units=3 if remedies else 1, bias=True)]),
+        *([] if remedies else [layer("head", name="class", layers=[layer("dense", units=3, bias=True)])])])
     conditions, images, labels = pattern(50, 5, 1, 1, 6), pattern(51, 5, 4, 4, 3), torch.arange(5) % 3
-    critic(artist(conditions).reshape(images.shape))
+    artist.training = critic.training = False
+    critic(artist(conditions).reshape(images.shape))  # makes the parameters
+    artist.training = critic.training = True
     adams = {n: torch.optim.Adam(n.learned(), lr=0.01, betas=(0.5, 0.999)) for n in (critic, artist)}
     losses: list[float] = []
     gradients: list[list[float]] = []
 
     def judge(batch: Tensor, truth: float) -> list[Tensor]:
+        critic.iterating = truth == 1  # once for each update
         critic(batch)
-        real = critic.named["real"]
+        real = critic.named["real"].gather(1, labels[:, None] * remedies)
         return [F.binary_cross_entropy_with_logits(real, torch.full_like(real, truth)),
-                F.cross_entropy(critic.named["class"], labels)]
+                torch.zeros(()) if remedies else F.cross_entropy(critic.named["class"], labels)]
 
     def learn(network: Network, terms: list[Tensor]) -> None:
         adams[network].zero_grad()
@@ -115,13 +121,24 @@ def contest() -> dict[str, Any]:
         gradients.extend(listed(p.grad for p in network.learned()))
         adams[network].step()
 
+    weights = torch.nn.ParameterList(artist.learned())
+    averaged = AveragedModel(weights, avg_fn=lambda mean, new, count: mean.lerp(new, max(0.4, 1 / (int(count) + 1))))
     for _ in range(3):
-        terms = judge(images, 1)
-        terms[0] = terms[0] + judge(artist(conditions).reshape(images.shape).detach(), 0)[0]
+        terms, fakes = judge(images, 1), artist(conditions).reshape(images.shape)
+        terms[0] = terms[0] + judge(fakes.detach(), 0)[0]
         learn(critic, terms)
-        learn(artist, judge(artist(conditions).reshape(images.shape), 1))
+        learn(artist, judge(fakes, 1))
+        averaged.update_parameters(weights)
+    if remedies:
+        for param, mean in zip(artist.learned(), averaged.parameters()):
+            param.data = mean.data
+        artist.layers[2]["momentum"] = 1
+        artist(conditions)
+        artist.layers[2] = NORM
+    artist.training = False
     first = gradients[:len(gradients) // 3]
-    return {"generator": artist.layers, "discriminator": critic.layers, "losses": losses, "gradients": first}
+    return {"generator": artist.layers, "discriminator": critic.layers, "losses": losses, "gradients": first,
+            "images": listed([artist(conditions)])[0]}
 
 
 def save(path: str, content: dict[str, Any]) -> None:
@@ -130,4 +147,4 @@ def save(path: str, content: dict[str, Any]) -> None:
 
 
 save("layers.json", {name: passes(*case) for name, case in CASES.items()})
-save("training.json", {"adam": adam_steps(), "contest": contest()})
+save("training.json", {"adam": adam_steps(), "contest": contest(False), "remedies": contest(True)})

@@ -1,10 +1,12 @@
 """Runs Gyrus's description of a network in PyTorch, on weights that both can compute."""
 import math
+from types import SimpleNamespace
 from typing import Any
 
 import torch
 from torch import Tensor
 from torch.nn import functional as F
+from torch.nn.utils.spectral_norm import SpectralNorm
 
 Layer = dict[str, Any]
 
@@ -44,8 +46,9 @@ class Network:
         self.layers, self.training = layers, True
         self.params: list[Tensor] = []
         self.bounded: dict[int, float] = {}
+        self.left: dict[int, Tensor] = {}
         self.named: dict[str, Tensor] = {}
-        self.next = 0
+        self.next, self.iterating = 0, False
 
     def __call__(self, x: Tensor) -> Tensor:
         self.next = 0
@@ -63,7 +66,14 @@ class Network:
     def weight(self, layer: Layer, *shape: int) -> Tensor:
         if "max_norm" in layer:
             self.bounded[self.next] = layer["max_norm"]
-        return self.param(*shape)
+        weight = self.param(*shape)
+        if not layer.get("spectral"):
+            return weight
+        matrix = weight.reshape(-1, shape[-1]).T
+        u = self.param(shape[-1], learned=False)
+        v = self.left.setdefault(self.next, matrix.new_ones(matrix.shape[1]))
+        holder: Any = SimpleNamespace(weight_orig=matrix, weight_u=u, weight_v=v)
+        return SpectralNorm().compute_weight(holder, self.iterating).T.reshape(shape)
 
     def constrain(self) -> None:
         for index, most in self.bounded.items():

@@ -114,7 +114,7 @@ func writeAuthorsFiles(t *testing.T, visual, imagined, images string) (dir strin
 
 func TestTheImageStudyReadsTheAuthorsLayout(t *testing.T) {
 	dir := writeAuthorsFiles(t, "03_Remove_Bad_Trial_and_Eye_Artifact", "04_Imagination", "Class_Images_Selected")
-	checkImageStudy(t, tinyImageStudy("data="+dir), 96)
+	checkImageStudy(t, tinyImageStudy("data="+dir, "gan_recipe=paper"), 96)
 }
 
 func TestAJudgeThatKnowsNoLabelIsAnError(t *testing.T) {

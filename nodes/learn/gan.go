@@ -27,7 +27,7 @@ With these losses alone the generator tends to draw one image for each class, wh
 so that the result depends on the seed. The study image-reconstruction shows the remedies: conditional in place
 of the class head, a larger deviation of the weighted_gaussian, spectral_norm and averaging.
 
-It warns of a collapse: a class whose generated images vary less than a fifth as much as its real ones. Noise
+It warns of a collapse: a class whose generated images vary less than a quarter as much as its real ones. Noise
 varies too, so variety is no sign of good images.`
 
 const ganMethods = `A conditional GAN was trained for {{.epochs}} epochs with Adam

@@ -10,8 +10,10 @@ import (
 )
 
 const (
-	varietySample = 64  // most images of a class that are compared
-	collapsed     = 0.2 // the share of the real images' spread below which a class has collapsed
+	varietySample = 64 // most images of a class that are compared
+	// collapsed is the share of the real images' spread below which a class has
+	// collapsed. The README of image-reconstruction has the runs that it rests on.
+	collapsed = 0.25
 )
 
 // pixelSpread accumulates how much images differ from their mean (Welford's method).
@@ -79,7 +81,7 @@ func (g *gan) variety(env *engine.Env, c *contest, network *nn.Network) (*data.T
 		}
 	}
 	if len(alike) > 0 {
-		env.Warn("the generator has collapsed for %s: its images of a class vary less than a fifth as much as the real ones. See the port variety, and try another seed or more epochs", engine.QuoteAll(alike))
+		env.Warn("the generator has collapsed for %s: its images of a class vary less than a quarter as much as the real ones. See the port variety, and the remedies in `gyrus nodes gan`", engine.QuoteAll(alike))
 	}
 	return table, nil
 }

@@ -1,8 +1,31 @@
-# A simulated control with the same blocks and no response at all, only a slowly
+# Two checks that the paper lacks. First, a split that blocks cannot leak through.
+
+concat "everyone" {
+  input = concat.task
+  over  = ["task"]
+}
+
+split "subjects" {
+  input      = concat.everyone
+  leave_out  = "subject"
+  max_folds  = var.max_folds
+  validation = 0.1
+}
+
+module "new_subject" {
+  source   = "./decode"
+  input    = split.subjects
+  targets  = image_features.shown
+  column   = local.image_column
+  settings = var.classifier
+}
+
+# Second, a simulation with the same blocks and no response at all, only a slowly
 # drifting state. What a split finds here, it can find in any recording.
 
 simulate "drift" {
   subjects = 4
+  sweep    = { task = ["visual"] }
   session  = "drift"
   channels = var.channels
 
@@ -40,13 +63,8 @@ standardize "drift" {
   ddof  = 1
 }
 
-merge "drift" {
-  inputs    = { visual = standardize.drift }
-  dimension = "task"
-}
-
 concat "drift" {
-  input = merge.drift
+  input = standardize.drift
   over  = ["task", "subject", "run"]
 }
 

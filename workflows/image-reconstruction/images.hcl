@@ -1,26 +1,26 @@
 # The images, their features, and the classifier that scores reconstructions.
 
 images "shown" {
-  path = local.image_folder
-  list = local.image_list
+  path = local.source.images
+  list = local.source.image_list
   size = var.image_size
 }
 
 images "large" {
-  path = local.image_folder
-  list = local.image_list
+  path = local.source.images
+  list = local.source.image_list
   size = 224
 }
 
 images "others" {
-  path = var.judge_images == null ? local.image_folder : var.judge_images
-  list = var.judge_images == null ? local.image_list : null
+  path = coalesce(var.judge_images, local.source.images)
+  list = var.judge_images == null ? local.source.image_list : null
   size = var.image_size
 }
 
 locals {
   pretrained = var.resnet != null
-  drawn      = local.image_folder == null
+  drawn      = local.source.images == null
   shown      = local.drawn ? images.shapes : images.shown
   others     = local.drawn ? images.other_shapes : images.others
 }
@@ -61,6 +61,12 @@ image_features "shown" {
 
 image_features "others" {
   input        = local.others
+  weights      = var.resnet
+  resnet_depth = var.resnet_depth
+}
+
+image_features "generated" {
+  input        = relabel.conditions
   weights      = var.resnet
   resnet_depth = var.resnet_depth
 }

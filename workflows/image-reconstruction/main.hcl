@@ -5,73 +5,22 @@ workflow {
 }
 
 locals {
-  simulated    = var.data == null
-  continuous   = local.simulated || var.recordings != null
-  image_column = local.continuous ? "image" : "images"
-  blocks       = "The published split: each class is one block, and its trials are dealt to train and test."
+  source = var.data == null ? local.simulated : local.recorded # simulation.hcl or recordings.hcl
+  blocks = "The published split: each class is one block, and its trials are dealt to train and test."
 }
 
-# Continuous recordings
-
-load "raw" {
-  path        = "${var.data}/{subject}_{task}.${var.recordings}"
-  events_file = "${var.data}/{subject}_{task}_events.tsv"
-  sensors     = var.sensors
-  where       = contains(var.subjects, each.subject) && contains(["visual", "imagined"], each.task)
-}
+# Preprocessing. The authors' files hold trials that are cleaned already.
 
 module "clean" {
   source       = "./clean"
-  input        = local.simulated ? simulate.raw : load.raw
+  input        = local.source.raw
   classes      = var.classes
   peak_to_peak = var.peak_to_peak
   eye_channels = var.eye_channels
 }
 
-# The authors' files hold trials that are cleaned already. They lie in the published folders, or all in one.
-
-locals {
-  published = { visual = "03_Remove_Bad_Trial_and_Eye_Artifact", imagined = "04_Imagination", images = "Class_Images_Selected" }
-  found     = local.simulated ? {} : { for part, name in local.published : part => "${var.data}/${name}" if exists("${var.data}/${name}") }
-
-  image_folder = var.images != null || local.simulated ? var.images : lookup(local.found, "images", "${var.data}/images")
-  image_list   = var.image_list == null && var.images == null && can(local.found.images) ? "${local.image_folder}/Image_Stimuli_Full.csv" : var.image_list
-}
-
-load "visual" {
-  path    = "${try(local.found.visual, var.data)}/Block_Sub{subject}_Remove_Eye.mat"
-  samples = "data"
-  axes    = ["trial", "channel", "time"]
-  labels  = "labels"
-  columns = ["images"]
-  rate    = 250
-  start   = 0
-  unit    = "uV"
-  sensors = var.sensors
-  where   = contains(var.subjects, each.subject)
-}
-
-load "imagined" {
-  path    = "${try(local.found.imagined, var.data)}/Imagine_Sub{subject}.mat"
-  samples = "data"
-  axes    = ["trial", "channel", "time"]
-  labels  = "labels"
-  rate    = 250
-  start   = 0
-  unit    = "uV"
-  sensors = var.sensors
-  where   = contains(var.subjects, each.subject)
-}
-
-merge "cleaned" {
-  inputs    = { visual = load.visual, imagined = load.imagined }
-  dimension = "task"
-}
-
-# Both kinds of data
-
 reference "average" {
-  input = local.continuous ? module.clean.trials : merge.cleaned
+  input = local.source.continuous ? module.clean.trials : load.cleaned
 }
 
 standardize "z" {
@@ -88,7 +37,7 @@ crop "half_second" {
 
 concat "task" {
   input = crop.half_second
-  over  = local.simulated ? ["subject", "run"] : ["subject"]
+  over  = local.source.pooled
 }
 
 # The paper's split, 80 : 10 : 10. A seen image is on one side for all subjects.
@@ -105,6 +54,8 @@ concat "paper" {
   input = split.paper
   over  = ["task"]
 }
+
+# Classification. The features of seen trials are pulled toward those of their images (images.hcl).
 
 module "pooled" {
   source     = "./decode"
@@ -128,106 +79,62 @@ module "each_subject" {
   scopes   = slice(var.subjects, 0, min(var.own_models, length(var.subjects)))
 }
 
-# A split that blocks cannot leak through.
+# Attention: the same models with the attention module.
 
-concat "everyone" {
-  input = concat.task
-  over  = ["task"]
+module "attending" {
+  source    = "./decode"
+  input     = concat.paper
+  targets   = image_features.shown
+  column    = local.image_column
+  settings  = var.classifier
+  attention = true
 }
 
-split "subjects" {
-  input      = concat.everyone
-  leave_out  = "subject"
-  max_folds  = var.max_folds
-  validation = 0.1
+attention "maps" {
+  input = module.attending.trials
+  model = module.attending.model
+  sweep = { task = ["visual", "imagined"] }
+  where = each.model == "mix" || (each.model == "visual") == (each.task == "visual")
+  only  = { task = each.task }
+  bands = var.bands
 }
 
-module "new_subject" {
-  source   = "./decode"
-  input    = split.subjects
-  targets  = image_features.shown
-  column   = local.image_column
-  settings = var.classifier
+# Mix less the model that learned from that task alone.
+difference "mix" {
+  input = attention.maps
+  over  = ["model"]
+  first = "mix"
 }
 
-merge "accuracy" {
-  inputs = {
-    paper             = module.pooled.scores
-    paper_by_subject  = module.each_subject.scores
-    new_subject       = module.new_subject.scores
-    drift_paper       = module.drift_paper.scores
-    drift_new_subject = module.drift_new_subject.scores
-  }
-  dimension = "protocol"
+# Reconstruction. The GANs (gan.hcl) draw held-out trials, and a classifier that took no part scores the images.
+
+predict "features" {
+  input = concat.paper
+  model = module.pooled.model
+  where = each.model != "imagine" && each.seed == 0
+  layer = "feature"
 }
 
-summarize "accuracy" {
-  input = merge.accuracy
-  value = "accuracy"
-  over  = ["seed"]
-  by    = ["task"]
+generate "held_out" {
+  input = predict.features.activations
+  model = gan.images
+  sweep = { task = ["visual", "imagined"] }
+  only  = { task = each.task }
 }
 
-plot "accuracy" {
-  input = merge.accuracy
-  where = each.scope == "all"
-  over  = ["protocol", "model", "scope", "seed"]
-  type  = "bars"
-  x     = "protocol"
-  y     = "accuracy"
-  color = "model"
-  panel = "task"
-  order = ["paper", "new_subject", "drift_paper", "drift_new_subject", "visual", "imagine", "mix"]
-  title = "Accuracy on held-out trials"
-  rename = {
-    paper       = "paper", new_subject = "new subject",
-    drift_paper = "drift, paper", drift_new_subject = "drift, new subject",
-  }
+# The control pairs each label with the image of another trial's condition.
+relabel "conditions" {
+  input   = generate.held_out
+  sweep   = { conditions = ["true", "shuffled"] }
+  shuffle = each.conditions == "shuffled"
 }
 
-plot "curves" {
-  input = module.pooled.history
-  over  = ["model", "scope", "seed", "fold"]
-  type  = "line"
-  x     = "epoch"
-  y     = "loss"
-  color = "model"
-  panel = "role"
-  title = "Cross-entropy while training on the paper's split"
+predict "judged" {
+  input = local.pretrained ? image_features.generated : relabel.conditions
+  model = local.pretrained ? train.resnet_judge : module.judge.model
 }
 
-plot "accuracy_curves" {
-  input = module.pooled.history
-  over  = ["model", "scope", "seed", "fold"]
-  type  = "line"
-  x     = "epoch"
-  y     = "accuracy"
-  color = "model"
-  panel = "role"
-  title = "Accuracy while training on the paper's split"
-}
-
-output "accuracy" {
-  value       = merge.accuracy
-  description = "Scores of every model on held-out seen and imagined trials. Scope is the subject whose imagery it learned from."
-}
-
-output "mean_accuracy" {
-  value       = summarize.accuracy
-  description = "The same over seeds (the paper's Table 3)."
-}
-
-output "accuracy_figure" {
-  value       = plot.accuracy
-  description = "The paper's split beside leaving one subject out, and both on simulated drift that carries no response."
-}
-
-output "curves" {
-  value       = plot.curves
-  description = "The loss while training, also on each task's validation trials (the paper's Figure 2, below)."
-}
-
-output "accuracy_curves" {
-  value       = plot.accuracy_curves
-  description = "The same for accuracy (Figure 2, above)."
+evaluate "reconstruction" {
+  input = predict.judged
+  over  = ["scope", "seed", "fold", "judge"]
 }

@@ -8,7 +8,8 @@ classifier = {
   learning_rate = 0.0005, batch = 128, epochs = 10000, patience = 30,
 }
 
-gan = { filters = 64, hidden = 1024, dropout = 0.5, learning_rate = 0.0001, epochs = 1000 }
+gan_recipe = "paper"
+gan        = { filters = 64, hidden = 1024, dropout = 0.5, learning_rate = 0.0001, epochs = 1000 }
 
 # These size the simulation and the drift control. For continuous recordings, set classes to your 40 labels.
 

@@ -127,14 +127,25 @@ variable "image_size" {
 
 variable "gan" {
   type        = object({ filters = number, hidden = number, dropout = number, learning_rate = number, epochs = number })
-  default     = { filters = 16, hidden = 128, dropout = 0.3, learning_rate = 0.0005, epochs = 36 }
+  default     = { filters = 16, hidden = 128, dropout = 0.3, learning_rate = 0.001, epochs = 30 }
   description = "Filters of the narrowest layers (the others have 2, 4 and 8 times as many), units of the discriminator's heads, and how they are trained."
+}
+
+variable "gan_recipe" {
+  type        = string
+  default     = "stable"
+  description = "\"paper\" is the published GAN, and \"stable\" adds remedies against its collapse."
+
+  validation {
+    condition     = contains(["stable", "paper"], var.gan_recipe)
+    error_message = "Choose stable or paper."
+  }
 }
 
 variable "gan_seed" {
   type        = number
   default     = 0
-  description = "Another value trains other GANs, whose results can differ widely."
+  description = "Another value trains other GANs."
 }
 
 variable "image_epochs" {

@@ -13,27 +13,16 @@ train "network" {
     epochs = var.epochs
     batch  = 16
 
-    conv {
-      filters = 16
-      kernel  = 3
+    repeat {
+      widths = [1, 2, 2]
+      conv {
+        filters = 16
+        kernel  = 3
+      }
+      batch_norm {}
+      activation { function = "relu" }
+      max_pool { size = 2 }
     }
-    batch_norm {}
-    activation { function = "relu" }
-    max_pool { size = 2 }
-    conv {
-      filters = 32
-      kernel  = 3
-    }
-    batch_norm {}
-    activation { function = "relu" }
-    max_pool { size = 2 }
-    conv {
-      filters = 32
-      kernel  = 3
-    }
-    batch_norm {}
-    activation { function = "relu" }
-    max_pool { size = 2 }
     dropout { rate = 0.25 }
     dense {
       name       = "feature"

@@ -1,6 +1,9 @@
 #include "textflag.h"
 #include "widths_amd64.h"
 
+// This stands before any function, or vet would take the arguments for that one's.
+#define BLOCKARGUMENTS MOVQ lanes+0(FP), DI; MOVQ rows+8(FP), AX; MOVQ n+16(FP), CX
+
 // SECTION takes the sample x to y, with the delays z1 and z2.
 #define SECTION(x, y, z1, z2, b0, b1, b2, a1, a2) \
 	VMOVAPD      z1, y;     \
@@ -117,9 +120,7 @@ loop:
 #define NARROW(w, i, upper, lower, x, y, v) w(VCVTPD2PSY, VCVTPD2PS) (128*i)(DI), w(x, y)
 
 #define BLOCKS(w, in, out) \
-	MOVQ lanes+0(FP), DI;    \
-	MOVQ rows+8(FP), AX;     \
-	MOVQ n+16(FP), CX;       \
+	BLOCKARGUMENTS;          \
 	FOUR(w, w(UPPER, BOTH)); \
 	XORQ AX, AX;             \
 loop:                        \

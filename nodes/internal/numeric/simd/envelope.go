@@ -38,6 +38,8 @@ func cursorAt(e *Envelope[float32], knot int) envelopeCursor {
 }
 
 // markTables answer questions about a byte of Envelope.starts.
+//
+//nolint:unused // the assembly reads them
 type markTables struct {
 	// These count the set bits up to and including each of 16 positions, with
 	// the byte as the first eight and as the second.
@@ -47,6 +49,8 @@ type markTables struct {
 }
 
 // marks is on the heap, where its rows start on cache lines.
+//
+//nolint:unused // the assembly reads it
 var marks = func() *markTables {
 	tables := new(markTables)
 	for bits := range 256 {
@@ -159,7 +163,7 @@ func SubtractMean[T Float](x []T, upper, lower *Envelope[T]) {
 		part := x[done:min(done+len(tops), len(x))]
 		high, low = upper.evaluate(tops[:len(part)], done, high), lower.evaluate(bottoms[:len(part)], done, low)
 		for i := range part {
-			part[i] -= T((tops[i] + bottoms[i]) * 0.5)
+			part[i] -= T((tops[i] + bottoms[i]) * 0.5) //nolint:unconvert // it forbids fusing
 		}
 	}
 }
@@ -173,7 +177,7 @@ func (e *Envelope[T]) evaluate(dst []T, from, knot int) int {
 		sample := uint(from + i)
 		knot += int(starts[sample/8] >> (sample % 8) & 1)
 		t := T(int32(2*sample) - at[knot])
-		dst[i] = y[knot] + T(t*(b[knot]+T(t*(c[knot]+T(t*d[knot])))))
+		dst[i] = y[knot] + T(t*(b[knot]+T(t*(c[knot]+T(t*d[knot]))))) //nolint:unconvert // it forbids fusing
 	}
 	return knot
 }

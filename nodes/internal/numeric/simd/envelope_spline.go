@@ -63,7 +63,7 @@ func (e *Envelope[T]) Join() {
 		for i := range last {
 			width := T(at[i+1] - at[i])
 			perWidth := 1 / width
-			b[i] = T((y[i+1]-y[i])*perWidth) - T(width*(c[i]+c[i]+c[i+1])*(1.0/3))
+			b[i] = T((y[i+1]-y[i])*perWidth) - T(width*(c[i]+c[i]+c[i+1])*(1.0/3)) //nolint:unconvert // it forbids fusing
 			d[i] = (c[i+1] - c[i]) * perWidth * (1.0 / 3)
 		}
 	}

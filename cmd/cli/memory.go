@@ -41,7 +41,14 @@ func (b blame) Enter(inst *engine.Instance) (leave func(), err error) {
 // ballast is never touched, so it takes no memory. The collector paces itself
 // by the heap's size, and without this runs hundreds of times a second in a
 // study of many small fits.
-var ballast = sync.OnceValue(func() []byte { return make([]byte, 64<<20) })
+var ballast = sync.OnceValue(func() []byte {
+	untouched := make([]byte, 64<<20)
+	// The heap then grows into this room by large pages. Faults on small ones
+	// would be half of a short run in a virtual machine.
+	memory.WillFill(make([]float32, 32<<20))
+	runtime.GC()
+	return untouched
+})
 
 // holdRuntime keeps the Go runtime within a run's budgets; 0 sets no limit.
 func holdRuntime(jobs int, memory int64) {

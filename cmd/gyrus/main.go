@@ -5,12 +5,7 @@ import (
 	"os"
 
 	"github.com/gyrus/gyrus/cmd/cli"
-	"github.com/gyrus/gyrus/cmd/internal/supervisor"
+	_ "github.com/gyrus/gyrus/cmd/internal/supervisor/early" // outlives a run's want of memory
 )
 
-func main() {
-	if len(os.Args) > 1 && os.Args[1] == "run" {
-		os.Exit(supervisor.Run(func() int { return cli.Main() }))
-	}
-	os.Exit(cli.Main())
-}
+func main() { os.Exit(cli.Main()) }

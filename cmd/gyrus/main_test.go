@@ -15,14 +15,13 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 
 	"github.com/gyrus/gyrus/cmd/cli"
-	"github.com/gyrus/gyrus/cmd/internal/supervisor"
 	"github.com/gyrus/gyrus/engine"
 	"github.com/gyrus/gyrus/nodes/data"
 )
 
 func TestMain(m *testing.M) {
 	testscript.Main(m, map[string]func(){"gyrus": main, "greedy-gyrus": func() {
-		os.Exit(supervisor.Run(func() int { return cli.Main(engine.NewKind(engine.Spec{Name: "greedy"}, (*greedy).Run)) }))
+		os.Exit(cli.Main(engine.NewKind(engine.Spec{Name: "greedy"}, (*greedy).Run)))
 	}})
 }
 

@@ -12,8 +12,6 @@ import (
 	"bytes"
 	"encoding/hex"
 	"sync"
-
-	"github.com/gyrus/gyrus/cache"
 )
 
 // Verdicts is what the deaths so far have shown, by the keys of instances.
@@ -28,7 +26,7 @@ type Verdicts struct {
 }
 
 const (
-	slotSize  = len(cache.Key{})
+	slotSize  = 32              // a cache.Key; importing that package would delay package early
 	boardSize = 4096 * slotSize // one slot for each job that --jobs allows
 )
 
@@ -45,7 +43,7 @@ var child *Child
 func Current() *Child { return child }
 
 // Computing notes a key until the returned function is called.
-func (c *Child) Computing(key cache.Key) (done func()) {
+func (c *Child) Computing(key [slotSize]byte) (done func()) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	for at := 0; at < len(c.board); at += slotSize {

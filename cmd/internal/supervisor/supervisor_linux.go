@@ -24,13 +24,17 @@ import (
 // the Go runtime writes its last words, leads to the parent.
 const childVariable = "GYRUS_SUPERVISED"
 
-// Run calls main in a child process, or in this one if none can be started,
-// and returns the exit status.
-func Run(main func() int) int {
+// Start repeats this command in a child process, and exits with its status. It
+// returns in that child, and in this process if none can be started.
+func Start() {
 	if descriptors, isChild := os.LookupEnv(childVariable); isChild {
 		adopt(descriptors)
-		return main()
+	} else if status, started := supervise(); started {
+		os.Exit(status)
 	}
+}
+
+func supervise() (status int, started bool) {
 	runtime.LockOSThread() // a child is killed when the thread that started it ends
 	signals := make(chan os.Signal, 2)
 	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
@@ -43,17 +47,17 @@ func Run(main func() int) int {
 		switch {
 		case err != nil:
 			signal.Stop(signals)
-			return main()
+			return 0, false
 		case !end.outOfMemory:
 			_, _ = os.Stderr.Write(end.lastWords)
-			return end.status
+			return end.status, true
 		case end.interrupted:
-			return 128 + int(syscall.SIGINT)
+			return 128 + int(syscall.SIGINT), true
 		case !verdicts.judge(end.board, end.failedBytes):
 			fmt.Fprintf(os.Stderr, "Error: Gyrus stopped while it read the workflow or wrote the outputs: %v.\n"+
 				"Finished work is kept. Sweep fewer values, make the outputs smaller, or run where there is more memory.\n",
 				&memory.Shortage{Bytes: end.failedBytes, Limit: memory.Current()})
-			return 1
+			return 1, true
 		}
 		fmt.Fprintln(os.Stderr, "Warning: memory ran out; going on from the results in the cache")
 	}

@@ -2,5 +2,5 @@
 
 package supervisor
 
-// Run calls main. Other systems page to disk where Linux refuses or kills.
-func Run(main func() int) int { return main() }
+// Start does nothing. Other systems page to disk where Linux refuses or kills.
+func Start() {}

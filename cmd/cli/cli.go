@@ -22,7 +22,7 @@ import (
 )
 
 // Version is that of this release of Gyrus.
-const Version = "0.1.0"
+const Version = "0.2.0"
 
 // exitStatus is an error whose message has been printed already.
 type exitStatus int

@@ -25,6 +25,9 @@ func python(t *testing.T) string {
 
 func TestTheExampleDecodes(t *testing.T) {
 	run := nodetest.Must(t, nodetest.Setup{Path: filepath.Join(testkit.Root(), "docs", "examples", "exec"), Vars: []string{"python=" + python(t)}})
+	if run.Column("evaluate.score", "leaky").Cell(0) != "false" {
+		t.Error("the example is marked leaky")
+	}
 	if shape := data.DescribeAxes(nodetest.Value[*data.Epochs](run, "exec.hjorth").Axes); shape != "channel (8) x parameter (2)" || run.Column("evaluate.score", "accuracy").Numbers[0] < 0.8 {
 		t.Errorf("%s: %+v", shape, run.Table("evaluate.score"))
 	}

@@ -32,9 +32,10 @@ epoch "trials" {
 }
 
 exec "hjorth" {
-  input   = epoch.trials
-  command = [var.python, "hjorth.py"]
-  returns = "epochs"
+  input       = epoch.trials
+  command     = [var.python, "hjorth.py"]
+  returns     = "epochs"
+  hide_labels = true # it runs above the split, and has no use for them
 }
 
 split "folds" {

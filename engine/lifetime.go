@@ -27,8 +27,9 @@ func (r *run) takeHold(inst *Instance) (holds []func(), lacks bool) {
 	return holds, lacks
 }
 
-// holdAgain keeps restored payloads for the readers that are still to come.
-func (r *run) holdAgain(inst *Instance) {
+// holdAgain keeps restored payloads for the readers that are still to come, and
+// reports whether there are any.
+func (r *run) holdAgain(inst *Instance) (held bool) {
 	holds, lacks := r.takeHold(inst)
 	r.mu.Lock()
 	defer r.mu.Unlock()
@@ -37,6 +38,7 @@ func (r *run) holdAgain(inst *Instance) {
 	} else if !lacks {
 		inst.letGoOfInputs()
 	}
+	return !inst.spent
 }
 
 func (i *Instance) releaseHolds() {
@@ -60,8 +62,9 @@ func (i *Instance) letGoOfInputs() {
 }
 
 func (i *Instance) spendIfUnread() {
-	if i.settled && !i.spent && i.readers == 0 && i.group.unopened == 0 {
-		if i.spent = true; !i.group.step.target { // a target is read after the run
+	// A target is read after the run. One that lacks payloads is restored then.
+	if i.settled && !i.spent && i.readers == 0 && i.group.unopened == 0 && !(i.group.step.target && i.lacks) {
+		if i.spent = true; !i.group.step.target {
 			i.releaseHolds()
 		}
 		i.letGoOfInputs()

@@ -21,6 +21,9 @@ func (r *run) read(ctx context.Context, session *codec.Session, result *Result, 
 		if !errors.Is(err, cache.ErrDamaged) || try == mostTries {
 			return value, err
 		}
+		if ctx.Value(firstReader{}) == nil {
+			ctx = context.WithValue(ctx, firstReader{}, session)
+		}
 		for _, missing := range session.Missing() {
 			if err := r.restore(ctx, session, result.Instance.makerOf(missing.Ref), missing); err != nil {
 				return nil, err
@@ -28,6 +31,9 @@ func (r *run) read(ctx context.Context, session *codec.Session, result *Result, 
 		}
 	}
 }
+
+// firstReader is the key of the session whose read has set off a chain of restores.
+type firstReader struct{}
 
 // makerOf follows a view up to the instance that made the payload.
 func (i *Instance) makerOf(ref cache.Ref) *Instance {
@@ -64,10 +70,14 @@ func (r *run) restore(ctx context.Context, session *codec.Session, inst *Instanc
 		// It is the reader that fails, and none of its arguments is at fault.
 		return &restoreError{fmt.Sprintf("computing %s again to replace a %v: %v", inst, missing, err), errors.Is(err, cache.ErrCannotWrite)}
 	}
+	// What nothing else holds must last for the whole chain, or it would be
+	// made again for every path that leads to it.
+	if first, chained := ctx.Value(firstReader{}).(*codec.Session); !r.holdAgain(inst) && chained {
+		session = first
+	}
 	for _, ref := range inst.payloads {
 		session.Pin(ref)
 	}
-	r.holdAgain(inst)
 	inst.group.step.usage(r).busy.Add(int64(rec.Seconds * 1e9))
 	if !missing.Omitted {
 		inst.Status = Ran

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -278,4 +279,33 @@ func TestALargeStudyKeepsOnlyThePortsOfADearResultThatItReads(t *testing.T) {
 		execute(t.Context(), t, dir, Options{}, last)
 		expectCount(t, "stored", bulkFiles(dir), want)
 	}
+}
+
+// ladder gives nodes of which each reads both of the two before it, so that the
+// paths from the last to the top double with every rung.
+func ladder(kind *Kind, rungs int) *Node {
+	left, right := subjects(kind, 1), node("first", kind, map[string]any{"plus": "7"})
+	for i := range rungs {
+		left, right = node(fmt.Sprint("left", i), kind, map[string]any{"plus": strconv.Itoa(2 * i)}, left, right), node(fmt.Sprint("right", i), kind, map[string]any{"plus": strconv.Itoa(2*i + 1)}, left, right)
+	}
+	return node("foot", kind, nil, left, right)
+}
+
+func TestReadingResultsThatWereNotStoredRestoresEachOnce(t *testing.T) {
+	const rungs, readers = 5, 3
+	var runs atomic.Int64
+	bulk := NewKind(Spec{Name: "rung"}, func(a *add, _ context.Context, _ *Env) (*number, error) {
+		runs.Add(1)
+		return &number{slices.Repeat([]float32{float32(a.Input.value() + 2*a.Other.value() + a.Plus)}, 100_000)}, nil
+	})
+	dir, foot := t.TempDir(), ladder(bulk, rungs)
+	last := sweepOf("last", bulk, readers, foot)
+	want := values(t, execute(t.Context(), t, dir, Options{Store: StoreNone}, last), last)
+	instances := int(runs.Swap(0))
+	o := execute(t.Context(), t, dir, Options{Store: StoreNone}, last)
+	expect(t, values(t, o, last), want)
+	expectCount(t, "restored for the targets", int(runs.Swap(0)), instances)
+	// By now nothing above them is held, as after a ceiling has removed it.
+	values(t, o, foot)
+	expectCount(t, "restored for one more read", int(runs.Load()), instances-readers)
 }

@@ -139,8 +139,10 @@ func TestKilledRunsResume(t *testing.T) {
 				storage := storageSettings[round%len(storageSettings)]
 				finished := stopAfter(t, gyrus(cache, slices.Concat([]string{"run", workflow, "--out", t.TempDir()}, vars, storage)...), 1+random.IntN(instances), delay, os.Kill)
 				got, log := runStudy(t, cache, workflow, slices.Concat(vars, storage)...)
-				if !maps.Equal(got, want) || slices.ContainsFunc(finished, func(line string) bool { return strings.Contains(log, line) }) {
-					t.Errorf("after %d instances, the next run gave other bytes or repeated one:\n%s", len(finished), log)
+				repeated := slices.DeleteFunc(slices.Clone(finished), func(line string) bool { return !strings.Contains(log, line) })
+				if !maps.Equal(got, want) || len(repeated) > 0 {
+					maps.DeleteFunc(got, func(name, content string) bool { return want[name] == content })
+					t.Errorf("after %d instances with %v, the next run repeated %q and gave other bytes in %q:\n%s", len(finished), storage, repeated, slices.Sorted(maps.Keys(got)), log)
 				}
 				_ = os.RemoveAll(cache) // hundreds would fill the disk before the test ends
 			}

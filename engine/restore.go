@@ -14,18 +14,21 @@ import (
 // again by the instances that made them, which read their own inputs in turn.
 func (r *run) read(ctx context.Context, session *codec.Session, result *Result, port int) (any, error) {
 	// A root leads to fields and a field to samples, and a ceiling may remove
-	// more meanwhile.
+	// more meanwhile. Each try restores what it finds missing.
 	const mostTries = 8
-	for try := 1; ; try++ {
+	tries := map[cache.Ref]int{}
+	for {
 		value, err := session.Read(result.stored(port).Root)
-		if !errors.Is(err, cache.ErrDamaged) || try == mostTries {
+		if !errors.Is(err, cache.ErrDamaged) || len(session.Missing()) == 0 {
 			return value, err
 		}
 		if ctx.Value(firstReader{}) == nil {
 			ctx = context.WithValue(ctx, firstReader{}, session)
 		}
 		for _, missing := range session.Missing() {
-			if err := r.restore(ctx, session, result.Instance.makerOf(missing.Ref), missing); err != nil {
+			if tries[missing.Ref]++; tries[missing.Ref] == mostTries {
+				return nil, err
+			} else if err := r.restore(ctx, session, result.Instance.makerOf(missing.Ref), missing); err != nil {
 				return nil, err
 			}
 		}

@@ -78,8 +78,18 @@ func (r *run) place(inst *Instance, rec *record, session *codec.Session, seconds
 	if whole {
 		payloads = append(payloads, session.Viewed(rec.payloads)...)
 	}
+	hold := func(payload codec.Unwritten) {
+		if release := r.opts.Cache.Hold(payload.Ref, payload.Parts, cache.HoldLimits{Memory: heldShare(r.opts.Memory), Needed: restoring}); release != nil {
+			rec.holds = append(rec.holds, release)
+		}
+	}
 	keepBulk := whole || keep == StoreWorthwhile && (rec.Dear || r.allowance.covers(inst, rec.Bulk))
 	for _, payload := range payloads {
+		// A ceiling may remove a stored payload, even for the next one of this
+		// result, before the reader that waits for it has opened it.
+		if restoring && r.opts.CacheSize > 0 {
+			hold(payload)
+		}
 		if r.opts.Cache.Intact(payload.Ref) {
 			continue
 		}
@@ -103,9 +113,7 @@ func (r *run) place(inst *Instance, rec *record, session *codec.Session, seconds
 		if err := r.opts.Cache.Omit(payload.Ref); err != nil && !restoring {
 			return err
 		}
-		if release := r.opts.Cache.Hold(payload.Ref, payload.Parts, cache.HoldLimits{Memory: heldShare(r.opts.Memory), Needed: restoring}); release != nil {
-			rec.holds = append(rec.holds, release)
-		}
+		hold(payload)
 	}
 	return nil
 }

@@ -309,3 +309,21 @@ func TestReadingResultsThatWereNotStoredRestoresEachOnce(t *testing.T) {
 	values(t, o, foot)
 	expectCount(t, "restored for one more read", int(runs.Load()), instances-readers)
 }
+
+// twins has two payloads.
+type twins struct{ First, Second []float32 }
+
+func init() { RegisterType[*twins]("twins") }
+
+func TestAValueIsReadWholeUnderACeilingThatHoldsOnlyAPartOfIt(t *testing.T) {
+	pair := node("pair", NewKind(Spec{Name: "pair", Traits: []string{Dear}}, func(*struct{}, context.Context, *Env) (*twins, error) {
+		return &twins{slices.Repeat([]float32{1}, bulkBytes/4), slices.Repeat([]float32{2}, bulkBytes/4)}, nil
+	}), nil)
+	o := execute(t.Context(), t, t.TempDir(), Options{CacheSize: 7 << 20}, pair)
+	if err := o.Use(t.Context(), o.Results(pair)[0], 0, func(value any) error {
+		expect(t, fmt.Sprint(value.(*twins).First[0], value.(*twins).Second[0]), "1 2")
+		return nil
+	}); err != nil {
+		t.Error(err)
+	}
+}

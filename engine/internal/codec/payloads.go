@@ -62,12 +62,13 @@ func (s *Session) Locate(samples []float32) (place Place, ok bool) {
 	return place, false
 }
 
-// Missing lists the payloads that the last Read lacked.
+// Missing lists the payloads that the last Read lacked, each once.
 func (s *Session) Missing() []*cache.MissingError { return s.missing }
 
 func (s *Session) read(ref cache.Ref) (*cache.Payload, error) {
 	payload, err := s.store.Read(ref)
-	if missing, ok := errors.AsType[*cache.MissingError](err); ok {
+	listed := func(m *cache.MissingError) bool { return m.Ref == ref }
+	if missing, ok := errors.AsType[*cache.MissingError](err); ok && !slices.ContainsFunc(s.missing, listed) {
 		s.missing = append(s.missing, missing)
 	}
 	return payload, err

@@ -63,7 +63,8 @@ func (i *Instance) letGoOfInputs() {
 
 func (i *Instance) spendIfUnread() {
 	// A target is read after the run. One that lacks payloads is restored then.
-	if i.settled && !i.spent && i.readers == 0 && i.group.unopened == 0 && !(i.group.step.target && i.lacks) {
+	awaited := i.group.step.target && i.lacks
+	if i.settled && !i.spent && i.readers == 0 && i.group.unopened == 0 && !awaited {
 		if i.spent = true; !i.group.step.target {
 			i.releaseHolds()
 		}

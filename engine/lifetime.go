@@ -62,14 +62,17 @@ func (i *Instance) letGoOfInputs() {
 }
 
 func (i *Instance) spendIfUnread() {
-	// A target is read after the run. One that lacks payloads is restored then.
-	awaited := i.group.step.target && i.lacks
-	if i.settled && !i.spent && i.readers == 0 && i.group.unopened == 0 && !awaited {
-		if i.spent = true; !i.group.step.target {
-			i.releaseHolds()
-		}
-		i.letGoOfInputs()
+	if !i.settled || i.spent || i.readers > 0 || i.group.unopened > 0 {
+		return
 	}
+	// A target is read after the run. One that lacks payloads is restored then.
+	if !i.group.step.target {
+		i.releaseHolds()
+	} else if i.lacks {
+		return
+	}
+	i.spent = true
+	i.letGoOfInputs()
 }
 
 // hurry puts first the work that a group still waits for. A depth-first walk

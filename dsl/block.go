@@ -26,6 +26,9 @@ func (w *Workflow) allowOnly(block *hclsyntax.Block, blockTypes []string, args .
 		remedy := suggestArgument(attr.Name, args)
 		if slices.Contains(blockTypes, attr.Name) {
 			remedy = fmt.Sprintf("It is a block: write %s { } without the equals sign.", attr.Name)
+			if attr.Name == "output" {
+				remedy = `It is a block: write output "my_name" { }.`
+			}
 		}
 		w.errorf(attr.NameRange, fmt.Sprintf("%s has no argument %q", block.Type, attr.Name), remedy)
 	}

@@ -44,7 +44,7 @@ func (b *nodeBlock) prepareBody(block *hclsyntax.Block, schema *engine.Schema, p
 		}
 	}
 	if prefix == "" {
-		blockTypes = append(blockTypes, "resources")
+		blockTypes = append(blockTypes, "resources", "output")
 	}
 	body := preparedBody{blockType: block.Type}
 	misspelt := !b.module.w.allowOnly(block, blockTypes, slices.Concat(args, meta)...)

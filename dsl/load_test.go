@@ -24,14 +24,17 @@ type step struct {
 	} `block:"inner"`
 }
 
+func stepKind() *engine.Kind {
+	return engine.NewKind(engine.Spec{Name: "step"}, func(*step, context.Context, *engine.Env) (*thing, error) { return nil, io.EOF })
+}
+
 // check loads and expands a workflow, and returns what a user would read.
 func check(t *testing.T, text string, vars ...string) string {
 	path := filepath.Join(t.TempDir(), "main.hcl")
 	if err := os.WriteFile(path, []byte(text), 0o666); err != nil {
 		t.Fatal(err)
 	}
-	kind := engine.NewKind(engine.Spec{Name: "step"}, func(*step, context.Context, *engine.Env) (*thing, error) { return nil, io.EOF })
-	workflow, diags := Load(path, Options{Kinds: []*engine.Kind{kind}, Vars: vars, Version: "1.0.0"})
+	workflow, diags := Load(path, Options{Kinds: []*engine.Kind{stepKind()}, Vars: vars, Version: "1.0.0"})
 	graph, _, more := workflow.Select(nil)
 	_, problems := engine.Expand(t.Context(), graph)
 	var out strings.Builder

@@ -131,6 +131,7 @@ func (m *module) declare(block *hclsyntax.Block) {
 		}
 	default:
 		m.declareNode(block)
+		m.declareOutputsWithin(block)
 	}
 }
 

@@ -59,16 +59,6 @@ type Variable struct {
 	Value             any
 }
 
-// Output is a result that is written to files.
-type Output struct {
-	Name, Description string
-	// Format is empty for the usual format of the value's type.
-	Format string
-	From   engine.Source
-
-	formatRange hcl.Range
-}
-
 // Load reads a workflow file or folder. The workflow is never nil, so that it
 // can print the diagnostics.
 func Load(path string, opts Options) (*Workflow, hcl.Diagnostics) {
@@ -184,34 +174,6 @@ func (w *Workflow) unconditionalNodes() []*engine.Node {
 	}
 	optional := chosen.Needed()
 	return slices.DeleteFunc(w.allNodes(), func(node *engine.Node) bool { return slices.Contains(optional, node) })
-}
-
-func (w *Workflow) collectOutputs(root *module) {
-	seen := map[string]string{}
-	for _, name := range root.outputOrder {
-		block := root.outputs[name]
-		// Outputs name files, and some file systems ignore case.
-		if other, clash := seen[strings.ToLower(name)]; clash {
-			w.errorf(block.DefRange(), fmt.Sprintf("the outputs %q and %q differ only in case", other, name), "Rename one.")
-		} else if strings.EqualFold(name, "run") {
-			w.errorf(block.DefRange(), `an output cannot be called "run"`, "That name is taken by run.json; choose another.")
-		}
-		seen[strings.ToLower(name)] = name
-		value, diags := root.output(name)
-		if w.diags = append(w.diags, diags...); !value.IsKnown() || value.IsNull() {
-			continue
-		}
-		from, ok := sourceOf(value)
-		if !ok {
-			w.errorf(block.Body.Attributes["value"].Expr.Range(), "the value of an output must be a node", "Write value = KIND.name, or null to leave the output out.")
-			continue
-		}
-		output := Output{Name: name, From: from, Description: root.text(block.Body, "description"), Format: strings.ToLower(root.text(block.Body, "format"))}
-		if output.formatRange = block.DefRange(); output.Format != "" {
-			output.formatRange = block.Body.Attributes["format"].Expr.Range()
-		}
-		w.Outputs = append(w.Outputs, output)
-	}
 }
 
 // breakCycles reports each cycle and cuts it, so that checking can go on.

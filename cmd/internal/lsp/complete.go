@@ -40,6 +40,7 @@ var metaHelp = map[string]string{
 	"skip": "Passes the input on unchanged where this is true.", "store": "Whether large results stay in the cache.",
 	"allow_leakage": "A reason to accept a leak here; the scores below are marked leaky.", "over": "Dimensions to gather.",
 	"allow_missing": "Go on without members that have failed.", "resources": "A block with what each instance needs on a cluster.",
+	"output": `Writes this node's result to files, as in output "accuracy" { }.`,
 }
 
 func (c *cursor) complete() any {
@@ -144,7 +145,7 @@ func (c *cursor) names() (offers []offer) {
 		offers = append(offers, offer{option.Name, "block", option.Doc, protocol.CompletionItemKindStruct})
 	}
 	if len(c.blocks) == 1 {
-		for _, name := range append(dsl.MetaArguments(c.kind(innermost)), "resources") {
+		for _, name := range append(dsl.MetaArguments(c.kind(innermost)), "resources", "output") {
 			offers = append(offers, offer{name, "part of the language", metaHelp[name], protocol.CompletionItemKindKeyword})
 		}
 	}

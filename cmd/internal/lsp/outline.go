@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/hashicorp/hcl/v2"
@@ -16,6 +17,7 @@ import (
 
 var (
 	blockHeader  = regexp.MustCompile(`(?m)^[ \t]*(?:([\pL_][\pL\pN_-]*)[ \t]+"([^"\n]*)"|(locals|workflow))[ \t]*\{`)
+	innerOutput  = regexp.MustCompile(`^[ \t]+output[ \t]`) // the one named block that may stand in another
 	argumentLine = regexp.MustCompile(`(?m)(?:^|\{)[ \t]*([\pL_][\pL\pN_-]*)[ \t]*=[^=].*`)
 	moduleSource = regexp.MustCompile(`\bsource\s*=\s*"([^"\n]*)"`)
 )
@@ -37,8 +39,11 @@ func declarationsOf(opts dsl.Options, workflow string) (all []declaration) {
 		headers := blockHeader.FindAllStringSubmatchIndex(text, -1)
 		for i, at := range headers {
 			body := text[at[0]:]
-			if i+1 < len(headers) {
-				body = text[at[0]:headers[i+1][0]]
+			for _, next := range headers[i+1:] {
+				if innerOutput.MatchString(body) || !innerOutput.MatchString(text[next[0]:]) {
+					body = text[at[0]:next[0]]
+					break
+				}
 			}
 			if at[2] >= 0 {
 				root := cmp.Or(map[string]string{"variable": "var"}[text[at[2]:at[3]]], text[at[2]:at[3]])
@@ -82,8 +87,11 @@ type place struct {
 
 // placeAfter starts at the last named block, so that a fault in an earlier one does not matter.
 func placeAfter(text string) (p place) {
-	if headers := blockHeader.FindAllStringIndex(text, -1); len(headers) > 0 {
-		text = text[headers[len(headers)-1][0]:]
+	for _, header := range slices.Backward(blockHeader.FindAllStringIndex(text, -1)) {
+		if !innerOutput.MatchString(text[header[0]:]) {
+			text = text[header[0]:]
+			break
+		}
 	}
 	tokens, _ := hclsyntax.LexConfig([]byte(text), "", hcl.InitialPos) // the diagnostics tell of bad ones
 	var words []string                                                 // of the statement so far

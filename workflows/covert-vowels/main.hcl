@@ -171,6 +171,7 @@ train "classifier" {
 evaluate "accuracy" {
   input = train.classifier.predictions
   over  = local.folds
+  output "accuracy" { description = "Three-class accuracy of each subject in each condition." }
 }
 
 relabel "pairs" {
@@ -188,4 +189,5 @@ train "pairs" {
 evaluate "pairs" {
   input = train.pairs.predictions
   over  = local.folds
+  output "two_classes" { description = "Accuracy for each pair of tasks." }
 }

@@ -1,8 +1,6 @@
 # Your recordings, anatomy and t-maps, if var.data is set.
 
-locals {
-  recorded = { raw = montage.placed, cortex = cortex.common, head = forward.head, t_maps = cortex_map.t, contrasts = ["contrast"] }
-}
+locals { recorded = { raw = montage.placed, cortex = cortex.common, head = forward.head, t_maps = cortex_map.t, contrasts = ["contrast"] } }
 
 load "raw" { path = "${var.data}/${var.recordings}" }
 

@@ -17,6 +17,7 @@ plot "settings" {
   color  = "gamma0"
   guides = [1 / 3]
   rename = { mean = "Validation accuracy", m0 = "m0", gamma0 = "gamma0" }
+  output "settings" { description = "Validation accuracy for each m0 and gamma0 at p = 0.01 (Figure 3)." }
 }
 
 select "settings" {
@@ -28,13 +29,22 @@ select "settings" {
 evaluate "thresholds" {
   input = select.settings
   over  = local.folds
+  output "thresholds" { description = "Accuracy at each threshold of the own priors (Table 1)." }
+}
+
+output "choices" {
+  value       = select.bestcond.choice
+  description = "What was chosen for Bestcond in each fold (Table 1)."
+}
+
+output "areas" {
+  value       = prior.own.summary
+  description = "The number of vertices in each own prior (Table 1)."
 }
 
 # Figure 4: the conditions against chance, the sensors and each other.
 
-locals {
-  names = { bestcond = "Bestcond", unc001 = "Unc001", group = "Group", loo_group = "LOOgroup", rand_loo_group = "Shuffled", eeg = "Sensors" }
-}
+locals { names = { bestcond = "Bestcond", unc001 = "Unc001", group = "Group", loo_group = "LOOgroup", rand_loo_group = "Shuffled", eeg = "Sensors" } }
 
 permutation_test "chance" {
   input       = evaluate.accuracy
@@ -44,6 +54,7 @@ permutation_test "chance" {
   expected    = 1 / 3
   alternative = "greater"
   correction  = "none"
+  output "above_chance" { description = "Each condition against chance, across subjects." }
 }
 
 permutation_test "sensors" {
@@ -54,6 +65,7 @@ permutation_test "sensors" {
   against    = "eeg"
   subject    = "subject"
   correction = "none"
+  output "against_sensors" { description = "Each condition against the sensors, paired by subject." }
 }
 
 permutation_test "priors" {
@@ -64,6 +76,7 @@ permutation_test "priors" {
   compare    = "condition"
   subject    = "subject"
   correction = "none"
+  output "between_priors" { description = "Each pair of priors, paired by subject." }
 }
 
 plot "comparison" {
@@ -75,6 +88,7 @@ plot "comparison" {
   subject = "subject"
   guides  = [1 / 3]
   rename  = local.names
+  output "comparison" { description = "Sensors against currents (the paper's Figure 4A)." }
 }
 
 plot "confusion" {
@@ -84,6 +98,7 @@ plot "confusion" {
   type   = "confusion"
   panel  = "condition"
   rename = local.names
+  output "confusion" { description = "Which tasks are mistaken for which (Figure 4B)." }
 }
 
 anova "confusion" {
@@ -93,4 +108,10 @@ anova "confusion" {
   by     = ["label"]
   value  = "share"
   within = ["predicted"]
+  output "confusion_anova" { description = "For each task, whether its three predictions are equally common (Figure 4B)." }
+}
+
+output "confusion_post_hoc" {
+  value       = anova.confusion.pairs
+  description = "Paired t-tests between those predictions, with Holm's correction."
 }

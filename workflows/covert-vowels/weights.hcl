@@ -4,12 +4,14 @@ weights "sensors" {
   input = train.classifier
   where = each.condition == "eeg"
   over  = concat(["condition"], local.folds)
+  output "sensor_weights" { description = "Each subject's weights by sensor, and how often each was selected (Figure 5)." }
 }
 
 weights "vertices" {
   input = train.classifier
   where = each.condition == "bestcond"
   over  = concat(["condition"], local.folds)
+  output "vertex_weights" { description = "The same by vertex (Figure 6)." }
 }
 
 weights "regions" {
@@ -17,6 +19,7 @@ weights "regions" {
   where  = each.condition == "bestcond"
   cortex = local.source.cortex
   over   = concat(["condition"], local.folds)
+  output "region_weights" { description = "The same by region." }
 }
 
 anova "sensors" {
@@ -24,6 +27,12 @@ anova "sensors" {
   over   = ["subject"]
   value  = "weight"
   within = ["channel", "label"]
+  output "sensor_anova" { description = "The effects of sensor and task on the weights." }
+}
+
+output "sensor_post_hoc" {
+  value       = anova.sensors.pairs
+  description = "Paired t-tests between the sensors' weights, and between the tasks', with Holm's correction (Figure 7)."
 }
 
 anova "regions" {
@@ -31,6 +40,12 @@ anova "regions" {
   over   = ["subject"]
   value  = "weight"
   within = ["region", "label"]
+  output "region_anova" { description = "The effects of region and task on the weights." }
+}
+
+output "region_post_hoc" {
+  value       = anova.regions.pairs
+  description = "The same for regions."
 }
 
 plot "sensor_weights" {
@@ -40,6 +55,7 @@ plot "sensor_weights" {
   value = "weight"
   panel = "label"
   order = ["a", "i"]
+  output "sensor_map" { description = "Mean normalised weights of the sensors (Figures 5 and 7)." }
 }
 
 plot "region_weights" {
@@ -50,6 +66,7 @@ plot "region_weights" {
   value  = "weight"
   panel  = "label"
   order  = ["a", "i"]
+  output "region_map" { description = "Mean normalised weights of the regions, from Bestcond (Figure 7)." }
 }
 
 # Seeds need one prior for each subject: the setting with the best validation score over all folds.
@@ -115,6 +132,7 @@ plot "courses" {
   order  = ["a", "i"]
   shared = false
   title  = "Subject ${each.subject}"
+  output "courses" { description = "Each task's mean at the sensors and vertices with the largest weights (Figures 5 and 6). These trials chose them, so differences are overstated." }
 }
 
 # Figures 8 and 9: correlations during the imagery.
@@ -139,6 +157,7 @@ plot "sensor_correlation" {
   panel  = "label"
   order  = ["a", "i"]
   limits = [-1, 1]
+  output "sensor_correlation" { description = "Correlation of the sensors, averaged over subjects (Figure 8)." }
 }
 
 plot "vertex_correlation" {
@@ -150,6 +169,7 @@ plot "vertex_correlation" {
   order  = ["a", "i"]
   limits = [-1, 1]
   title  = "Subject ${each.subject}"
+  output "vertex_correlation" { description = "Correlation of each subject's currents (Figure 9, left)." }
 }
 
 plot "connections" {
@@ -163,4 +183,5 @@ plot "connections" {
   panel  = "label"
   order  = ["a", "i"]
   title  = "Subject ${each.subject}"
+  output "connections" { description = "The vertex weights under each subject's best prior, and the edges with |r| > 0.6 from the largest (Figure 9, right)." }
 }

@@ -42,20 +42,13 @@ simulate "drift" {
   }
 }
 
-filter "drift" {
-  input = simulate.drift
-  low   = 1
-  high  = 50
+module "drift" {
+  source  = "./clean"
+  input   = simulate.drift
+  classes = var.classes
 }
 
-epoch "drift" {
-  input  = filter.drift
-  events = var.classes
-  from   = 0
-  to     = 0.5
-}
-
-reference "drift" { input = epoch.drift }
+reference "drift" { input = module.drift.trials }
 
 standardize "drift" {
   input = reference.drift

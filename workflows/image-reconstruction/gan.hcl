@@ -1,9 +1,7 @@
 # The Visual and Mix GANs learn from seen trials, on the features of those two models.
 # The README gives the reason for each departure from the paper's recipe.
 
-locals {
-  stable = var.gan_recipe == "stable"
-}
+locals { stable = var.gan_recipe == "stable" }
 
 gan "images" {
   input         = predict.features.activations

@@ -79,9 +79,5 @@ train "resnet_judge" {
 evaluate "judge" {
   input = local.pretrained ? train.resnet_judge.predictions : module.judge.predictions
   over  = ["judge"]
-}
-
-output "judge" {
-  value       = evaluate.judge
-  description = "How well the classifier that scores reconstructions does on real images that it has not seen."
+  output "judge" { description = "How well the classifier that scores reconstructions does on real images that it has not seen." }
 }

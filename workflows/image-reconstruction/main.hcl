@@ -19,9 +19,7 @@ module "clean" {
   eye_channels = var.eye_channels
 }
 
-reference "average" {
-  input = local.source.continuous ? module.clean.trials : load.cleaned
-}
+reference "average" { input = local.source.continuous ? module.clean.trials : load.cleaned }
 
 standardize "z" {
   input = reference.average
@@ -137,4 +135,5 @@ predict "judged" {
 evaluate "reconstruction" {
   input = predict.judged
   over  = ["scope", "seed", "fold", "judge"]
+  output "reconstruction" { description = "How often an image generated from a held-out trial is assigned to that trial's class." }
 }

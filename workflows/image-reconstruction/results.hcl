@@ -9,6 +9,7 @@ merge "accuracy" {
     drift_new_subject = module.drift_new_subject.scores
   }
   dimension = "protocol"
+  output "accuracy" { description = "Scores of every model on held-out seen and imagined trials. Scope is the subject whose imagery it learned from." }
 }
 
 summarize "accuracy" {
@@ -16,6 +17,7 @@ summarize "accuracy" {
   value = "accuracy"
   over  = ["seed"]
   by    = ["task"]
+  output "mean_accuracy" { description = "The same over seeds (the paper's Table 3)." }
 }
 
 plot "accuracy" {
@@ -33,6 +35,7 @@ plot "accuracy" {
     paper       = "paper", new_subject = "new subject",
     drift_paper = "drift, paper", drift_new_subject = "drift, new subject",
   }
+  output "accuracy_figure" { description = "The paper's split beside leaving one subject out, and both on simulated drift that carries no response." }
 }
 
 plot "curves" {
@@ -44,6 +47,7 @@ plot "curves" {
   color = "model"
   panel = "role"
   title = "Cross-entropy while training on the paper's split"
+  output "curves" { description = "The loss while training, also on each task's validation trials (the paper's Figure 2, below)." }
 }
 
 plot "accuracy_curves" {
@@ -55,31 +59,7 @@ plot "accuracy_curves" {
   color = "model"
   panel = "role"
   title = "Accuracy while training on the paper's split"
-}
-
-output "accuracy" {
-  value       = merge.accuracy
-  description = "Scores of every model on held-out seen and imagined trials. Scope is the subject whose imagery it learned from."
-}
-
-output "mean_accuracy" {
-  value       = summarize.accuracy
-  description = "The same over seeds (the paper's Table 3)."
-}
-
-output "accuracy_figure" {
-  value       = plot.accuracy
-  description = "The paper's split beside leaving one subject out, and both on simulated drift that carries no response."
-}
-
-output "curves" {
-  value       = plot.curves
-  description = "The loss while training, also on each task's validation trials (the paper's Figure 2, below)."
-}
-
-output "accuracy_curves" {
-  value       = plot.accuracy_curves
-  description = "The same for accuracy (Figure 2, above)."
+  output "accuracy_curves" { description = "The same for accuracy (Figure 2, above)." }
 }
 
 output "layers" {
@@ -88,6 +68,16 @@ output "layers" {
 }
 
 # Attention
+
+output "attention_accuracy" {
+  value       = module.attending.scores
+  description = "Scores of the models with attention. The maps of one near chance show its first, random weights."
+}
+
+output "filters" {
+  value       = attention.maps.filters
+  description = "The band, rank and attention value of each spatial filter (Table 4)."
+}
 
 locals {
   # Electrodes without names or positions get bars instead of a scalp map.
@@ -102,6 +92,7 @@ plot "filters" {
   y     = ["low", "center", "high"]
   panel = ["model", "task"]
   title = "Band of each spatial filter (Hz), the most attended first"
+  output "attention_filters" { description = "The bands in order of attention (the paper's Figure 3)." }
 }
 
 plot "channels" {
@@ -111,6 +102,7 @@ plot "channels" {
   x     = local.map.x
   panel = ["model", "task"]
   title = "Spatial filters, weighted by attention"
+  output "attention_channels" { description = "Algorithm 1 (Figure 4A)." }
 }
 
 plot "spectrum" {
@@ -120,6 +112,7 @@ plot "spectrum" {
   color = "model"
   panel = "task"
   title = "Sinc filters, weighted by attention"
+  output "attention_spectrum" { description = "Algorithm 2 (Figure 4B)." }
 }
 
 plot "difference" {
@@ -129,6 +122,7 @@ plot "difference" {
   x     = local.map.x
   panel = "task"
   title = "Mix less the model of one task"
+  output "attention_difference" { description = "What training on both tasks changes (Figure 5)." }
 }
 
 plot "bands" {
@@ -139,51 +133,10 @@ plot "bands" {
   panel   = ["model", "task", "band"]
   per_row = length(var.bands)
   title   = "Spatial filters in each block of frequency"
-}
-
-output "attention_accuracy" {
-  value       = module.attending.scores
-  description = "Scores of the models with attention. The maps of one near chance show its first, random weights."
-}
-
-output "filters" {
-  value       = attention.maps.filters
-  description = "The band, rank and attention value of each spatial filter (Table 4)."
-}
-
-output "attention_filters" {
-  value       = plot.filters
-  description = "The bands in order of attention (the paper's Figure 3)."
-}
-
-output "attention_channels" {
-  value       = plot.channels
-  description = "Algorithm 1 (Figure 4A)."
-}
-
-output "attention_spectrum" {
-  value       = plot.spectrum
-  description = "Algorithm 2 (Figure 4B)."
-}
-
-output "attention_difference" {
-  value       = plot.difference
-  description = "What training on both tasks changes (Figure 5)."
-}
-
-output "attention_bands" {
-  value       = plot.bands
-  description = "A map for each block of frequency (Figure 6)."
+  output "attention_bands" { description = "A map for each block of frequency (Figure 6)." }
 }
 
 # Reconstruction
-
-generate "trained" {
-  input = predict.features.activations
-  model = gan.images
-  role  = "train"
-  only  = { task = "visual" }
-}
 
 plot "classes" {
   input  = evaluate.reconstruction.classes
@@ -196,32 +149,19 @@ plot "classes" {
   panel  = "task"
   limits = [0, 1]
   title  = "Share of generated images that are recognised"
-}
-
-plot "losses" {
-  input = gan.images.history
-  over  = ["model", "scope", "seed", "fold"]
-  type  = "line"
-  x     = "epoch"
-  y     = "loss"
-  color = "network"
-  panel = ["model", "head"]
-  title = "Losses of the GANs"
-}
-
-output "reconstruction" {
-  value       = evaluate.reconstruction
-  description = "How often an image generated from a held-out trial is assigned to that trial's class."
-}
-
-output "reconstruction_classes" {
-  value       = plot.classes
-  description = "The same for each class (the paper's Figures 7D, 8D, 9C and 9D)."
+  output "reconstruction_classes" { description = "How often a generated image is assigned to its trial's class, for each class (the paper's Figures 7D, 8D, 9C and 9D)." }
 }
 
 output "samples" {
   value       = generate.held_out.grid
   description = "Images generated from held-out seen and imagined trials (Figures 7B, 8B, 9A and 9B)."
+}
+
+generate "trained" {
+  input = predict.features.activations
+  model = gan.images
+  role  = "train"
+  only  = { task = "visual" }
 }
 
 output "train_samples" {
@@ -234,9 +174,16 @@ output "gan_layers" {
   description = "The shapes and parameters of the generator (Table 2) and the discriminator."
 }
 
-output "gan_losses" {
-  value       = plot.losses
-  description = "Training curves of the GANs."
+plot "losses" {
+  input = gan.images.history
+  over  = ["model", "scope", "seed", "fold"]
+  type  = "line"
+  x     = "epoch"
+  y     = "loss"
+  color = "network"
+  panel = ["model", "head"]
+  title = "Losses of the GANs"
+  output "gan_losses" { description = "Training curves of the GANs." }
 }
 
 output "gan_variety" {

@@ -35,9 +35,7 @@ variable "stimuli" {
   description = "Images of each class that the simulated subjects see."
 }
 
-locals {
-  simulated = { raw = simulate.raw, continuous = true, pooled = ["subject", "run"], images = var.images, image_list = var.image_list }
-}
+locals { simulated = { raw = simulate.raw, continuous = true, pooled = ["subject", "run"], images = var.images, image_list = var.image_list } }
 
 simulate "raw" {
   subjects = var.subjects

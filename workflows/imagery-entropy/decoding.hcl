@@ -65,6 +65,7 @@ module "subjects" {
 merge "scores" {
   inputs    = { paper = module.paper.scores, new_session = module.sessions.scores, new_subject = module.subjects.scores }
   dimension = "split"
+  output "accuracy" { description = "Each subject's scores for the three inputs, under the paper's split, on a new session and on a new subject." }
 }
 
 t_test "inputs" {
@@ -73,6 +74,7 @@ t_test "inputs" {
   value   = "accuracy"
   compare = "input"
   subject = "subject"
+  output "t_tests" { description = "Paired t-tests between the inputs." }
 }
 
 wilcoxon "inputs" {
@@ -81,4 +83,5 @@ wilcoxon "inputs" {
   value   = "accuracy"
   compare = "input"
   subject = "subject"
+  output "wilcoxon" { description = "Signed-rank tests between the inputs." }
 }

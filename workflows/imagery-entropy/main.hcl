@@ -4,9 +4,8 @@ workflow {
   strict      = true
 }
 
-locals {
-  source = var.data == null ? local.simulated : local.recorded # simulation.hcl or recordings.hcl
-}
+# From simulation.hcl, or from recordings.hcl.
+locals { source = var.data == null ? { raw = simulate.raw, head = forward.template } : { raw = load.raw, head = forward.subjects } }
 
 # Cleaning: bad stretches, mains, heartbeats and blinks.
 

@@ -1,9 +1,6 @@
 # Your recordings and anatomy, if var.data is set. Each run is one session with all tasks.
 
-locals {
-  recorded = { raw = load.raw, head = forward.subjects }
-  is_kit   = lower(var.extension) != "fif"
-}
+locals { is_kit = lower(var.extension) != "fif" }
 
 load "raw" {
   path = "${var.data}/{subject}/run-{run}.${var.extension}"

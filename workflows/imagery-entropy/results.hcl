@@ -10,6 +10,7 @@ plot "accuracy" {
   order   = ["raw", "power", "expmse"]
   guides  = [1 / length(each.classes)]
   rename  = { raw = "Raw", power = "Band power", expmse = "expMSE", paper = "The paper's split (leaky)", new_session = "New session", new_subject = "New subject" }
+  output "accuracy_figures" { description = "The accuracies, joined by subject (panels A of the paper's Figures 3 to 6)." }
 }
 
 merge "sensitivity" {
@@ -24,16 +25,19 @@ plot "sensitivity" {
   y      = "channel"
   panel  = "label"
   rename = { channel = "Region", feature = each.input == "power" ? "IMF" : "IMF, component and scale" }
+  output "sensitivity_maps" { description = "How each region's expMSE or band power raises a class's score, averaged over subjects (panels B of Figures 3 to 6)." }
 }
 
 rows "expmse" {
   input = merge.sensitivity
   where = each.input == "expmse"
+  output "sensitivity" { description = "The maps of expMSE, by region, band (imf), component and scale." }
 }
 
 rows "power" {
   input = merge.sensitivity
   where = each.input == "power"
+  output "power_sensitivity" { description = "The maps of band power, by region and band (imf)." }
 }
 
 plot "modes" {
@@ -43,6 +47,7 @@ plot "modes" {
   channels = [var.regions == null ? "precentral-lh" : var.regions[0]]
   to       = 2
   title    = "IMF ${each.imf}"
+  output "modes" { description = "Two seconds of each IMF of one region (Figure 1, left)." }
 }
 
 psd "modes" {
@@ -59,51 +64,7 @@ plot "spectra" {
   color = "imf"
   error = "none"
   log   = true
-}
-
-output "accuracy" {
-  value       = merge.scores
-  description = "Each subject's scores for the three inputs, under the paper's split, on a new session and on a new subject."
-}
-
-output "accuracy_figures" {
-  value       = plot.accuracy
-  description = "The accuracies, joined by subject (panels A of the paper's Figures 3 to 6)."
-}
-
-output "t_tests" {
-  value       = t_test.inputs
-  description = "Paired t-tests between the inputs."
-}
-
-output "wilcoxon" {
-  value       = wilcoxon.inputs
-  description = "Signed-rank tests between the inputs."
-}
-
-output "sensitivity_maps" {
-  value       = plot.sensitivity
-  description = "How each region's expMSE or band power raises a class's score, averaged over subjects (panels B of Figures 3 to 6)."
-}
-
-output "sensitivity" {
-  value       = rows.expmse
-  description = "The maps of expMSE, by region, band (imf), component and scale."
-}
-
-output "power_sensitivity" {
-  value       = rows.power
-  description = "The maps of band power, by region and band (imf)."
-}
-
-output "modes" {
-  value       = plot.modes
-  description = "Two seconds of each IMF of one region (Figure 1, left)."
-}
-
-output "spectra" {
-  value       = plot.spectra
-  description = "The spectra of the IMFs, averaged over regions (Figure 1, right)."
+  output "spectra" { description = "The spectra of the IMFs, averaged over regions (Figure 1, right)." }
 }
 
 output "correlations" {

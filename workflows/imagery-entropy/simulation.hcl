@@ -41,10 +41,6 @@ variable "simulation" {
   description = "The simulated sensors, their rate in Hz, the seconds from task to task, and the events of tasks that are not analysed."
 }
 
-locals {
-  simulated = { raw = simulate.raw, head = forward.template }
-}
-
 cortex "template" { vertices = var.vertices }
 
 forward "template" {

@@ -3,11 +3,7 @@
 variable "trials" { type = node }
 variable "prior" { type = node }
 variable "settings" { description = "The lead field head, and the study's estimate, bin and rounds." }
-
-variable "sweep" {
-  default     = null
-  description = "Lists of m0 and gamma0 to try. Without it they are 10 and 1."
-}
+variable "sweep" { default = null } # lists of m0 and gamma0 to try; without it they are 10 and 1
 
 inverse "bayes" {
   input   = var.trials

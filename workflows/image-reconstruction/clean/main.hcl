@@ -2,8 +2,8 @@
 
 variable "input" { type = node }
 variable "classes" { type = list(string) }
-variable "peak_to_peak" { type = number }
-variable "eye_channels" { type = list(string) }
+variable "peak_to_peak" { default = null } # null rejects no trial
+variable "eye_channels" { default = null } # null runs no ICA
 
 pick "eeg" {
   input = var.input
@@ -11,9 +11,7 @@ pick "eeg" {
 }
 
 # Stretches that the recording annotates as bad.
-reject "annotated" {
-  input = pick.eeg
-}
+reject "annotated" { input = pick.eeg }
 
 filter "band" {
   input = reject.annotated
@@ -31,11 +29,13 @@ epoch "trials" {
 reject "movement" {
   input        = epoch.trials
   peak_to_peak = var.peak_to_peak
+  skip         = var.peak_to_peak == null
 }
 
 ica "eyes" {
   input     = reject.movement
   drop_like = var.eye_channels
+  skip      = var.eye_channels == null
 }
 
 resample "slow" {

@@ -17,9 +17,7 @@ crop "crops" {
   step   = each.input == "raw" ? var.network.raw_step : null
 }
 
-locals {
-  kernels = { expmse = [5, 5], power = [5, 2], raw = [5, 10] }
-}
+locals { kernels = { expmse = [5, 5], power = [5, 2], raw = [5, 10] } }
 
 train "cnn" {
   input = crop.crops

@@ -12,9 +12,7 @@ variable "raw_rate" { type = number }
 variable "drop_trials" { default = [] }
 
 # The scales double from 2 in the first band, from 4 in the second, and so on.
-locals {
-  scales_of = { for i, imf in var.bands : tostring(imf) => [for k in range(var.scales) : pow(2, 1 + i + k)] }
-}
+locals { scales_of = { for i, imf in var.bands : tostring(imf) => [for k in range(var.scales) : pow(2, 1 + i + k)] } }
 
 eemd "modes" {
   input     = var.signal
@@ -25,9 +23,9 @@ eemd "modes" {
 }
 
 hilbert "components" {
-  input     = eemd.modes
-  where     = contains(keys(local.scales_of), each.imf)
-  sweep     = { component = ["amplitude", "cosine"] }
+  input   = eemd.modes
+  where   = contains(keys(local.scales_of), each.imf)
+  sweep   = { component = ["amplitude", "cosine"] }
   measure = each.component
 }
 
@@ -61,8 +59,8 @@ combine "expmse" {
 }
 
 hilbert "power" {
-  input     = eemd.modes
-  where     = contains(keys(local.scales_of), each.imf)
+  input   = eemd.modes
+  where   = contains(keys(local.scales_of), each.imf)
   measure = "power"
 }
 

@@ -62,8 +62,9 @@ func (p site) radiate(s *scene, index int, wave func() []float64) error {
 // add adds a wave to the first channels, with a weight for each.
 func (s *scene) add(weights, wave []float64) error {
 	return s.env.Parallel(len(weights), func(_, channel int) error {
+		row, weight := s.Data[channel][:len(wave)], weights[channel]
 		for t, value := range wave {
-			s.Data[channel][t] += float32(weights[channel] * value)
+			row[t] += float32(weight * value)
 		}
 		return nil
 	})

@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/bits"
 	"math/rand/v2"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -38,7 +39,6 @@ func (l Timeline) Band(low, high float64) Spectrum {
 // Spectrum makes Gaussian noise of unit variance with a given shape.
 type Spectrum struct {
 	length int
-	plan   *dsp.FFT
 	gains  []float64 // for a transform whose size is a power of two
 }
 
@@ -51,18 +51,37 @@ func newSpectrum(length int, rate float64, amplitudeAt func(frequency float64) f
 	if norm := floats.Norm(gains, 2); norm > 0 {
 		floats.Scale(1/(2*norm), gains)
 	}
-	return Spectrum{length, dsp.NewFFT(size), gains}
+	return Spectrum{length, gains}
+}
+
+// transform is a plan with room for its values.
+type transform struct {
+	plan   *dsp.FFT
+	values []complex128
+}
+
+// transforms are kept between series, since planning one costs more than running it.
+var transforms sync.Pool
+
+func clearedTransform(size int) *transform {
+	if kept, ok := transforms.Get().(*transform); ok && len(kept.values) == size {
+		clear(kept.values)
+		return kept
+	}
+	return &transform{dsp.NewFFT(size), make([]complex128, size)}
 }
 
 // Noise draws one series.
 func (s Spectrum) Noise(random *rand.Rand) []float64 {
-	coefficients, wave := make([]complex128, 2*(len(s.gains)-1)), make([]float64, s.length)
+	fourier := clearedTransform(2 * (len(s.gains) - 1))
+	defer transforms.Put(fourier)
+	coefficients, wave := fourier.values, make([]float64, s.length)
 	for i, gain := range s.gains {
 		if gain != 0 {
 			coefficients[i] = complex(gain*random.NormFloat64(), -gain*random.NormFloat64())
 		}
 	}
-	s.plan.Forward(coefficients)
+	fourier.plan.Forward(coefficients)
 	for t := range wave {
 		wave[t] = 2 * real(coefficients[t]) // the negative frequencies add the conjugate
 	}

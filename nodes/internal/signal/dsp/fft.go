@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/cmplx"
 	"sync"
+
+	"github.com/gyrus/gyrus/nodes/internal/numeric/simd"
 )
 
 // FFT is the discrete Fourier transform of one length. It takes O(n log n)
@@ -121,7 +123,7 @@ func scale(z complex128, factor float64) complex128 { return complex(real(z)*fac
 // turn multiplies by -i.
 func turn(z complex128) complex128 { return complex(imag(z), -real(z)) }
 
-var passes = [...]func(dst, src, roots []complex128, stride int){2: pass2, 3: pass3, 4: pass4, 5: pass5}
+var passes = [...]func(dst, src, roots []complex128, stride int){2: pass2, 3: pass3, 4: simd.Radix4Pass, 5: pass5}
 
 func pass2(dst, src, roots []complex128, stride int) {
 	m := len(src) / 2
@@ -142,18 +144,6 @@ func pass3(dst, src, roots []complex128, stride int) {
 			a, b, c := x[q], x[q+m], x[q+2*m]
 			even, odd := a-scale(b+c, 0.5), scale(turn(b-c), sin)
 			y[q], y[q+stride], y[q+2*stride] = a+b+c, (even+odd)*w1, (even-odd)*w2
-		}
-	}
-}
-
-func pass4(dst, src, roots []complex128, stride int) {
-	m := len(src) / 4
-	for p := 0; p < m; p += stride {
-		w1, w2, w3, x, y := roots[p], roots[2*p], roots[3*p], src[p:], dst[4*p:]
-		for q := range stride {
-			a, b, c, d := x[q], x[q+m], x[q+2*m], x[q+3*m]
-			a, c, b, d = a+c, a-c, b+d, turn(b-d)
-			y[q], y[q+stride], y[q+2*stride], y[q+3*stride] = a+b, (c+d)*w1, (a-b)*w2, (c-d)*w3
 		}
 	}
 }

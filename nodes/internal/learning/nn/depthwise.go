@@ -55,13 +55,19 @@ func sumSheets(dst []float32, a, b sheet, rows, cols int) {
 }
 
 // depthwise correlates each map with its own kernel, at a stride of 1. The
-// weights are kernel rows x columns x maps. Taps that would fall on padding are
-// left out of the sums.
+// weights are kernel rows x columns x maps. A single row is padded, so that
+// neighbouring sums run side by side; otherwise taps that would fall on padding are left out.
 func (g *graph) depthwise(x, weights value, w window) value {
 	in, out, taps := x.Shape, w.output(x.Shape, x.Maps), Shape{w.kernel[0], w.kernel[1], x.Maps}
 	cost := out.Size() * taps.Rows * taps.Cols / 8
-	// correlate sets dst(i) to the sum over j of image(i+j-before) other(j).
-	correlate := func(dst []float32, shape Shape, image, other []float32, otherShape Shape) {
+	oneRow := in.Rows == 1 && taps.Rows == 1
+	// correlate adds to dst(i) the sum over j of image(i+j-before) other(j).
+	correlate := func(worker int, dst []float32, shape Shape, image, other []float32, otherShape Shape) {
+		if oneRow {
+			padded := g.padRow(worker, image, in.Maps*w.before[1], in.Maps*(shape.Cols+otherShape.Cols-1))
+			simd.SlideProducts(dst, in.Maps, simd.Strip{Data: padded, Stride: in.Maps}, simd.Strip{Data: other, Stride: in.Maps}, otherShape.Cols)
+			return
+		}
 		for row := range shape.Rows {
 			top := max(0, w.before[0]-row)
 			rows := min(otherShape.Rows, in.Rows+w.before[0]-row) - top
@@ -72,7 +78,13 @@ func (g *graph) depthwise(x, weights value, w window) value {
 			}
 		}
 	}
-	convolve := func(dx, dy, kernel []float32) {
+	convolve := func(worker int, dx, dy, kernel []float32) {
+		if oneRow {
+			last := in.Maps * (taps.Cols - 1)
+			padded := g.padRow(worker, dy, last-in.Maps*w.before[1], last+len(dx))
+			simd.SlideProducts(dx, in.Maps, simd.Strip{Data: padded, At: last, Stride: -in.Maps}, simd.Strip{Data: kernel, Stride: in.Maps}, taps.Cols)
+			return
+		}
 		for row := range in.Rows {
 			top := max(0, row+w.before[0]-out.Rows+1)
 			rows := min(taps.Rows, row+w.before[0]+1) - top
@@ -89,20 +101,20 @@ func (g *graph) depthwise(x, weights value, w window) value {
 		partials = make([]float32, ceilDiv(g.capacity, samplesPerPart)*taps.Size())
 	}
 	return g.apply(out, func(p *pass) {
-		g.eachSample(1+cost, func(_, i int) {
-			correlate(cleared(part(p.out, i, out)), out, part(p.in[0], i, in), p.in[1], taps)
+		g.eachSample(1+cost, func(worker, i int) {
+			correlate(worker, cleared(part(p.out, i, out)), out, part(p.in[0], i, in), p.in[1], taps)
 		})
 	}, func(p *pass) {
 		if p.dIn[0] != nil {
-			g.eachSample(1+cost, func(_, i int) { convolve(cleared(part(p.dIn[0], i, in)), part(p.dOut, i, out), p.in[1]) })
+			g.eachSample(1+cost, func(worker, i int) { convolve(worker, cleared(part(p.dIn[0], i, in)), part(p.dOut, i, out), p.in[1]) })
 		}
 		if p.dIn[1] == nil {
 			return
 		}
-		g.ranges(g.batch, samplesPerPart, func(_, from, to int) {
+		g.ranges(g.batch, samplesPerPart, func(worker, from, to int) {
 			partial := cleared(part(partials, from/samplesPerPart, taps))
 			for i := from; i < to; i++ {
-				correlate(partial, taps, part(p.in[0], i, in), part(p.dOut, i, out), out)
+				correlate(worker, partial, taps, part(p.in[0], i, in), part(p.dOut, i, out), out)
 			}
 		})
 		clear(p.dIn[1])
@@ -110,6 +122,14 @@ func (g *graph) depthwise(x, weights value, w window) value {
 			simd.Add(p.dIn[1], p.dIn[1], part(partials, i, taps))
 		}
 	}, x, weights)
+}
+
+// padRow copies a row into a worker's scratch space of some length, amid zeros.
+func (g *graph) padRow(worker int, row []float32, before, length int) []float32 {
+	padded := g.spare(worker, length)
+	clear(padded[:before])
+	clear(padded[before+copy(padded[before:], row):])
+	return padded
 }
 
 // part returns one sample of a batch.

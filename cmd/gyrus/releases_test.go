@@ -123,7 +123,9 @@ func interfaceOf(t *testing.T, study fs.FS) (names []string) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		names = append(names, regexp.MustCompile(`(?m)^(variable|output) "\w+"`).FindAllString(string(text), -1)...)
+		for _, header := range regexp.MustCompile(`(?m)^ *((variable|output) "\w+")`).FindAllStringSubmatch(string(text), -1) {
+			names = append(names, header[1])
+		}
 	}
 	return names
 }

@@ -137,7 +137,7 @@ func (g *ceiling) makeRoom(c *Cache, size int64, worth float64) (fits bool, err 
 		}
 		c.forgetMapping(c.payloadPath(file.Hash))
 		_ = os.Remove(c.payloadPath(file.Hash)) // one that stays is found by the next survey
-		g.files, g.fileBytes, g.recordBytes = g.files[1:], g.fileBytes-file.Size, g.recordBytes+2*(frameHeader+4)
+		g.files, g.fileBytes, g.recordBytes = g.files[1:], g.fileBytes-file.Size, g.recordBytes+2*frameOverhead
 	}
 	return true, nil
 }

@@ -114,7 +114,7 @@ func writeEEGLAB(t *testing.T, wrapped bool, samplesFile string) string {
 	if variables.Add("EEG", set); !wrapped {
 		variables = set
 	}
-	return write(t, "a.set", rendered(t, func(out io.Writer) error { return matfile.Write(out, variables) }))
+	return writeVariables(t, "a.set", variables)
 }
 
 func TestEEGLABIsFoundFromTheContent(t *testing.T) {

@@ -2,10 +2,13 @@ package source_test
 
 import (
 	"fmt"
+	"io"
 	"path/filepath"
 	"strings"
 	"testing"
 
+	"github.com/gyrus/gyrus/nodes/internal/formats/matfile"
+	"github.com/gyrus/gyrus/nodes/internal/formats/ndarray"
 	"github.com/gyrus/gyrus/nodes/internal/formats/specimen"
 
 	"github.com/gyrus/gyrus/nodes/data"
@@ -63,4 +66,9 @@ func channelsOf(info *data.Info) string {
 		text = append(text, c.Name+":"+c.Type+map[bool]string{true: ":bad"}[c.Bad])
 	}
 	return strings.Join(text, " ")
+}
+
+// writeVariables writes a MATLAB file.
+func writeVariables(t *testing.T, name string, variables *ndarray.Array) string {
+	return write(t, name, rendered(t, func(out io.Writer) error { return matfile.Write(out, variables) }))
 }

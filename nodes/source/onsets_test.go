@@ -1,17 +1,16 @@
 package source_test
 
 import (
-	"bytes"
 	"fmt"
 	"slices"
 	"testing"
 
 	"github.com/gyrus/gyrus/nodes/data"
 	"github.com/gyrus/gyrus/nodes/internal/formats/formattest"
-	"github.com/gyrus/gyrus/nodes/internal/formats/matfile"
 	"github.com/gyrus/gyrus/nodes/internal/formats/ndarray"
 	"github.com/gyrus/gyrus/nodes/internal/formats/specimen"
 	"github.com/gyrus/gyrus/nodes/internal/testkit"
+	"github.com/gyrus/gyrus/nodes/nodetest"
 )
 
 func trueOnsets(e *data.Epochs) (onsets []float64) {
@@ -25,11 +24,7 @@ func trueOnsets(e *data.Epochs) (onsets []float64) {
 
 func onsetsInMAT(t *testing.T, name string, variables *ndarray.Array) string {
 	t.Helper()
-	var file bytes.Buffer
-	if err := matfile.Write(&file, variables); err != nil {
-		t.Fatal(err)
-	}
-	e, _ := load[*data.Epochs](t, write(t, name, file.String()), "")
+	e, _ := load[*data.Epochs](t, writeVariables(t, name, variables), "")
 	return fmt.Sprintf("%.1f", trueOnsets(e))
 }
 
@@ -53,6 +48,36 @@ func TestFieldTripTrialsHaveTheirTrueOnsets(t *testing.T) {
 		trials := formattest.FieldTrip(slices.Repeat([][2]int{{-1, 5}}, len(c.first))...)
 		trials.Add("sampleinfo", ndarray.FromFloat64(bounds, len(c.first), 2))
 		equal(t, what, onsetsInMAT(t, "a.mat", trials), c.want)
+	}
+}
+
+// The file alternates between the classes in each case; only sampleinfo tells how they were recorded.
+func TestStoredOnsetsRevealLeaks(t *testing.T) {
+	const count, length = 60, 5
+	for what, c := range map[string]struct {
+		first   func(trial int) int
+		refusal string
+	}{
+		"interleaved": {func(trial int) int { return 11 + 20*trial }, ""},
+		"in blocks":   {func(trial int) int { return 11 + 20*(trial/2+trial%2*count) }, "constant within each block"},
+		"overlapping": {func(trial int) int { return 11 + 2*trial }, "cut from the same samples"},
+	} {
+		var bounds, labels []float64
+		for trial := range count {
+			bounds, labels = append(bounds, float64(c.first(trial)), float64(c.first(trial)+length-1)), append(labels, float64(trial%2))
+		}
+		trials := formattest.FieldTrip(slices.Repeat([][2]int{{-1, length}}, count)...)
+		*trials.Field(0, "trialinfo") = *ndarray.FromFloat64(labels, count, 1)
+		trials.Add("sampleinfo", ndarray.FromFloat64(bounds, count, 2))
+		setup := loading(writeVariables(t, "a.mat", trials), "")
+		setup.Text += "\nworkflow { strict = true }\nsplit \"folds\" {\ninput = load.it\nfolds = 3\n}"
+		t.Run(what, func(t *testing.T) {
+			if c.refusal != "" {
+				nodetest.Fails(t, setup, c.refusal)
+			} else {
+				equal(t, "notes", nodetest.Must(t, setup).Notes("split.folds"), "")
+			}
+		})
 	}
 }
 

@@ -2,7 +2,6 @@ package source_test
 
 import (
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 	"slices"
@@ -12,7 +11,6 @@ import (
 
 	"github.com/gyrus/gyrus/nodes/data"
 	"github.com/gyrus/gyrus/nodes/internal/formats/formattest"
-	"github.com/gyrus/gyrus/nodes/internal/formats/matfile"
 	"github.com/gyrus/gyrus/nodes/internal/formats/ndarray"
 	"github.com/gyrus/gyrus/nodes/internal/testkit"
 	"github.com/gyrus/gyrus/nodes/nodetest"
@@ -57,7 +55,7 @@ func writeMAT(t *testing.T, structures ...*ndarray.Array) string {
 	for i, structure := range structures {
 		variables.Add(fmt.Sprint("data", i+1), structure)
 	}
-	return write(t, "a.mat", rendered(t, func(out io.Writer) error { return matfile.Write(out, variables) }))
+	return writeVariables(t, "a.mat", variables)
 }
 
 func TestFieldTrip(t *testing.T) {

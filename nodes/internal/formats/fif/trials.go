@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -75,23 +74,8 @@ func (r *reader) readEpochs() error {
 			r.rec.Trials = append(r.rec.Trials, trial)
 		}
 	}
-	r.rec.Timed = !madeUp(r.rec)
+	r.rec.Timed = !ingest.CountedOff(r.rec)
 	return r.readMatrices(tags)
-}
-
-// madeUp is true of onsets that a script has counted off, in even steps from
-// the start, because a file of trials must have some.
-func madeUp(rec *recording.Recording) bool {
-	if len(rec.Trials) < 2 {
-		return false
-	}
-	step := rec.Trials[1].Onset - rec.Trials[0].Onset
-	for i, trial := range rec.Trials {
-		if math.Abs(trial.Onset-rec.Trials[0].Onset-float64(i)*step)*rec.Rate > 0.5 {
-			return false
-		}
-	}
-	return rec.Trials[0].Onset == 0 || step*rec.Rate < 1.5
 }
 
 // trialMetadata reads the table that MNE stores as a JSON list of rows.

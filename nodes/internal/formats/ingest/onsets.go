@@ -43,3 +43,18 @@ func severalClocks(starts []float64, length float64) bool {
 	// Trials that were shuffled step back at about every second one.
 	return anyOverlap && !neighboursOverlap && 4*back < len(starts)
 }
+
+// CountedOff is true of onsets that a script has counted off, in even steps from
+// the start, because a file of trials must have some.
+func CountedOff(rec *recording.Recording) bool {
+	if len(rec.Trials) < 2 {
+		return false
+	}
+	step := rec.Trials[1].Onset - rec.Trials[0].Onset
+	for i, trial := range rec.Trials {
+		if math.Abs(trial.Onset-rec.Trials[0].Onset-float64(i)*step)*rec.Rate > 0.5 {
+			return false
+		}
+	}
+	return rec.Trials[0].Onset == 0 || step*rec.Rate < 1.5
+}

@@ -199,6 +199,23 @@ func TestNamesAreKeptAndMatchedLoosely(t *testing.T) {
 	nodetest.Fails(t, loading(path, `channels = ["C3"]`), "C3-A1", "C3-A2")
 }
 
+func TestAFIFWithoutSamplesIsSentWhereItBelongs(t *testing.T) {
+	models, err := filepath.Abs("../cortical/testdata")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for path, remedy := range map[string]string{
+		filepath.Join(models, "eeg-fwd.fif"):    "`forward` as `path`",
+		filepath.Join(models, "noise-cov.fif"):  "`covariance` as `path`",
+		filepath.Join(models, "head-trans.fif"): "`forward` as `trans`",
+		filepath.Join(models, "head-bem.fif"):   "Load the recording itself",
+		formattest.Path("late-eve.fif"):         "`events_file`",
+		formattest.Path("late-annot.fif"):       "`events_file`",
+	} {
+		nodetest.Fails(t, loading(path, ""), "no raw data", remedy)
+	}
+}
+
 func TestSplitFIF(t *testing.T) {
 	rec, dir := &recording.Recording{Rate: 2, Length: 4, Data: [][]float32{{1e-6, 2e-6, 3e-6, 4e-6}}}, t.TempDir()
 	rec.Channels = []data.Channel{{Name: "Cz", Type: "eeg", Unit: "V"}}

@@ -97,7 +97,7 @@ func Read(file *binio.File, opts recording.Options) (*recording.Recording, error
 	case parts[0].Truncated:
 		return nil, fmt.Errorf("the file is cut short at byte %d, before its samples", file.Size())
 	default:
-		return nil, errors.New("this FIF file holds no raw data, epochs or averages")
+		return nil, notARecording(root)
 	}
 	if root.First(blockShieldedRaw, blockShieldedMean) != nil {
 		opts.Warn("it was recorded with active shielding, which distorts the fields until MaxFilter has processed them")
@@ -140,6 +140,23 @@ func (r *reader) plan(isRaw bool) (err error) {
 		r.set.Exact = true
 	}
 	return err
+}
+
+// notARecording says where a sound file without samples belongs, since MNE's
+// files of every kind end in .fif.
+func notARecording(root *Block) error {
+	remedy := "Load the recording itself, such as a _raw.fif, -epo.fif or -ave.fif."
+	switch {
+	case root.First(blockForward) != nil:
+		remedy = "It holds a lead field: give it to `forward` as `path`."
+	case root.First(blockCovariance) != nil:
+		remedy = "It holds a covariance: give it to `covariance` as `path`."
+	case root.First(blockEvents, blockAnnotations) != nil:
+		remedy = "It holds events: give it as `events_file` to the `load` of their recording."
+	case root.Transform(FrameHead, FrameMRI) != nil:
+		remedy = "It aligns the head with the MRI: give it to `forward` as `trans`."
+	}
+	return recording.Ask("path", remedy, "this FIF file holds no raw data, epochs or averages")
 }
 
 func rawBlock(root *Block) *Block { return root.First(blockRaw, blockContinuous, blockShieldedRaw) }

@@ -106,7 +106,7 @@ func Read(file *binio.File, head Head, opts recording.Options) (*recording.Recor
 	}
 	offset, frame := r.section(sectionSamples).offset, len(all)*all[0].Format.Size
 	if held := int((file.Size() - offset) / int64(frame)); rec.Length <= 0 || offset == 0 {
-		return nil, errors.New("it holds no samples; a marker file goes into `mrk`")
+		return nil, recording.Ask("path", "If it is a marker file, give it as `mrk` to the `load` of its recording.", "it holds no samples")
 	} else if held < rec.Length && held > 0 && trials == 0 {
 		opts.Warn("the file is cut short: it holds %d of the %d samples that its header states; read those", held, rec.Length)
 		rec.Length = held

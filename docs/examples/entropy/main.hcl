@@ -2,8 +2,12 @@
 # gyrus run docs/examples/entropy --var data=eegmmidb
 
 variable "data" { type = path }
-variable "channels" { default = null }
 variable "ensembles" { default = 20 }
+
+variable "channels" {
+  type    = list(string)
+  default = null
+}
 
 load "raw" {
   path     = "${var.data}/S{subject}/S{subject}R{run}.edf"

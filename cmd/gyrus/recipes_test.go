@@ -21,7 +21,6 @@ forward "bem" {
   input  = montage.sites
   cortex = cortex.white
 }
-output "cortex" { value = plot.cortex }
 `
 	checks := []struct {
 		name, text string

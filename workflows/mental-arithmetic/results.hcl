@@ -42,7 +42,7 @@ output "clusters" {
 
 output "accuracy" {
   value       = evaluate.pooled
-  description = "Each method's scores, pooled over the held-out subjects. Its p-value counts windows; above_chance counts people."
+  description = "Each method's scores, pooled over the held-out subjects. Its p-value counts recordings; above_chance counts people."
 }
 
 output "above_chance" { value = t_test.above_chance }

@@ -3,6 +3,7 @@ package dsl
 import (
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/hashicorp/hcl/v2"
@@ -13,6 +14,7 @@ import (
 // guardComparisons makes it an error to compare a dimension's value with the
 // same number spelt otherwise. In HCL "088" is neither 88 nor "88", so
 // `each.subject != 88` would silently keep the subject that it means to drop.
+// Nor is true the same as "true".
 func guardComparisons(body *hclsyntax.Body) {
 	_ = hclsyntax.VisitAll(body, func(node hclsyntax.Node) hcl.Diagnostics {
 		switch e := node.(type) {
@@ -49,25 +51,32 @@ type compared struct {
 func (c *compared) Value(context *hcl.EvalContext) (cty.Value, hcl.Diagnostics) {
 	value, diags := c.Expression.Value(context)
 	other, _ := c.other.Value(context) // the comparison reports its errors
-	if _, isNumber := digitsOf(value); !isNumber || !other.IsWhollyKnown() || other.IsNull() {
+	if !value.IsKnown() || !other.IsWhollyKnown() || other.IsNull() {
 		return value, diags
+	}
+	same, keyed := sameNumber, other.Type().IsObjectType() || other.Type().IsMapType()
+	if _, isNumber := digitsOf(value); !isNumber {
+		if keyed || truthOf(value) == "" { // lookup takes true for the key "true"
+			return value, diags
+		}
+		same = func(a, b cty.Value) bool { return truthOf(a) == truthOf(b) }
 	}
 	candidates := []cty.Value{other}
 	if other.CanIterateElements() {
 		candidates = nil
 		for key, item := range other.Elements() {
-			if other.Type().IsObjectType() || other.Type().IsMapType() {
+			if keyed {
 				item = key
 			}
 			candidates = append(candidates, item)
 		}
 	}
-	at := slices.IndexFunc(candidates, func(candidate cty.Value) bool { return sameNumber(value, candidate) })
+	at := slices.IndexFunc(candidates, func(candidate cty.Value) bool { return same(value, candidate) })
 	if at < 0 || slices.ContainsFunc(candidates, value.RawEquals) {
 		return value, diags
 	}
 	return cty.DynamicVal, append(diags, problem(&c.SrcRange, fmt.Sprintf("%s is %s, which does not equal %s", c.name, show(value), show(candidates[at])),
-		fmt.Sprintf("Write %s. Swept numbers stay numbers; all other values of dimensions are text, with their leading zeros.", show(value))))
+		fmt.Sprintf("Write %s. A swept value keeps its type; all other values of dimensions are text, with their leading zeros.", show(value))))
 }
 
 func sameNumber(a, b cty.Value) bool {
@@ -83,4 +92,14 @@ func digitsOf(value cty.Value) (digits string, isNumber bool) {
 	}
 	label := labelOf(value)
 	return strings.TrimLeft(label, "0"), label != "" && strings.Trim(label, "0123456789.-") == ""
+}
+
+// truthOf spells true or false, quoted or not. It is empty for any other value.
+func truthOf(value cty.Value) string {
+	for _, truth := range []bool{true, false} {
+		if text := strconv.FormatBool(truth); value.RawEquals(cty.BoolVal(truth)) || value.RawEquals(cty.StringVal(text)) {
+			return text
+		}
+	}
+	return ""
 }

@@ -37,7 +37,11 @@ func (w *Workflow) allowOnly(block *hclsyntax.Block, blockTypes []string, args .
 		case slices.Contains(args, inner.Type) && !slices.Contains(blockTypes, inner.Type):
 			w.errorf(inner.TypeRange, fmt.Sprintf("%s is an argument, not a block", inner.Type), fmt.Sprintf("Write %s = { }.", inner.Type))
 		case !slices.Contains(blockTypes, inner.Type):
-			w.errorf(inner.TypeRange, fmt.Sprintf("%s takes no block %q", block.Type, inner.Type), engine.Suggest(inner.Type, blockTypes))
+			remedy := engine.Suggest(inner.Type, blockTypes)
+			if inner.Type == "output" {
+				remedy = "An output stands by itself, or directly inside a node; move it out of this block."
+			}
+			w.errorf(inner.TypeRange, fmt.Sprintf("%s takes no block %q", block.Type, inner.Type), remedy)
 		case len(inner.Labels) > 0:
 			w.errorf(inner.LabelRanges[0], fmt.Sprintf("a nested %s block takes no name", inner.Type), fmt.Sprintf("Write %s { }.", inner.Type))
 		}

@@ -44,6 +44,7 @@ func (m *module) declareOutputsWithin(node *hclsyntax.Block) {
 
 func (w *Workflow) collectOutputs(root *module) {
 	seen := map[string]string{}
+	w.nullOutputs = map[string]hcl.Range{}
 	for _, name := range root.outputOrder {
 		block := root.outputs[name]
 		// Outputs name files, and some file systems ignore case.
@@ -54,12 +55,17 @@ func (w *Workflow) collectOutputs(root *module) {
 		}
 		seen[strings.ToLower(name)] = name
 		value, diags := root.output(name)
-		if w.diags = append(w.diags, diags...); !value.IsKnown() || value.IsNull() {
+		if w.diags = append(w.diags, diags...); !value.IsKnown() {
+			continue
+		}
+		valueRange := block.Body.Attributes["value"].Expr.Range()
+		if value.IsNull() {
+			w.nullOutputs[name] = valueRange
 			continue
 		}
 		from, ok := sourceOf(value)
 		if !ok {
-			w.errorf(block.Body.Attributes["value"].Expr.Range(), "the value of an output must be a node", "Write value = KIND.name, or null to leave the output out.")
+			w.errorf(valueRange, "the value of an output must be a node", "Write value = KIND.name, or null to leave the output out.")
 			continue
 		}
 		output := Output{Name: name, From: from, Description: root.text(block.Body, "description"), Format: strings.ToLower(root.text(block.Body, "format"))}

@@ -65,11 +65,26 @@ func TestMistakesInAnOutputInsideANodeAreNamed(t *testing.T) {
 		`output "taken" {}`:                   `output.taken is declared twice`,
 		`output "Taken" {}`:                   `differ only in case`,
 		`output "run" {}`:                     `taken by run.json`,
-		"inner {\noutput \"x\" {}\n}":         `inner takes no block "output"`,
+		"inner {\noutput \"x\" {}\n}":         `move it out of this block`,
 	} {
 		got := check(t, "step \"a\" {\nsweep = { n = [1] }\n"+body+"\n}\noutput \"taken\" { value = step.a }")
 		if !strings.Contains(got, want) || !strings.Contains(got, "main.hcl line") {
 			t.Errorf("%s\nwant %q in:\n%s", body, want, got)
+		}
+	}
+}
+
+func TestATargetThatGivesNothingSaysWhy(t *testing.T) {
+	for text, want := range map[string]string{
+		"step \"a\" {\noutput \"x\" { value = false ? step.a : null }\n}": "--target x: this output's value is null",
+		"setp \"a\" {\noutput \"x\" {}\n}":                                `there is no kind of node called "setp"`,
+		"step \"a\" {\noutput \"y\" {}\n}":                                "--target x: there is no such node",
+	} {
+		main := filepath.Join(t.TempDir(), "main.hcl")
+		workflow, diags := Load(main, Options{Kinds: []*engine.Kind{stepKind()}, Unsaved: map[string][]byte{main: []byte(text)}})
+		_, _, more := workflow.Select([]string{"x"})
+		if diags = diags.Extend(more); len(diags) != 1 || diags[0].Summary != want {
+			t.Errorf("%s\nwant only %q, got %v", text, want, diags)
 		}
 	}
 }

@@ -49,6 +49,8 @@ type Workflow struct {
 	blocks  map[*engine.Node]*nodeBlock
 	diags   hcl.Diagnostics
 	tables  tables
+	// nullOutputs tells where the value is of each output that is left out.
+	nullOutputs map[string]hcl.Range
 	// parsed is false if a syntax error makes further checks mere noise.
 	parsed bool
 }
@@ -134,7 +136,9 @@ func (w *Workflow) Select(targets []string) (*engine.Graph, []Output, hcl.Diagno
 	for _, name := range targets {
 		if node := byName[name]; node != nil {
 			graph.Targets = append(graph.Targets, node)
-		} else {
+		} else if at, null := w.nullOutputs[strings.TrimPrefix(name, "output.")]; null {
+			diags = append(diags, problem(&at, fmt.Sprintf("--target %s: this output's value is null", name), "Set the variables that turn it on, with --var."))
+		} else if !w.diags.HasErrors() { // a mistake may hide the name
 			diags = append(diags, problem(nil, fmt.Sprintf("--target %s: there is no such node", name), engine.Suggest(name, names)))
 		}
 	}

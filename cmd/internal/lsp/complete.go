@@ -189,7 +189,8 @@ func (c *cursor) references(wanted engine.Types) (offers []offer) {
 	for _, d := range c.declared {
 		root, _, _ := strings.Cut(d.name, ".")
 		switch kind := c.kind(root); {
-		case c.quoted || len(c.blocks) > 0 && d.name == c.blocks[0]+"."+c.label:
+		case c.quoted:
+		case len(c.blocks) > 0 && d.name == c.blocks[0]+"."+c.label && !slices.Contains(c.blocks, "output"): // only its outputs may read a node from within
 		case kind != nil:
 			for i, port := range kind.Ports {
 				name, types := d.name, port.Types

@@ -45,6 +45,9 @@ func declarationsOf(opts dsl.Options, workflow string) (all []declaration) {
 					break
 				}
 			}
+			if innerOutput.MatchString(body) {
+				body = firstBlock(body)
+			}
 			if at[2] >= 0 {
 				root := cmp.Or(map[string]string{"variable": "var"}[text[at[2]:at[3]]], text[at[2]:at[3]])
 				all = append(all, declaration{root + "." + text[at[4]:at[5]], path, text, body[:cmp.Or(strings.LastIndex(body, "}")+1, len(body))], at[4], at[5]})
@@ -58,6 +61,23 @@ func declarationsOf(opts dsl.Options, workflow string) (all []declaration) {
 		}
 	}
 	return all
+}
+
+// firstBlock cuts a text after the brace that closes its first one.
+func firstBlock(text string) string {
+	tokens, _ := hclsyntax.LexConfig([]byte(text), "", hcl.InitialPos) // the diagnostics tell of bad ones
+	depth := 0
+	for _, token := range tokens {
+		switch token.Type {
+		case hclsyntax.TokenOBrace:
+			depth++
+		case hclsyntax.TokenCBrace:
+			if depth--; depth == 0 {
+				return text[:token.Range.End.Byte]
+			}
+		}
+	}
+	return text
 }
 
 // mostLocals bounds the work on one block, which grows with the square of its lines.

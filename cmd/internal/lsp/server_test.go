@@ -126,6 +126,12 @@ filter "band" {
   low   = 1
 }
 output "clean" { value = filter.band }
+filter "wide" {
+  input = var.input
+  low   = 1
+  output "wide" { description = "Above 1 Hz." }
+  order = 2
+}
 `
 
 func study(t *testing.T) string {
@@ -154,6 +160,9 @@ func TestHelpWhileTyping(t *testing.T) {
 		{"completion", "plot \"p\" {\n  output \"o\" { | }\n}", []string{`"label":"description"`, `!"label":"sweep"`}},
 		{"completion", "plot \"p\" {\n  output \"o\" {}\n  |\n}", []string{`"label":"panel"`, `"label":"output"`, `!"label":"filter"`}},
 		{"hover", "load \"l\" {\n  output \"o\" {}\n  rate = 99\n}\nfilter \"f\" { input = load.|l }", []string{"rate = 99"}},
+		{"completion", "evaluate \"e\" {\n  output \"o\" { value = evaluate.e.| }\n}", []string{`"label":"evaluate.e.confusion"`}},
+		{"completion", "filter \"f\" {\n  output \"o\" {}\n  input = |\n}", []string{`"label":"load.raw"`, `!"label":"filter.f"`}},
+		{"hover", "psd \"p\" { input = module.part.wi|de }", []string{"Above 1 Hz", "!order"}},
 		{"completion", "# fi|", []string{`!label`}},
 		{"hover", "fil|ter \"f\" {", []string{"Keeps a frequency band"}},
 		{"hover", "filter \"f\" {\r\n  /* 😀é */ ord|er = 2\r\n}", []string{"by default 4", `"start":{"line":1,"character":12}`}},

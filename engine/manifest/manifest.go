@@ -182,7 +182,12 @@ func (r *Run) Leaks() (leaks []string) {
 			leaks = append(leaks, leak)
 		}
 	}
-	for _, remark := range r.Remarks(engine.Leak) {
+	// A strict workflow fails at the leak, and then no result is marked.
+	passed := Run{Nodes: slices.Clone(r.Nodes)}
+	for i, node := range passed.Nodes {
+		passed.Nodes[i].Instances = slices.DeleteFunc(slices.Clone(node.Instances), func(inst Instance) bool { return inst.Status == engine.Failed })
+	}
+	for _, remark := range passed.Remarks(engine.Leak) {
 		add(remark.Node + ": " + remark.Text)
 	}
 	for _, output := range r.Outputs {

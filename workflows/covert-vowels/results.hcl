@@ -1,3 +1,77 @@
+# Figure 4: the conditions against chance, the sensors and each other.
+
+locals { names = { bestcond = "Bestcond", unc001 = "Unc001", group = "Group", loo_group = "LOOgroup", rand_loo_group = "Shuffled", eeg = "Sensors" } }
+
+plot "comparison" {
+  input   = evaluate.accuracy
+  over    = ["subject", "condition"]
+  type    = "points"
+  x       = "condition"
+  y       = "accuracy"
+  subject = "subject"
+  guides  = [1 / 3]
+  rename  = local.names
+  output "comparison" { description = "Sensors against currents (the paper's Figure 4A)." }
+}
+
+permutation_test "chance" {
+  input       = evaluate.accuracy
+  over        = ["subject", "condition"]
+  by          = ["condition"]
+  value       = "accuracy"
+  expected    = 1 / 3
+  alternative = "greater"
+  correction  = "none"
+  output "above_chance" { description = "Each condition against chance, across subjects." }
+}
+
+permutation_test "sensors" {
+  input      = evaluate.accuracy
+  over       = ["subject", "condition"]
+  value      = "accuracy"
+  compare    = "condition"
+  against    = "eeg"
+  subject    = "subject"
+  correction = "none"
+  output "against_sensors" { description = "Each condition against the sensors, paired by subject." }
+}
+
+permutation_test "priors" {
+  input      = evaluate.accuracy
+  where      = !contains(["eeg", "rand_loo_group"], each.condition)
+  over       = ["subject", "condition"]
+  value      = "accuracy"
+  compare    = "condition"
+  subject    = "subject"
+  correction = "none"
+  output "between_priors" { description = "Each pair of priors, paired by subject." }
+}
+
+plot "confusion" {
+  input  = evaluate.accuracy.confusion
+  where  = contains(["loo_group", "eeg"], each.condition)
+  over   = ["subject", "condition"]
+  type   = "confusion"
+  panel  = "condition"
+  rename = local.names
+  output "confusion" { description = "Which tasks are mistaken for which (Figure 4B)." }
+}
+
+anova "confusion" {
+  input  = evaluate.accuracy.confusion
+  where  = contains(["loo_group", "eeg"], each.condition)
+  over   = ["subject"]
+  by     = ["label"]
+  value  = "share"
+  within = ["predicted"]
+  output "confusion_anova" { description = "For each task, whether its three predictions are equally common (Figure 4B)." }
+}
+
+output "confusion_post_hoc" {
+  value       = anova.confusion.pairs
+  description = "Paired t-tests between those predictions, with Holm's correction."
+}
+
 # Figure 3 and Table 1: the settings and thresholds of a subject's own priors.
 
 summarize "settings" {
@@ -40,78 +114,4 @@ output "choices" {
 output "areas" {
   value       = prior.own.summary
   description = "The number of vertices in each own prior (Table 1)."
-}
-
-# Figure 4: the conditions against chance, the sensors and each other.
-
-locals { names = { bestcond = "Bestcond", unc001 = "Unc001", group = "Group", loo_group = "LOOgroup", rand_loo_group = "Shuffled", eeg = "Sensors" } }
-
-permutation_test "chance" {
-  input       = evaluate.accuracy
-  over        = ["subject", "condition"]
-  by          = ["condition"]
-  value       = "accuracy"
-  expected    = 1 / 3
-  alternative = "greater"
-  correction  = "none"
-  output "above_chance" { description = "Each condition against chance, across subjects." }
-}
-
-permutation_test "sensors" {
-  input      = evaluate.accuracy
-  over       = ["subject", "condition"]
-  value      = "accuracy"
-  compare    = "condition"
-  against    = "eeg"
-  subject    = "subject"
-  correction = "none"
-  output "against_sensors" { description = "Each condition against the sensors, paired by subject." }
-}
-
-permutation_test "priors" {
-  input      = evaluate.accuracy
-  where      = !contains(["eeg", "rand_loo_group"], each.condition)
-  over       = ["subject", "condition"]
-  value      = "accuracy"
-  compare    = "condition"
-  subject    = "subject"
-  correction = "none"
-  output "between_priors" { description = "Each pair of priors, paired by subject." }
-}
-
-plot "comparison" {
-  input   = evaluate.accuracy
-  over    = ["subject", "condition"]
-  type    = "points"
-  x       = "condition"
-  y       = "accuracy"
-  subject = "subject"
-  guides  = [1 / 3]
-  rename  = local.names
-  output "comparison" { description = "Sensors against currents (the paper's Figure 4A)." }
-}
-
-plot "confusion" {
-  input  = evaluate.accuracy.confusion
-  where  = contains(["loo_group", "eeg"], each.condition)
-  over   = ["subject", "condition"]
-  type   = "confusion"
-  panel  = "condition"
-  rename = local.names
-  output "confusion" { description = "Which tasks are mistaken for which (Figure 4B)." }
-}
-
-anova "confusion" {
-  input  = evaluate.accuracy.confusion
-  where  = contains(["loo_group", "eeg"], each.condition)
-  over   = ["subject"]
-  by     = ["label"]
-  value  = "share"
-  within = ["predicted"]
-  output "confusion_anova" { description = "For each task, whether its three predictions are equally common (Figure 4B)." }
-}
-
-output "confusion_post_hoc" {
-  value       = anova.confusion.pairs
-  description = "Paired t-tests between those predictions, with Holm's correction."
 }

@@ -47,6 +47,23 @@ func Read(file *File, offset, n int64, what string) (Block, error) {
 	return block, Fill(file, block, offset)
 }
 
+// Cursor reads a file's parts in turn. After an error it gives empty blocks, so
+// that a header can be read to its end before Err is looked at.
+type Cursor struct {
+	File *File
+	At   int64
+	Err  error
+}
+
+// Next returns the following n bytes.
+func (c *Cursor) Next(n int, what string) (block Block) {
+	if c.Err == nil {
+		block, c.Err = Read(c.File, c.At, int64(n), what)
+		c.At += int64(n)
+	}
+	return block
+}
+
 // Fill reads len(dst) bytes at offset.
 func Fill(file *File, dst []byte, offset int64) error {
 	if n, err := file.ReadAt(dst, offset); n < len(dst) {

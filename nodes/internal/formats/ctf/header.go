@@ -49,35 +49,27 @@ type sensor struct {
 }
 
 func readHeader(file *binio.File, decode func([]byte) string) (*header, error) {
-	at := int64(0)
-	var err error
-	next := func(size int, what string) (block binio.Block) {
-		if err == nil {
-			block, err = binio.Read(file, at, int64(size), what)
-			at += int64(size)
-		}
-		return block
-	}
-	fixed := next(fixedSize, "the header")
-	if err == nil && !bytes.HasPrefix(fixed, []byte("MEG4")) {
+	in := binio.Cursor{File: file}
+	fixed := in.Next(fixedSize, "the header")
+	if in.Err == nil && !bytes.HasPrefix(fixed, []byte("MEG4")) {
 		return nil, fmt.Errorf("it starts with %.8q, not with MEG4", []byte(fixed))
 	}
 	h := &header{averaged: fixed.BigInt(776, 2), samples: fixed.BigInt(1288, 4), rate: fixed.BigFloat64(1296), trials: fixed.BigInt(1312, 2), beforeTrigger: fixed.BigInt(1316, 4)}
 	channels := fixed.BigInt(1292, 2)
-	if err == nil && (channels <= 0 || h.samples <= 0 || !(h.rate > 1e-3 && h.rate < 1e9)) {
+	if in.Err == nil && (channels <= 0 || h.samples <= 0 || !(h.rate > 1e-3 && h.rate < 1e9)) {
 		return nil, fmt.Errorf("from byte 1288 it states %d samples of %d channels at %g Hz", h.samples, channels, h.rate)
 	}
-	next(max(0, fixed.BigInt(1836, 4)), "the description")
-	for range next(2, "the number of filters").BigInt(0, 2) {
-		next(8*next(18, "a filter").BigInt(16, 2), "a filter")
+	in.Next(max(0, fixed.BigInt(1836, 4)), "the description")
+	for range in.Next(2, "the number of filters").BigInt(0, 2) {
+		in.Next(8*in.Next(18, "a filter").BigInt(16, 2), "a filter")
 	}
-	names, sensors := next(channels*nameSize, "the channels' names"), next(channels*sensorSize, "the channels' header")
+	names, sensors := in.Next(channels*nameSize, "the channels' names"), in.Next(channels*sensorSize, "the channels' header")
 	var balances binio.Block
-	if at < file.Size() {
-		balances = next(balanceSize*next(2, "the compensation").BigInt(0, 2), "the compensation")
+	if in.At < file.Size() {
+		balances = in.Next(balanceSize*in.Next(2, "the compensation").BigInt(0, 2), "the compensation")
 	}
-	if err != nil {
-		return nil, err
+	if in.Err != nil {
+		return nil, in.Err
 	}
 	for i := range channels {
 		h.sensors = append(h.sensors, readSensor(decode(names.Text(i*nameSize, nameSize)), sensors.From(i*sensorSize)))

@@ -31,14 +31,8 @@ type rawHeader struct {
 
 func readRawHeader(file *binio.File, decode func([]byte) string) (*rawHeader, error) {
 	h := &rawHeader{segments: 1, gain: 1}
-	var err error
-	next := func(size int) (block binio.Block) {
-		if err == nil {
-			block, err = binio.Read(file, h.size, int64(size), "the header")
-			h.size += int64(size)
-		}
-		return block
-	}
+	in := binio.Cursor{File: file}
+	next := func(size int) binio.Block { return in.Next(size, "the header") }
 	fixed := next(30)
 	version := fixed.BigInt(0, 4)
 	h.format, h.segmented = map[int]binio.Format{2: binio.Int(2), 4: binio.Float(4), 6: binio.Float(8)}[version&^1].BigEndian(true), version&1 == 1
@@ -56,10 +50,10 @@ func readRawHeader(file *binio.File, decode func([]byte) string) (*rawHeader, er
 	for range next(2).BigInt(0, 2) {
 		h.codes = append(h.codes, decode(next(4).Text(0, 4)))
 	}
-	if err == nil && (!h.format.Valid() || h.channels <= 0 || h.segmented && h.samples <= 0) {
-		err = fmt.Errorf("its header states the version %d, %d channels and %d samples", version, h.channels, h.samples)
+	if h.size = in.At; in.Err == nil && (!h.format.Valid() || h.channels <= 0 || h.segmented && h.samples <= 0) {
+		return nil, fmt.Errorf("its header states the version %d, %d channels and %d samples", version, h.channels, h.samples)
 	}
-	return h, err
+	return h, in.Err
 }
 
 // ReadRaw reads a simple binary file, continuous or in segments.

@@ -14,7 +14,7 @@ import (
 // guardComparisons makes it an error to compare a dimension's value with the
 // same number spelt otherwise. In HCL "088" is neither 88 nor "88", so
 // `each.subject != 88` would silently keep the subject that it means to drop.
-// Nor is true the same as "true".
+// A truth value can mean only one thing, so there true equals "true".
 func guardComparisons(body *hclsyntax.Body) {
 	_ = hclsyntax.VisitAll(body, func(node hclsyntax.Node) hcl.Diagnostics {
 		switch e := node.(type) {
@@ -51,27 +51,26 @@ type compared struct {
 func (c *compared) Value(context *hcl.EvalContext) (cty.Value, hcl.Diagnostics) {
 	value, diags := c.Expression.Value(context)
 	other, _ := c.other.Value(context) // the comparison reports its errors
-	if !value.IsKnown() || !other.IsWhollyKnown() || other.IsNull() {
+	if _, isNumber := digitsOf(value); !isNumber && truthOf(value) == "" || !other.IsWhollyKnown() || other.IsNull() {
 		return value, diags
-	}
-	same, keyed := sameNumber, other.Type().IsObjectType() || other.Type().IsMapType()
-	if _, isNumber := digitsOf(value); !isNumber {
-		if keyed || truthOf(value) == "" { // lookup takes true for the key "true"
-			return value, diags
-		}
-		same = func(a, b cty.Value) bool { return truthOf(a) == truthOf(b) }
 	}
 	candidates := []cty.Value{other}
 	if other.CanIterateElements() {
 		candidates = nil
 		for key, item := range other.Elements() {
-			if keyed {
+			if other.Type().IsObjectType() || other.Type().IsMapType() {
 				item = key
 			}
 			candidates = append(candidates, item)
 		}
 	}
-	at := slices.IndexFunc(candidates, func(candidate cty.Value) bool { return same(value, candidate) })
+	if truth := truthOf(value); truth != "" {
+		if at := slices.IndexFunc(candidates, func(candidate cty.Value) bool { return truthOf(candidate) == truth }); at >= 0 {
+			return candidates[at], diags
+		}
+		return value, diags
+	}
+	at := slices.IndexFunc(candidates, func(candidate cty.Value) bool { return sameNumber(value, candidate) })
 	if at < 0 || slices.ContainsFunc(candidates, value.RawEquals) {
 		return value, diags
 	}

@@ -182,13 +182,15 @@ func (r *Run) Leaks() (leaks []string) {
 			leaks = append(leaks, leak)
 		}
 	}
-	// A strict workflow fails at the leak, and then no result is marked.
-	passed := Run{Nodes: slices.Clone(r.Nodes)}
-	for i, node := range passed.Nodes {
-		passed.Nodes[i].Instances = slices.DeleteFunc(slices.Clone(node.Instances), func(inst Instance) bool { return inst.Status == engine.Failed })
-	}
-	for _, remark := range passed.Remarks(engine.Leak) {
-		add(remark.Node + ": " + remark.Text)
+	for _, node := range r.Nodes {
+		for _, inst := range node.Instances {
+			for _, note := range inst.Notes {
+				// A strict workflow fails at the leak, and then no result is marked.
+				if note.Topic == engine.Leak && inst.Status != engine.Failed {
+					add(node.Name + ": " + note.Text)
+				}
+			}
+		}
 	}
 	for _, output := range r.Outputs {
 		for _, leak := range output.Leaks {

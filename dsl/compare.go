@@ -51,7 +51,8 @@ type compared struct {
 func (c *compared) Value(context *hcl.EvalContext) (cty.Value, hcl.Diagnostics) {
 	value, diags := c.Expression.Value(context)
 	other, _ := c.other.Value(context) // the comparison reports its errors
-	if _, isNumber := digitsOf(value); !isNumber && truthOf(value) == "" || !other.IsWhollyKnown() || other.IsNull() {
+	truth := truthOf(value)
+	if _, isNumber := digitsOf(value); !isNumber && truth == "" || !other.IsWhollyKnown() || other.IsNull() {
 		return value, diags
 	}
 	candidates := []cty.Value{other}
@@ -64,7 +65,7 @@ func (c *compared) Value(context *hcl.EvalContext) (cty.Value, hcl.Diagnostics) 
 			candidates = append(candidates, item)
 		}
 	}
-	if truth := truthOf(value); truth != "" {
+	if truth != "" {
 		if at := slices.IndexFunc(candidates, func(candidate cty.Value) bool { return truthOf(candidate) == truth }); at >= 0 {
 			return candidates[at], diags
 		}
